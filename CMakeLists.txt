@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(zetasynth LANGUAGES CXX)
+
+option(ZETASYNTH_WERROR "Treat compiler warnings as errors" OFF)
+option(ZETASYNTH_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(MSVC)
+  message(FATAL_ERROR "The kernel needs GCC or Clang. On Windows, install zetasynth under WSL.")
+endif()
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+function(add_kernel name)
+  nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS kernel/bindings.cpp)
+  target_compile_definitions(${name} PRIVATE ZETASYNTH_BUILD=${name})
+  # No contraction: the builds must round alike, so that they return the same circuits.
+  target_compile_options(${name} PRIVATE
+    -ffp-contract=off -fno-math-errno -Wall -Wextra -Wpedantic -Wno-psabi ${ARGN})
+  if(ZETASYNTH_WERROR)
+    target_compile_options(${name} PRIVATE -Werror)
+  endif()
+  if(ZETASYNTH_SANITIZE)
+    target_compile_options(${name} PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_link_options(${name} PRIVATE -fsanitize=address,undefined)
+  endif()
+  install(TARGETS ${name} LIBRARY DESTINATION zetasynth/search)
+endfunction()
+
+add_kernel(_portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+  add_kernel(_avx2 -mavx2 -mfma -mbmi)
+endif()

@@ -1,0 +1,97 @@
+// The Python module. This file is compiled once per instruction set, each time into its own
+// extension and namespace, so that no vector code can leak into the portable build.
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/vector.h>
+
+#include <functional>
+
+#include "walk.hpp"
+
+namespace nb = nanobind;
+using namespace ZETASYNTH_BUILD;
+
+// A Fixed crosses as 40 little-endian bytes.
+template <> struct nb::detail::type_caster<Fixed> {
+  NB_TYPE_CASTER(Fixed, const_name("bytes"))
+
+  bool from_python(handle source, std::uint32_t, cleanup_list*) noexcept {
+    if (!PyBytes_Check(source.ptr()) || PyBytes_Size(source.ptr()) != 8 * Fixed::kLimbs) return false;
+    const auto* data = reinterpret_cast<const unsigned char*>(PyBytes_AsString(source.ptr()));
+    value = Fixed{};
+    for (int i = 0; i < 8 * Fixed::kLimbs; ++i) value.limb[i / 8] |= std::uint64_t{data[i]} << 8 * (i % 8);
+    return true;
+  }
+};
+
+namespace ZETASYNTH_BUILD {
+
+class Kernel {
+ public:
+  explicit Kernel(const Tables& tables) {
+    if (tables.power_basis.size() == 2) bind<2>(tables);
+    else if (tables.power_basis.size() == 4) bind<4>(tables);
+    else throw std::invalid_argument("the kernel is built for 2 or 4 lanes");
+  }
+
+  std::function<Outcome(const Task&)> scan;
+
+ private:
+  template <int N> void bind(const Tables& tables) {
+    scan = [tree = std::make_shared<const Tree<N>>(tables)](const Task& task) { return Walk<N>::scan(*tree, task); };
+  }
+};
+
+void construct(Kernel* self, const nb::kwargs& given) {
+  Tables tables;
+  const auto read = [&](const char* name, auto& field) { field = nb::cast<std::decay_t<decltype(field)>>(given[name]); };
+  read("orthogonal_basis", tables.orthogonal_basis);
+  read("power_basis", tables.power_basis);
+  read("power_dual", tables.power_dual);
+  read("fundamental_units", tables.fundamental_units);
+  read("top_power", tables.top_power);
+  read("order_basis", tables.order_basis);
+  read("order_dual", tables.order_dual);
+  read("scales", tables.scales);
+  read("rotations", tables.rotations);
+  read("axes", tables.axes);
+  read("lengths", tables.lengths);
+  read("steps", tables.steps);
+  read("units", tables.units);
+  new (self) Kernel(tables);
+}
+
+nb::tuple scan(const Kernel& kernel, const std::array<Fixed, 4>& target, double cap, double epsilon, Path prefix, int base,
+               int cell_radius, std::vector<Levels> wanted, std::vector<double> prices, int dear_length,
+               double price_limit, bool stop_early, bool may_split, std::int64_t work_limit) {
+  const Task task{{{target[0], target[1], target[2], target[3]}}, cap, epsilon, std::move(prefix), base, cell_radius,
+                  std::move(wanted), std::move(prices), dear_length, price_limit, stop_early, may_split, work_limit};
+  Outcome outcome;
+  {
+    nb::gil_scoped_release released;
+    outcome = kernel.scan(task);
+  }
+  nb::list hits;
+  for (const Hit& hit : outcome.hits) hits.append(nb::make_tuple(hit.price, hit.path, hit.unit));
+  return nb::make_tuple(hits, outcome.work, outcome.unfinished, outcome.exhausted, outcome.width, outcome.residual);
+}
+
+bool has_avx2() {
+#ifdef __x86_64__
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi");
+#else
+  return false;
+#endif
+}
+
+}  // namespace ZETASYNTH_BUILD
+
+#define ZETASYNTH_MODULE(name, variable) NB_MODULE(name, variable)  // expands `name` first
+ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
+  using namespace nb::literals;
+  nb::class_<Kernel>(module, "Kernel")
+      .def("__init__", construct)
+      .def("scan", scan, "target"_a, "cap"_a, "epsilon"_a, "prefix"_a, "base"_a, "cell_radius"_a, "wanted"_a, "prices"_a,
+           "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a);
+  module.def("has_avx2", has_avx2);
+}

@@ -1,0 +1,175 @@
+// The words of one level in one lattice.
+//
+// A point is the sum of z[j] star[j], where z[j] is an integer of K plus a centre fixed by the
+// coordinates outside it. The outer three range over boxes. The last solves the region's equation,
+// a quadratic in each lane, and is kept if some choice of the 2^N signs makes it an integer.
+// Each coordinate is handled for all partial points at once, which keeps branches predictable.
+#pragma once
+
+#include "lattice.hpp"
+
+namespace ZETASYNTH_BUILD {
+
+template <int N> class CellSearch {
+  using V = Lanes<N>;
+
+ public:
+  enum class Status { kComplete, kTooLarge, kDoubtful };
+
+  std::int64_t work = 0;  // partial points visited
+
+  CellSearch(const Field<N>& field, const Grid<N>& grid, const Region<N>& region)
+      : field_(field), grid_(grid), region_(region) {
+    for (int l = 0; l < N / 2; ++l)
+      for (int choice = 0; choice < N; ++choice) signs_[l].set(choice, choice >> l & 1 ? -1 : 1);
+  }
+
+  // Calls found(w) for every word, as a whitened point, and for a few near misses.
+  // `stretch` takes the basis to the whitening of the level.
+  template <class Found> Status run(const Lattice<N>& lattice, const Vector<N>& anchor, V stretch, Found found) {
+    if (!all_at_most(lattice.drift, kDriftLimit)) return Status::kDoubtful;
+    prepare(lattice.shape, anchor, stretch);
+    if (!(open(&start_, 1) && extend(&start_, outer_) && extend(outer_, middle_))) return Status::kTooLarge;
+    // The quadratic degenerates if basis[0] points along the target. A child has another basis.
+    if (queued_ && !all_at_most(r_[0] * 0x1p-10, leading_)) return Status::kTooLarge;
+    const bool fits = drain([&](int parent, V point) { solve(middle_[parent], point, found); });
+    return fits ? Status::kComplete : Status::kTooLarge;
+  }
+
+ private:
+  static constexpr int kCapacity = 2048, kQueueCapacity = 4 * kCapacity;
+
+  // The coordinates above K are chosen, and coordinate K is next.
+  template <int K> struct Partial {
+    V centre[K + 1];
+    V offset;  // centre[K] less its nearest integer
+    V room;    // 1 less the squared length so far
+    V s;       // the region's radial coordinate so far
+    V chosen;  // z[K + 1]
+    int parent;
+  };
+  struct Pending {
+    std::uint64_t mask;
+    int parent, first;
+  };
+
+  const Field<N>& field_;
+  const Grid<N>& grid_;
+  const Region<N>& region_;
+  V signs_[N / 2];
+  Basis<N> star_;
+  V mu_[4][4], r_[4], inverse_r_[4], slope_[4], leading_, inverse_leading_, tolerance_;
+  Partial<3> start_;
+  Partial<2> outer_[kCapacity];
+  Partial<1> middle_[kCapacity];
+  Pending queue_[kQueueCapacity + 64];
+  int queued_ = 0;
+
+  // Rescales to the level, with a unit for each vector so that its boxes are nearly cubes.
+  void prepare(const GramSchmidt<N>& shape, const Vector<N>& anchor, V stretch) {
+    const V shrink = 1.0 / stretch;
+    typename Field<N>::Unit units[4];
+    for (int i = 0; i < 4; ++i) {
+      units[i] = field_.balancing_unit(shape.r[i] * stretch * stretch);
+      const V factor = units[i].value * stretch, inverse = units[i].inverse * shrink;
+      star_[i] = shape.star[i].scaled(factor);
+      r_[i] = shape.r[i] * factor * factor;
+      inverse_r_[i] = shape.inverse_r[i] * inverse * inverse;
+      slope_[i] = star_[i][0] * (1 / Region<N>::kRadial);
+      start_.centre[i] = shape.coordinate(anchor, i) * inverse;
+      for (int j = 0; j < i; ++j) mu_[i][j] = shape.mu[i][j] * units[i].value * units[j].inverse;
+    }
+    start_.room = 1.0;
+    start_.s = Region<N>::kCentre;
+    leading_ = r_[0] - region_.bend * slope_[0] * slope_[0];
+    inverse_leading_ = 1.0 / leading_;
+    // An error of kMargin in the equation moves a root by at most this much.
+    tolerance_ = sqrt(kMargin * abs(inverse_leading_));
+  }
+
+  // Queues the integers in the box of each partial point.
+  template <int K> bool open(Partial<K>* partials, int count) {
+    int queued = 0;
+    work += count;
+    for (int i = 0; i < count; ++i) {
+      Partial<K>& p = partials[i];
+      p.offset = p.centre[K] - field_.round(p.centre[K]);
+      const V half = sqrt(max(p.room + kMargin, 0.0) * inverse_r_[K]);
+      const bool fits = grid_.box(p.offset, half, [&](int first, std::uint64_t mask) {
+        queue_[queued] = {mask, i, first};
+        queued += mask != 0;
+      });
+      if (!fits || queued >= kQueueCapacity) return false;
+    }
+    queued_ = queued;
+    return true;
+  }
+
+  // Takes one integer from each queued mask and queues the rest again: no branch on the masks.
+  template <class Visit> bool drain(Visit visit) {
+    int end = queued_, next = 0;
+    for (; next < end && end < kQueueCapacity; ++next) {
+      const Pending entry = queue_[next];
+      const std::uint64_t rest = entry.mask & (entry.mask - 1);
+      queue_[end] = {rest, entry.parent, entry.first};
+      end += rest != 0;
+      visit(entry.parent, grid_.point(entry.first + __builtin_ctzll(entry.mask)));
+    }
+    work += next;
+    return next == end;
+  }
+
+  template <int K> bool extend(const Partial<K>* parents, Partial<K - 1>* children) {
+    int count = 0;
+    const bool fits = drain([&](int parent, V point) {
+      const Partial<K>& p = parents[parent];
+      Partial<K - 1>& child = children[std::min(count, kCapacity - 1)];
+      const V z = p.offset + point, integer = z - p.centre[K];
+      for (int j = 0; j < K; ++j) child.centre[j] = p.centre[j] + integer * mu_[K][j];
+      child.room = p.room - z * z * r_[K];
+      child.s = p.s + z * slope_[K];
+      child.chosen = z;
+      child.parent = parent;
+      count += all_at_most(-kMargin, child.room);
+    });
+    return fits && count < kCapacity && open(children, count);
+  }
+
+  template <class Found> void solve(const Partial<1>& p, V point, Found& found) const {
+    const V z = p.offset + point;
+    const V centre = fused(z - p.centre[1], mu_[1][0], p.centre[0]);
+    const V s = fused(z, slope_[1], p.s), bent = region_.bend * s;
+    const V constant = fused(bent, s - 1.0, fused(-z * z, r_[1], p.room));
+    const V vertex = (bent - region_.bend * 0.5) * slope_[0] * inverse_leading_;
+    const V discriminant = fused(vertex, vertex, constant * inverse_leading_);
+    const V spread = sqrt(max(discriminant, 0.0)), mean = vertex - centre;
+
+    // The mean over the lanes of an integer of K is a whole number. Try N sign choices at a time.
+    const V share = spread * (1.0 / N);
+    V trace = sum(mean) * (1.0 / N), miss = 1.0;
+    for (int l = 0; l < N / 2; ++l) trace = fused(signs_[l], share[l], trace);
+    for (int choice = 0; choice < N; ++choice) {
+      V t = trace;
+      for (int l = 0; l < N / 2; ++l) t += V(choice >> l & 1 ? -1.0 : 1.0) * share[N / 2 + l];
+      miss = min(miss, abs(t - nearest_integer(t)));
+    }
+    if (at_most(miss, sum(tolerance_) * (1.0 / N))) confirm(p, z, mean, spread, found);
+  }
+
+  template <class Found> __attribute__((noinline)) void confirm(const Partial<1>& p, V z, V mean, V spread, Found& found) const {
+    const V centre = p.centre[0] + (z - p.centre[1]) * mu_[1][0];
+    for (int choice = 0; choice < 1 << N; ++choice) {
+      V root = mean;
+      for (int l = 0; l < N; ++l) root.set(l, mean[l] + (choice >> l & 1 ? -spread[l] : spread[l]));
+      const V integer = field_.round(root);
+      if (!all_at_most(abs(root - integer), tolerance_)) continue;
+      Vector<N> w = star_[0].scaled(integer + centre);
+      w.add(z, star_[1]);
+      w.add(p.chosen, star_[2]);
+      w.add(outer_[p.parent].chosen, star_[3]);
+      if (all_at_most(region_.residual(w), kMargin)) found(w);
+    }
+  }
+};
+
+}  // namespace ZETASYNTH_BUILD

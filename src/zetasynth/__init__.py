@@ -1,0 +1,22 @@
+"""The cheapest Clifford+T and Clifford+√T circuits for one-qubit unitaries and whole circuits."""
+
+from .errors import DeadlineError, InputError, ZetasynthError
+from .result import Result
+from .synthesis import synthesize
+from .targets import rx, ry, rz, u1, u2, u3, zyz
+
+__version__ = "0.1.0"
+__all__ = [
+    "DeadlineError",
+    "InputError",
+    "Result",
+    "ZetasynthError",
+    "rx",
+    "ry",
+    "rz",
+    "synthesize",
+    "u1",
+    "u2",
+    "u3",
+    "zyz",
+]

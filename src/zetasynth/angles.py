@@ -1,0 +1,80 @@
+"""Numbers as users give them, kept exact so that they can be evaluated to any precision."""
+
+import numbers
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb
+
+from .algebra.balls import Precision, ball
+from .errors import InputError, quote
+from .expressions import MAX_EXPONENT, Expression
+
+AngleLike = float | Fraction | Decimal | str | numbers.Real | Any
+"""Also NumPy and mpmath numbers."""
+Number = float | Fraction | Expression
+
+_MAX_BITS = 1 << 14
+_LARGEST = 10**MAX_EXPONENT
+
+
+def as_number(value: object, what: str) -> Number:
+    """A real number, or an expression that has not been evaluated yet. Only floats stay floats."""
+    number: Any = value
+    if isinstance(value, str):
+        return Expression(value)
+    if isinstance(value, bool) or not (isinstance(value, numbers.Real | Decimal) or hasattr(value, "_mpf_")):
+        if getattr(value, "shape", None) == () and hasattr(value, "dtype") and number.dtype.kind in "fiu":
+            return as_number(number[()], what)
+        raise InputError(f"{what} must be a real number or an expression such as 'pi/8', not {quote(value)}")
+    if isinstance(value, numbers.Rational):
+        exact = Fraction(int(value.numerator), int(value.denominator))
+    elif isinstance(value, Decimal) and value.is_finite():
+        return Expression(str(value))
+    elif hasattr(value, "_mpf_"):
+        # An mpmath constant such as pi would otherwise take the global precision.
+        sign, mantissa, exponent, size = number.func(2048, "n") if hasattr(value, "docname") else number._mpf_
+        if not mantissa and exponent:
+            raise InputError(f"{what} must be finite, not {quote(value)}")
+        if abs(exponent + size) > _MAX_BITS:
+            return Expression(f"{'-' * sign}{int(mantissa)}*2**{exponent}")
+        exact = (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
+    else:
+        try:
+            exact = Fraction(*number.as_integer_ratio())
+        except (ValueError, OverflowError):
+            raise InputError(f"{what} must be finite, not {quote(value)}") from None
+        if float(number) == number:
+            return float(number)
+    if abs(exact) > _LARGEST:
+        raise InputError(f"{what} is above 1e{MAX_EXPONENT}")
+    return exact
+
+
+def as_angle(value: object) -> Number:
+    angle = value if type(value) is float and value - value == 0 else as_number(value, "an angle")
+    if isinstance(angle, Expression) and not evaluate_complex(angle, 64).imag.is_zero():
+        raise InputError(f"the angle {quote(value)} is not real")
+    return angle
+
+
+def evaluate(angle: Number, bits: int) -> arb:
+    """A ball of radius at most 2**-bits, however large the angle."""
+    if isinstance(angle, float):
+        return arb(angle)
+    if isinstance(angle, Expression):
+        return evaluate_complex(angle, bits).real
+    with Precision(bits + int(abs(angle)).bit_length() + 2):
+        return ball(angle)
+
+
+def evaluate_complex(expression: Expression, bits: int) -> acb:
+    working = bits + 32
+    while working <= 2 * _MAX_BITS:
+        with Precision(working):
+            value = expression.evaluate()
+            if value.is_finite() and value.rad() < arb(2) ** -bits:
+                return value
+        working *= 2
+    raise InputError(f"{quote(expression.text)} has no finite value: it divides by zero or meets a singularity")

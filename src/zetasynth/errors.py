@@ -1,0 +1,24 @@
+"""The errors that zetasynth raises."""
+
+
+class ZetasynthError(Exception):
+    """The base of every error of ours."""
+
+
+class InputError(ZetasynthError, ValueError):
+    """A target, an option or a file is not valid. The message names the cause."""
+
+
+class DeadlineError(ZetasynthError, TimeoutError):
+    """The deadline passed before any circuit was found."""
+
+
+def quote(value: object) -> str:
+    """A user's value for a message: on one line, and short."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return f"an integer of {value.bit_length()} bits"
+    try:
+        text = " ".join(repr(value).split())
+    except (ValueError, RecursionError):  # huge integers, or endless nesting, inside it
+        text = f"a {type(value).__name__}"
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,73 @@
+"""What synthesis returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+from flint import arb
+
+from .algebra.balls import Precision
+from .algebra.products import multiply_gates
+from .errors import InputError, quote
+from .targets import Unitary
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """A one-qubit gate sequence that approximates a target."""
+
+    gates: tuple[str, ...]
+    """In time order, from ``h s sdg x y z t tdg sqrt_t sqrt_tdg``."""
+    t_count: int
+    sqrt_t_count: int
+    cost: float
+    """``t_count + sqrt_t_cost * sqrt_t_count``."""
+    distance: float
+    """sqrt(1 - |tr(U†V)|² / 4) between the gates and the target."""
+    global_phase: float
+    """The target is close to exp(i global_phase) times the product of the gates."""
+
+    def matrix(self) -> NDArray[np.complex128]:
+        """exp(i global_phase) times the product of the gates, so that it is close to the target entry by entry."""
+        product = multiply_gates(self.gates)
+        with Precision(80):
+            return Unitary(product.quaternion(), arb.pi() * product.determinant / 16 + self.global_phase).matrix()
+
+    def to_qasm(self, version: int = 2) -> str:
+        """A complete OpenQASM program. Version 2 has no global phase and gives it in a comment."""
+        return _qasm(self, version)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields, ready for JSON."""
+        return {field.name: getattr(self, field.name) for field in fields(self)} | {"gates": list(self.gates)}
+
+
+@dataclass(frozen=True)
+class Result(Circuit):
+    """The cheapest circuit found within epsilon, and what is proved about it."""
+
+    optimal: bool
+    """``cost == lower_bound``."""
+    lower_bound: float
+    """No circuit within epsilon costs less than this."""
+    method: str
+    """The route that found the circuit: ``tree_walk``, ``norm_equation`` or ``euler``."""
+
+
+def _qasm(circuit: Circuit, version: int) -> str:
+    if version not in (2, 3):
+        raise InputError(f"the OpenQASM version must be 2 or 3, not {quote(version)}")
+    lines = [f"OPENQASM {version}.0;", f'include "{"qelib1" if version == 2 else "stdgates"}.inc";']
+    for name, angle in (("sqrt_t", "pi/8"), ("sqrt_tdg", "-pi/8")):
+        if name in circuit.gates:
+            lines.append(f"gate {name} a {{ {'u1' if version == 2 else 'p'}({angle}) a; }}")
+    lines.append("qreg q[1];" if version == 2 else "qubit[1] q;")
+    if circuit.global_phase:
+        phase = repr(circuit.global_phase)
+        lines.append(f"// global phase: {phase}" if version == 2 else f"gphase({phase});")
+    return "\n".join([*lines, *(f"{gate} q[0];" for gate in circuit.gates), ""])

@@ -1,0 +1,1 @@
+"""The routes to a circuit: the tree walk, the norm equation, and Euler's decomposition."""

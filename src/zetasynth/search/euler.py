@@ -1,0 +1,91 @@
+"""The route for any target at any precision (Kliuchnikov et al., arXiv:2203.10064).
+
+Write the target as A M B. The word M only has to match the magnitude of the target's diagonal entry, which
+takes log2(1/epsilon) levels; A and B are then z rotations. B is found last and aimed at whatever is left, so
+it absorbs the errors of the other two and epsilon need not be shared out.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+from flint import acb, arb
+
+from ..algebra import balls
+from ..algebra.boxes import integers_in_box
+from ..algebra.cliffords import Z
+from ..algebra.gate_sets import GateSet
+from ..algebra.order import Element, Order, order_of
+from ..algebra.rings import cyclotomic_ring
+from ..algebra.words import Word
+from .goal import Goal
+from .norm_equation import TRIAL_BITS, NormEquation
+from .rotation import SAMPLES, Rotations, axis_overlaps, frame_for, quaternion_of
+
+METHOD = "euler"
+
+
+def search(goal: Goal, gate_set: GateSet) -> None:
+    options, bits = goal.options, goal.verifier.bits
+    samples = SAMPLES[options.effort] // 2 if gate_set.lanes > 2 else 1
+
+    def cheapest(words: Iterator[Word], count: int) -> Word:
+        return min(itertools.islice(words, max(count, 1)), key=lambda word: word.cost(options.sqrt_t_cost))
+
+    # The magnitude is easiest to match where it is furthest from 0 and 1.
+    overlaps = axis_overlaps(goal.quaternion)
+    with balls.Precision(bits):
+        frame = frame_for(goal.quaternion, *min(overlaps, key=lambda axes: abs(overlaps[axes])))
+        epsilon = balls.ball(goal.epsilon).min(arb(0.05))
+    middle = cheapest(_magnitude_words(goal, order_of(gate_set), frame.inner, epsilon), samples // 6)
+
+    with balls.Precision(bits):
+        turn = _left_angle(frame.inner, quaternion_of(middle))
+        rotations = Rotations(goal, gate_set, balls.rotation(Z, turn), epsilon * 1.25, options.effort)
+    start = cheapest(rotations.words(), samples) @ middle
+
+    with balls.Precision(bits):
+        rest = balls.multiply(balls.conjugate(quaternion_of(start)), frame.inner)
+        rotations = Rotations(goal, gate_set, rest, epsilon, options.effort)
+    for count, last in enumerate(rotations.words(), 1):
+        goal.offer(frame.around(start @ last), METHOD)
+        if count >= samples and goal.best:
+            return
+
+
+def _left_angle(target: balls.Quaternion, middle: balls.Quaternion) -> arb:
+    """The angle a for which the target is nearest to Rz(a) middle Rz(b)."""
+
+    def twist(q: balls.Quaternion) -> acb:
+        return acb(q[0], q[3]) * acb(q[2], -q[1])
+
+    return (twist(target) / twist(middle)).mid().arg().mid()
+
+
+def _magnitude_words(goal: Goal, order: Order, target: balls.Quaternion, epsilon: arb) -> Iterator[Word]:
+    """Words u + v with |u| close to the target's: |u|² is picked from a box, and two norm equations do the rest."""
+    ring, complex_ring, bits = order.ring, cyclotomic_ring(order.ring.lanes), goal.verifier.bits
+    sqrt2 = complex_ring.from_real(ring.sqrt2)
+    turns = [complex_ring.generator**k * sqrt2 for k in range(ring.lanes)]
+    with balls.Precision(bits):
+        angle = (target[0] * target[0] + target[3] * target[3]).sqrt().acos()
+        low, high = (angle + epsilon).cos() ** 2, (angle - epsilon).cos() ** 2
+    for level in itertools.count():
+        total = order.norm(level) * 2
+        with balls.Precision(bits):
+            first, *others = ring.embed(total)
+            values = integers_in_box(ring, [(first * low, first * high), *((arb(0), top) for top in others)])
+        for value in values:
+            goal.checkpoint()
+            parts = (value, total - value)
+            with balls.Precision(bits):
+                lanes = [ring.embed(part) for part in parts]
+                if not (all(x > 0 for x in itertools.chain(*lanes)) and first * low < lanes[0][0] < first * high):
+                    continue
+            equations = [NormEquation(complex_ring, part) for part in parts]
+            if not all(equation.factor(TRIAL_BITS) for equation in equations):
+                continue
+            for u, v in itertools.product(*(itertools.islice(e.solutions(), 2) for e in equations)):
+                on_axis, off_axis = ([p for t in turns if (p := complex_ring.parts(s * t))] for s in (u, v))
+                elements = (Element(w, x, y, z) for w, z in on_axis for x, y in off_axis)
+                if element := next((e for e in elements if order.coordinates(e)), None):
+                    yield order.read_word(element, level)

@@ -1,0 +1,113 @@
+"""The native kernel, loaded with tables that are derived exactly from a gate set."""
+
+import importlib
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple, Protocol
+
+from flint import arb, arb_mat
+
+from ..algebra import balls
+from ..algebra.gate_sets import GateSet
+from ..algebra.order import order_of
+from ..algebra.rings import Integer
+from ..algebra.words import Word
+
+MIN_CAP = 1e-18
+"""Below this, doubles cannot recover the exact coordinates of a lattice point."""
+
+Hit = tuple[float, list[int], int]
+"""Price, syllable indices and the index of the final unit."""
+
+
+class Scan(NamedTuple):
+    """See Outcome in kernel/tables.hpp."""
+
+    hits: list[Hit]
+    work: int
+    unfinished: int
+    exhausted: bool
+    width: float
+    residual: float
+
+
+class Kernel(Protocol):
+    def scan(
+        self,
+        target: list[bytes],
+        cap: float,
+        epsilon: float,
+        prefix: tuple[int, ...],
+        base: int,
+        cell_radius: int,
+        wanted: list[int],
+        prices: list[float],
+        dear_length: int,
+        price_limit: float,
+        stop_early: bool,
+        may_split: bool,
+        work_limit: int,
+    ) -> tuple[list[Hit], int, int, bool, float, float]:
+        """See Task in kernel/tables.hpp."""
+
+
+@cache
+def builds() -> tuple[str, ...]:
+    """The builds that this processor can run, fastest first."""
+    from importlib.util import find_spec
+
+    portable = importlib.import_module("._portable", __package__)
+    return ("_avx2", "_portable") if portable.has_avx2() and find_spec("._avx2", __package__) else ("_portable",)
+
+
+def fixed(values: Iterable[arb]) -> list[bytes]:
+    """The kernel's fixed-point format."""
+    encoded = []
+    for value in values:
+        if not float(value.rad()) < 2.0**-256:
+            raise ArithmeticError("another thread changed python-flint's precision during a computation")
+        encoded.append(balls.scaled_integer(value, 256).to_bytes(40, "little", signed=True))
+    return encoded
+
+
+def word_of(gate_set: GateSet, hit: Hit) -> Word:
+    syllables = gate_set.syllables
+    return Word(tuple([syllables[s] for s in hit[1]]), list(order_of(gate_set).units.values())[hit[2]])
+
+
+@cache
+def load(gate_set: GateSet, build: str) -> Kernel:
+    order = order_of(gate_set)
+    ring = order.ring
+    powers = [ring.generator**k for k in range(ring.lanes)]
+
+    def integers(elements: Iterable[Integer]) -> list[list[bytes]]:
+        return [fixed(ring.embed(x)) for x in elements]
+
+    def quaternion(lanes: Iterable[Iterable[arb]]) -> list[list[bytes]]:
+        return [fixed(component) for component in zip(*lanes, strict=True)]
+
+    with balls.Precision(320):
+        roots = [x.sqrt() for x in ring.embed(ring.prime)]
+        lengths = [gate_set.lengths[s.turn] for s in gate_set.syllables]
+        rotations = [
+            quaternion([c / root**length for c in q] for q, root in zip(order.embed(order.rotation(s)), roots, strict=True))
+            for s, length in zip(gate_set.syllables, lengths, strict=True)
+        ]
+        dual = arb_mat([ring.embed(x) for x in powers]).inv().transpose()
+        kernel: Kernel = importlib.import_module(f".{build}", __package__).Kernel(
+            orthogonal_basis=integers(ring.orthogonal_basis),
+            power_basis=integers(powers),
+            power_dual=[fixed(row) for row in dual.tolist()],
+            fundamental_units=integers(ring.fundamental_units),
+            top_power=(ring.generator**ring.lanes).coefficients(),
+            order_basis=[quaternion(order.embed(q)) for q in order.basis],
+            order_dual=[quaternion(order.embed(q)) for q in order.dual_basis],
+            scales=[fixed(order.scale(level)) for level in range(2 * ring.lanes)],
+            rotations=rotations,
+            axes=[s.axis for s in gate_set.syllables],
+            lengths=lengths,
+            steps=[[list(map(int, step.entries())) for step in row] for row in order.steps],
+            units=list(order.units),
+        )
+    return kernel

@@ -1,0 +1,144 @@
+"""The route for rotations about one axis, between any two Cliffords."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from flint import arb
+
+from ..algebra import balls
+from ..algebra.cliffords import AXES, SPELLINGS, Clifford, Z
+from ..algebra.gate_sets import GateSet
+from ..algebra.order import order_of
+from ..algebra.products import multiply_gates
+from ..algebra.words import Word
+from .diagonal import Candidate, DiagonalGrid
+from .goal import Goal
+from .layers import Tariff
+from .norm_equation import TRIAL_BITS
+
+METHOD = "norm_equation"
+SAMPLES = {"fast": 8, "default": 96, "proof": 96}
+"""Clifford+√T words of one level differ in cost, so this many are priced."""
+
+_LEVEL_CANDIDATES = 3000  # a level with more is left unfinished
+_HARD_CANDIDATES = 40  # per level: how many get more than trial division
+_MAX_OFF_AXIS = 2  # in units of epsilon
+
+
+class Frame(NamedTuple):
+    """The target is left @ inner @ right."""
+
+    left: Clifford
+    inner: balls.Quaternion
+    right: Clifford
+
+    def around(self, word: Word) -> Word:
+        return Word.product((self.left, *word.syllables, word.clifford, self.right))
+
+
+def quaternion_of(word: Word) -> balls.Quaternion:
+    return multiply_gates(word.gates()).quaternion()
+
+
+def axis_overlaps(q: balls.Quaternion) -> dict[tuple[int, int], float]:
+    """The rotation's 3x3 matrix: how much of axis j it takes to axis i."""
+    w, *v = (float(c) for c in q)
+    entries = {}
+    for i, j in itertools.product(range(3), repeat=2):
+        twist = w * w - 0.5 if i == j else w * v[3 - i - j] * (1 if (i - j) % 3 == 1 else -1)
+        entries[AXES[i], AXES[j]] = 2 * (v[i] * v[j] + twist)
+    return entries
+
+
+def frame_for(q: balls.Quaternion, image: int, axis: int) -> Frame:
+    """The frame in which `image` on the left and `axis` on the right both become z."""
+    left = next(c for c in SPELLINGS if c(Z) == image)
+    right = next(c for c in SPELLINGS if c(axis) == Z)
+    outer = [balls.conjugate(quaternion_of(Word((), c))) for c in (left, right)]
+    return Frame(left, balls.multiply(balls.multiply(outer[0], q), outer[1]), right)
+
+
+def recognise(goal: Goal) -> Frame | None:
+    """A frame in which the target is a z rotation, give or take an error of the order of epsilon."""
+    tolerance = _MAX_OFF_AXIS * goal.epsilon
+    for (image, axis), overlap in axis_overlaps(goal.quaternion).items():
+        if abs(overlap) > 1 - 2 * float(tolerance) ** 2 - 1e-12:
+            with balls.Precision(goal.verifier.bits):
+                frame = frame_for(goal.quaternion, image if overlap > 0 else -image, axis)
+                _, x, y, _ = frame.inner
+                if x * x + y * y < balls.ball(tolerance) ** 2:
+                    return frame
+    return None
+
+
+def search(goal: Goal, gate_set: GateSet, frame: Frame) -> None:
+    tariff = Tariff(gate_set, goal.options.sqrt_t_cost)
+    with balls.Precision(goal.verifier.bits):
+        rotations = Rotations(goal, gate_set, frame.inner, balls.ball(goal.epsilon), goal.options.effort)
+    rotations.on_level = lambda level: goal.prove(tariff.least_cost_from(level))
+    rotations.last_level = lambda: goal.limit / tariff.rate
+    wanted = SAMPLES[goal.options.effort] if tariff.dear.length else 1
+    for word in rotations.words():
+        kept = goal.offer(frame.around(word), METHOD)
+        wanted -= kept or word.cost(tariff.sqrt_t_cost) >= goal.limit
+        if wanted <= 0 and goal.best:
+            return
+
+
+class Rotations:
+    """Words that are probably within epsilon of a nearly diagonal quaternion, level by level."""
+
+    def __init__(self, goal: Goal, gate_set: GateSet, target: balls.Quaternion, epsilon: arb, effort: str) -> None:
+        self.goal, self.effort, self.order = goal, effort, order_of(gate_set)
+        self.grid = DiagonalGrid(self.order, target, epsilon, goal.verifier.bits)
+        self.on_level: Callable[[int], None] = lambda level: None
+        """Told that every word below this level has been yielded, or one of the same cost."""
+        self.last_level: Callable[[], float] = lambda: math.inf
+        self.all_variants = False
+        """Whether to yield the words of equal cost that differ by symmetry."""
+        self._complete = True
+
+    def words(self) -> Iterator[Word]:
+        first = self.grid.first_levels()
+        for level in itertools.count(min(first)):
+            if self._complete:
+                self.on_level(level)
+            if level >= self.last_level():
+                return
+            if level >= first[level % 2]:
+                for candidate in self._factored(level):
+                    for group in self.grid.completions(candidate):
+                        self.goal.checkpoint()
+                        for element in group if self.all_variants else group[:1]:
+                            yield self.order.read_word(element, level)
+
+    def _factored(self, level: int) -> Iterator[Candidate]:
+        """The easy candidates first; the hard ones only if the caller is still asking."""
+        hard = []
+        candidates = self.grid.candidates(level)
+        for candidate in itertools.islice(candidates, _LEVEL_CANDIDATES):
+            self.goal.checkpoint()
+            if candidate and candidate.equation.factor(TRIAL_BITS):
+                yield candidate
+            elif candidate and not candidate.equation.impossible:
+                hard.append(candidate)
+        self._complete &= not any(True for _ in candidates)
+        for bits in (24, 32, 40, 48, 56):
+            for candidate in hard[:_HARD_CANDIDATES]:
+                self.goal.checkpoint()
+                if bits <= self._factor_bits(candidate.equation.rest.bit_length()) and candidate.equation.factor(bits):
+                    yield candidate
+            hard = [c for c in hard if not (c.equation.factored or c.equation.impossible)]
+        self._complete &= not hard
+
+    def _factor_bits(self, size: int) -> int:
+        """The largest factors to look for. No single attempt takes more than a few tenths of a second."""
+        if self.effort == "fast" or self.order.ring.lanes > 2:
+            return 0  # with √T, another easy candidate is worth as much as a hard one
+        if size <= 116:
+            return 56
+        if self.effort == "proof":
+            return 48 if size <= 160 else 40
+        return 32 if size <= 200 else 24

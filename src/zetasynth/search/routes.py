@@ -1,0 +1,63 @@
+"""Which routes a goal gets, and in what order. docs/algorithm.md has the table."""
+
+import math
+
+from ..algebra.gate_sets import CLIFFORD_SQRT_T, CLIFFORD_T, GateSet
+from ..errors import InputError
+from . import euler, rotation
+from .goal import Goal
+from .kernel import MIN_CAP
+from .walk import BUDGETS, TreeWalk
+
+WALK_EPSILON = 1e-15
+"""Below this only a proof is worth the walk's time."""
+
+# By lanes: a rotation takes the norm equation below the first epsilon, and leaves out the walk below the second.
+_ROTATION_EPSILONS = {2: (1e-9, 1e-9), 4: (1e-5, 1e-11)}
+
+
+def search(goal: Goal) -> None:
+    if goal.options.gate_set is CLIFFORD_T:
+        _search(goal, CLIFFORD_T, None)
+        return
+    walk = TreeWalk(goal, CLIFFORD_SQRT_T)
+    walk.search_short_words()
+    if goal.settled:
+        return
+    # The Clifford+T optimum is the floor. The bounds of that search hold only for words without √T.
+    bound, goal.bound = goal.bound, 0
+    progress, goal.progress = goal.progress, None
+    try:
+        _search(goal, CLIFFORD_T, None)
+    finally:
+        walk.ledger.least_t_count, goal.bound, goal.progress = goal.lower_bound, bound, progress
+    _search(goal, CLIFFORD_SQRT_T, walk)
+
+
+def _search(goal: Goal, gate_set: GateSet, walk: TreeWalk | None) -> None:
+    epsilon, effort = float(goal.epsilon), goal.options.effort
+    use_equation, use_walk = _ROTATION_EPSILONS[gate_set.lanes]
+    frame = rotation.recognise(goal) if epsilon < use_equation else None
+    if frame:
+        rotation.search(goal, gate_set, frame)
+        if goal.settled or (epsilon < use_walk and (effort != "proof" or epsilon < MIN_CAP)):
+            return
+    if walk is None:
+        walk = TreeWalk(goal, gate_set)
+        walk.search_short_words()
+    if goal.settled:
+        return
+
+    if effort == "proof":
+        if epsilon < MIN_CAP:
+            raise InputError(f"effort='proof' needs the direct search, which reaches down to epsilon {MIN_CAP:g}")
+        walk.search(math.inf)
+    elif epsilon >= WALK_EPSILON:
+        if gate_set is CLIFFORD_T:  # the first hit ends the search, so the effort makes no difference
+            patience = max(40 * walk.hit_work, BUDGETS["default"])
+            walk.search(4 * patience, patience)
+        else:
+            budget = max(BUDGETS[effort], (1 if effort == "fast" else 3) * walk.hit_work)
+            walk.search(budget, math.inf if frame else max(2 * walk.hit_work, budget / 3))
+    if not (goal.settled or walk.has_hit or frame) and goal.limit > -4 * math.log2(epsilon):
+        euler.search(goal, gate_set)

@@ -1,0 +1,54 @@
+"""Cuts a set of layers into kernel calls that are short, independent and numerically shallow."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..algebra.gate_sets import GateSet
+from .layers import Layer, Ledger
+
+_MAX_CELLS = 6000
+_MAX_DEPTH = 24  # edges from a task's exactly computed root to its deepest cell
+
+
+class Task(NamedTuple):
+    """Cells below one prefix. The side is 1 for the inverse of the target."""
+
+    side: int
+    prefix: tuple[int, ...]
+    depth: int
+    parts: list[tuple[Layer, int]]
+    """Each layer, with the number of dear syllables that its cells have after the prefix."""
+
+
+class Splitter:
+    def __init__(self, gate_set: GateSet, ledger: Ledger) -> None:
+        self.axes = [s.axis for s in gate_set.syllables]
+        self.tariff, self.radius = ledger.tariff, ledger.cell_radius
+
+    def tasks(self, layers: list[Layer]) -> Iterator[Task]:
+        for side in (0, 1):
+            yield from self._pieces(Task(side, (), 0, [(layer, layer.dear) for layer in layers if layer.side == side]))
+
+    def children(self, task: Task) -> Iterator[Task]:
+        """The same words, one syllable on. A cell at the prefix itself is replaced by all its children."""
+        for s, length in enumerate(self.tariff.lengths):
+            if not task.prefix or self.axes[s] != self.axes[task.prefix[-1]]:
+                depth, parts = task.depth + length, []
+                for layer, dear in task.parts:
+                    if layer.level - task.depth > self.radius:
+                        dear -= length == self.tariff.dear.length
+                    if dear >= 0 and self.tariff.cells(layer.level - depth - self.radius, dear):
+                        parts.append((layer, dear))
+                yield from self._pieces(Task(task.side, (*task.prefix, s), depth, parts))
+
+    def _pieces(self, task: Task) -> Iterator[Task]:
+        if not task.parts:
+            return
+        depths = [layer.level - task.depth - self.radius for layer, _ in task.parts]
+        cells = sum([self.tariff.cells(depth, dear) for depth, (_, dear) in zip(depths, task.parts, strict=True)])
+        if cells <= _MAX_CELLS and max(depths) <= _MAX_DEPTH:
+            yield task
+            return
+        if here := [part for depth, part in zip(depths, task.parts, strict=True) if depth <= 0 and not part[1]]:
+            yield task._replace(parts=here)
+        yield from self.children(task._replace(parts=[p for depth, p in zip(depths, task.parts, strict=True) if depth > 0]))

@@ -1,0 +1,197 @@
+"""The direct search: plans the cells, has the kernel scan them, and records what that proves.
+
+All decisions rest on counts of work, and the goal changes only between batches of tasks. So the outcome is
+the same on every machine and with any number of threads.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..algebra import balls
+from ..algebra.gate_sets import GateSet
+from ..algebra.order import order_of
+from ..options import available_cores
+from . import flatness, kernel
+from .goal import Goal
+from .layers import Layer, Ledger, Tariff
+from .tasks import Splitter, Task
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
+
+METHOD = "tree_walk"
+
+
+class Tuning(NamedTuple):
+    """Measured constants of the kernel. They affect speed only."""
+
+    extra_radius: float
+    """A cell's radius is 2.5 log2(1/epsilon) plus this."""
+    cell_work: int
+    hit_work: float
+    """The mean work between two distinct words within epsilon, times the square root of epsilon."""
+
+
+TUNING = {2: Tuning(3.0, 450, 3.0), 4: Tuning(4.5, 250, 40.0)}
+BUDGETS = {"fast": 1_200_000, "default": 12_000_000, "proof": math.inf}
+"""In the kernel's units of work."""
+
+_TASK_WORK = 10_000_000  # a task that takes more is cut up, so that Ctrl-C is seen
+_WIDEST_CAP = 0.75  # a Clifford lies within 0.53 of every target
+
+
+class TreeWalk:
+    def __init__(self, goal: Goal, gate_set: GateSet, tariff: Tariff | None = None) -> None:
+        self.goal, self.gate_set = goal, gate_set
+        self.tuning = TUNING[gate_set.lanes]
+        self.kernel = kernel.load(gate_set, kernel.builds()[0])
+        self.epsilon = min(float(goal.epsilon), _WIDEST_CAP)
+        self.cap = max(self.epsilon, kernel.MIN_CAP)
+        self.radius = round(self.tuning.extra_radius - 2.5 * math.log2(self.cap))
+        self.ledger = Ledger(tariff or Tariff(gate_set, goal.options.sqrt_t_cost), self.radius)
+        self.splitter = Splitter(gate_set, self.ledger)
+        self.targets = [kernel.fixed(goal.quaternion)]
+        if self.ledger.tariff.dear.length:
+            with balls.Precision(goal.verifier.bits):
+                self.targets.append(kernel.fixed(balls.conjugate(goal.quaternion)))
+        self.work = self.batches = 0
+        self.has_hit = False
+        self.pool: ThreadPoolExecutor | None = None
+
+    @property
+    def hit_work(self) -> float:
+        return self.tuning.hit_work / math.sqrt(self.cap)
+
+    def search_short_words(self) -> None:
+        """Settles the levels up to the cell radius, and any empty ones after them. Call this first."""
+        self.goal.check_time()
+        # A cell also holds the lower levels of its parity, as multiples; its children do not.
+        task = Task(0, (), 0, [(Layer(level, 0), 0) for level in (self.radius - 1, self.radius)])
+        scan = self._scan(task, may_split=False)
+        self._absorb(task, scan)
+        first = self.ledger.first
+        for level in (self.radius - 1, self.radius):
+            if not scan.unfinished >> level & 1:
+                first[level % 2] = level + 2
+        if scan.unfinished or scan.width < 1 or self.epsilon < self.cap:
+            word, live = flatness.examine(self.goal, order_of(self.gate_set))
+            if word is not None:
+                self.has_hit |= self.goal.offer(word, METHOD)
+            first[:] = map(max, first, live)
+        if min(first) <= self.radius:
+            last, self.ledger.last = self.ledger.last, min(self.ledger.last, self.radius)
+            self.search(math.inf)
+            self.ledger.last = last
+        self.goal.prove(self.ledger.bound())
+
+    def search(self, budget: float, patience: float = math.inf) -> None:
+        """Goes on until nothing cheaper can remain, or the work passes the budget.
+
+        Until the walk has a hit of its own, the budget is at least four times the patience, and a pass that takes
+        more than the patience is left unfinished: deeper levels may be much richer.
+        """
+        try:
+            while self.work < (allowed := budget if self.has_hit or patience == math.inf else max(budget, 4 * patience)):
+                layers = self._plan(allowed)
+                if not layers:
+                    break
+                self._run(layers, budget, patience)
+                self.goal.prove(self.ledger.bound())
+        finally:
+            if self.pool:
+                self.pool.shutdown(cancel_futures=True)
+                self.pool = None
+
+    def _plan(self, allowed: float) -> list[Layer]:
+        """The next pass: about as much as has been done so far. Its levels share their inner vertices."""
+        room = max(min(self.work, allowed - self.work) / self.tuning.cell_work, 12)
+        layers: list[Layer] = []
+        while layer := self.ledger.peek(self.goal.limit):
+            room -= self.ledger.cells(layer)
+            if layers and (room < 0 or layers[0].level < self.radius):
+                break
+            layers.append(layer)
+            self.ledger.take()
+        return layers
+
+    def _run(self, layers: list[Layer], budget: float, patience: float) -> None:
+        started = self.work
+        complete = set(layers)
+        sources: list[Iterator[Task]] = [self.splitter.tasks(layers)]
+        while sources:
+            batch = list(itertools.islice(sources[-1], min(1 + self.batches // 4, 256)))
+            if not batch:
+                sources.pop()
+                continue
+            if self.work >= budget if self.has_hit else self.work - started >= patience:
+                return
+            self.goal.checkpoint()
+            self.batches += 1
+            complete -= {layer for layer in complete if self.ledger.floor(layer) >= self.goal.limit}
+            needed = {layer for layer in layers if self.ledger.floor(layer) < self.goal.limit}
+            if not needed:
+                break
+            batch = [task._replace(parts=[part for part in task.parts if part[0] in needed]) for task in batch]
+            batch = [task for task in batch if task.parts]
+            for task, scan in zip(batch, self._scan_all(batch), strict=True):
+                self._absorb(task, scan)
+                if left := [part for part in task.parts if scan.unfinished >> part[0].level & 1]:
+                    if scan.exhausted and min(layer.level for layer, _ in left) - task.depth > 2:
+                        sources.append(self.splitter.children(task._replace(parts=left)))
+                    else:
+                        complete -= {layer for layer, _ in left}
+        self.ledger.finish(complete)
+
+    def _scan_all(self, batch: list[Task]) -> Iterator[kernel.Scan]:
+        limit = self.goal.limit
+
+        def scan(task: Task) -> kernel.Scan:
+            self.goal.check_time()
+            return self._scan(task, limit=limit)
+
+        if len(batch) > 1 and not self.pool and (workers := self.goal.options.workers or available_cores()) > 1:
+            from concurrent.futures import ThreadPoolExecutor
+
+            self.pool = ThreadPoolExecutor(min(workers, 256))
+        return self.pool.map(scan, batch) if self.pool and len(batch) > 1 else map(scan, batch)
+
+    def _scan(self, task: Task, limit: float = math.inf, may_split: bool = True) -> kernel.Scan:
+        """Bit d of the result's `unfinished` stands for level d."""
+        levels = [layer.level for layer, _ in task.parts]
+        lowest, tariff = min(levels), self.ledger.tariff
+        wanted = [0] * (1 + max([dear for _, dear in task.parts]))
+        for layer, dear in task.parts:
+            wanted[dear] |= 1 << (layer.level - lowest)
+        # A short level is searched with the cap that suits it; the true one would make its lattice too skewed.
+        cap = self.cap
+        if not task.prefix and max(levels) < self.radius:
+            cap = max(cap, min(0.5, 2.0 ** round((self.tuning.extra_radius - max(levels)) / 2.5)))
+        hits, work, unfinished, exhausted, width, residual = self.kernel.scan(
+            self.targets[task.side],
+            cap,
+            self.epsilon,
+            task.prefix,
+            lowest - task.depth,
+            self.radius,
+            wanted,
+            tariff.prices,
+            tariff.dear.length,
+            limit,
+            self.goal.wants_cheapest and may_split,
+            may_split,
+            _TASK_WORK,
+        )
+        return kernel.Scan(hits, work, unfinished << lowest, exhausted, width, residual)
+
+    def _absorb(self, task: Task, scan: kernel.Scan) -> None:
+        self.work += scan.work
+        for count, hit in enumerate(sorted(scan.hits)):
+            # Ties are worth a look, for the nearest, but a structured target can have thousands.
+            if hit[0] > self.goal.limit * (1 + (1e-12 if count < 24 else -1e-12)) and self.goal.wants_cheapest:
+                break
+            word = kernel.word_of(self.gate_set, hit)
+            self.has_hit |= self.goal.offer(word.inverse() if task.side else word, METHOD)

@@ -1,0 +1,86 @@
+"""One target to one verified circuit."""
+
+import warnings
+from typing import Any
+
+from .errors import DeadlineError
+from .options import Options, check_options
+from .result import Result
+from .search import routes
+from .search.goal import Goal, OutOfTimeError, Progress
+from .targets import Target, as_target
+
+FLOAT_EPSILON = 1e-15
+
+
+def synthesize(
+    target: Any,
+    epsilon: float,
+    *,
+    gate_set: str = "clifford+t",
+    sqrt_t_cost: float = 3,
+    effort: str = "default",
+    deadline: float | None = None,
+    workers: int | None = None,
+    **unknown: object,
+) -> Result:
+    """Find the cheapest circuit whose distance from the target is below epsilon.
+
+    >>> import zetasynth as zs
+    >>> result = zs.synthesize(zs.rz("pi/128"), 1e-6)
+    >>> result.t_count, result.optimal
+    (57, True)
+
+    Args:
+        target: From `rz`, `rx`, `ry`, `u1`, `u2`, `u3` or `zyz`, or a 2x2 matrix.
+        epsilon: The bound on sqrt(1 - |tr(U†V)|² / 4), from 1e-100 to just under 1.
+        gate_set: ``"clifford+t"`` or ``"clifford+sqrt_t"``.
+        sqrt_t_cost: The price of a √T gate in T gates, at least 1.
+        effort: ``"fast"``, ``"default"`` or ``"proof"``. It bounds work, not time, so results repeat exactly.
+        deadline: Seconds after which the best circuit so far is returned.
+        workers: Threads for a long search; all cores by default. The result does not depend on it.
+
+    Raises:
+        InputError: An argument is not valid.
+        DeadlineError: The deadline passed before any circuit was found.
+    """
+    options = check_options(
+        epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort, deadline=deadline, workers=workers, **unknown
+    )
+    return solve(checked_target(target, options), options)
+
+
+def checked_target(target: Any, options: Options) -> Target:
+    """Call this directly from a public function, so that its warning points at the user's line."""
+    epsilon = float(options.epsilon)
+    checked = as_target(target, epsilon)
+    if epsilon < FLOAT_EPSILON and checked.has_floats:
+        warnings.warn(
+            f"the target is given in floats, whose rounding can exceed epsilon {epsilon:g}. They are taken as exact;"
+            " to mean another number, give an exact expression such as 'pi/8' or '0.1'",
+            stacklevel=3,
+        )
+    return checked
+
+
+def solve(target: Target, options: Options, progress: Progress | None = None) -> Result:
+    goal = Goal(target, options, progress)
+    try:
+        routes.search(goal)
+    except OutOfTimeError:
+        if goal.best is None:
+            raise DeadlineError(f"the deadline of {options.deadline:g} s passed before any circuit was found") from None
+    assert goal.best is not None
+    word, cost, verified, method = goal.best
+    roots = word.sqrt_t_count
+    return Result(
+        gates=verified.gates,
+        t_count=len(word.syllables) - roots,
+        sqrt_t_count=roots,
+        cost=cost,
+        distance=verified.distance,
+        global_phase=verified.global_phase,
+        optimal=goal.lower_bound == cost,
+        lower_bound=goal.lower_bound,
+        method=method,
+    )
