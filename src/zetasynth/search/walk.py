@@ -96,11 +96,11 @@ class TreeWalk:
         """
         try:
             while self.work < (allowed := budget if self.has_hit or patience == math.inf else max(budget, 4 * patience)):
-                layers = self._plan(allowed)
+                if layers := self._plan(allowed):
+                    self._run(layers, budget, patience)
+                self.goal.prove(self.ledger.bound())
                 if not layers:
                     break
-                self._run(layers, budget, patience)
-                self.goal.prove(self.ledger.bound())
         finally:
             if self.pool:
                 self.pool.shutdown(cancel_futures=True)
