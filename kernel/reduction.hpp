@@ -65,9 +65,9 @@ template <int N> class Reducer {
     // Bit k is set while the pair (k - 1, k) may want a swap.
     unsigned pending = 0b1110;
     for (int turn = 0; pending && turn < 1000; ++turn) {
-      if (pending & 0b0100) pending = improve<2>(s) ? 0b1010 : pending & 0b1010;
-      if (pending & 0b0010) pending = (pending & 0b1100) | improve<1>(s) << 2;
-      if (pending & 0b1000) pending = (pending & 0b0110) | improve<3>(s) << 2;
+      if (pending & 0b0100) pending = improve<2>(s) ? 0b1110 : pending & 0b1010;
+      if (pending & 0b0010) pending = improve<1>(s) ? pending | 0b0100 : pending & 0b1100;
+      if (pending & 0b1000) pending = improve<3>(s) ? pending | 0b0100 : pending & 0b0110;
       subtract<2, 0>(s, field_.round(s.mu[2][0]));
       subtract<3, 1>(s, field_.round(s.mu[3][1]));
       subtract<3, 0>(s, field_.round(s.mu[3][0]));
