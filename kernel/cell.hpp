@@ -62,6 +62,7 @@ template <int N> class CellSearch {
   Partial<3> start_;
   Partial<2> outer_[kCapacity];
   Partial<1> middle_[kCapacity];
+  typename Grid<N>::Box boxes_[kCapacity];
   Pending queue_[kQueueCapacity + 64];
   int queued_ = 0;
 
@@ -91,11 +92,14 @@ template <int N> class CellSearch {
   template <int K> bool open(Partial<K>* partials, int count) {
     int queued = 0;
     work += count;
+    // Short loops let the processor overlap many of these long chains.
+    const LaneMatrix<N> there = field_.to_orthogonal, back = field_.from_orthogonal;
+    for (int i = 0; i < count; ++i) partials[i].offset = nearest_integer(there(partials[i].centre[K]));
+    for (int i = 0; i < count; ++i) partials[i].offset = partials[i].centre[K] - back(partials[i].offset);
+    for (int i = 0; i < count; ++i)
+      boxes_[i] = grid_.box(partials[i].offset, sqrt(max(partials[i].room + kMargin, 0.0) * inverse_r_[K]));
     for (int i = 0; i < count; ++i) {
-      Partial<K>& p = partials[i];
-      p.offset = p.centre[K] - field_.round(p.centre[K]);
-      const V half = sqrt(max(p.room + kMargin, 0.0) * inverse_r_[K]);
-      const bool fits = grid_.box(p.offset, half, [&](int first, std::uint64_t mask) {
+      const bool fits = grid_.search(boxes_[i], [&](int first, std::uint64_t mask) {
         queue_[queued] = {mask, i, first};
         queued += mask != 0;
       });
@@ -130,7 +134,7 @@ template <int N> class CellSearch {
       child.s = p.s + z * slope_[K];
       child.chosen = z;
       child.parent = parent;
-      count += all_at_most(-kMargin, child.room);
+      ++count;
     });
     return fits && count < kCapacity && open(children, count);
   }
@@ -161,6 +165,8 @@ template <int N> class CellSearch {
     for (int choice = 0; choice < 1 << N; ++choice) {
       V root = mean;
       for (int l = 0; l < N; ++l) root.set(l, mean[l] + (choice >> l & 1 ? -spread[l] : spread[l]));
+      const V trace = sum(root) * (1.0 / N);
+      if (!all_at_most(abs(trace - nearest_integer(trace)), sum(tolerance_) * (1.0 / N))) continue;
       const V integer = field_.round(root);
       if (!all_at_most(abs(root - integer), tolerance_)) continue;
       Vector<N> w = star_[0].scaled(integer + centre);

@@ -51,20 +51,28 @@ template <int N> class Grid {
 
   V point(int index) const { return points_[index]; }
 
-  // Calls take(first, mask) for some blocks. Bit b of a mask stands for point(first + b), and every
-  // integer p with |p + offset| <= half in all lanes is among them. False if the box is too large.
-  template <class Take> bool box(V offset, V half, Take take) const {
+  struct Box {
+    typename V::Index low, high;  // bins
+    double length;                // the squared length of its furthest corner
+  };
+
+  // Holds every p with |p + offset| <= half in all lanes.
+  Box box(V offset, V half) const {
     const V corner = half + abs(offset);
-    const double length = sum(corner * corner);
-    if (!(length < first_length_[kBlocks])) return false;
-    const auto low = bins(-half - offset), high = bins(half - offset);
+    return {bins(-half - offset), bins(half - offset), sum(corner * corner)};
+  }
+
+  // Calls take(first, mask) for some blocks. Bit b of a mask stands for point(first + b), and every
+  // integer in the box is among them. False if the box is too large for the table.
+  template <class Take> bool search(const Box& box, Take take) const {
+    if (!(box.length < first_length_[kBlocks])) return false;
     int block = 0;
     do {
       const std::uint64_t* row = &from_[block * N * kBins];
       std::uint64_t inside = ~0ull, above = 0;
-      for (int l = 0; l < N; ++l, row += kBins) inside &= row[low[l]], above |= row[high[l] + 1];
+      for (int l = 0; l < N; ++l, row += kBins) inside &= row[box.low[l]], above |= row[box.high[l] + 1];
       take(64 * block, inside & ~above);
-    } while (first_length_[++block] <= length);
+    } while (first_length_[++block] <= box.length);
     return true;
   }
 
@@ -74,7 +82,7 @@ template <int N> class Grid {
   double first_length_[kBlocks + 1];  // just under the squared length of each block's first point
   double bins_per_unit_;
 
-  auto bins(V x) const { return (x * bins_per_unit_ + kBins / 2.0).truncated(); }
+  typename V::Index bins(V x) const { return min(max(x * bins_per_unit_ + kBins / 2.0, 0.0), kBins - 2.0).truncated(); }
 };
 
 }  // namespace ZETASYNTH_BUILD

@@ -110,7 +110,8 @@ template <int N> struct Lanes {
 template <int N> struct LaneMatrix {
   Lanes<N> column[N];
 
-  Lanes<N> operator()(Lanes<N> x) const {
+  Lanes<N> operator()(const Lanes<N>& lanes) const {
+    const double* x = reinterpret_cast<const double*>(&lanes.v);  // broadcasts from memory are cheapest
     Lanes<N> half = column[0] * x[0] + column[1] * x[1];
     if constexpr (N == 4) return half + (column[2] * x[2] + column[3] * x[3]);
     else return half;

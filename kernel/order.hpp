@@ -79,9 +79,10 @@ template <int N> class Order {
   // The integer of K with the low N bits of `bits` as its digits in base eta.
   V lift(unsigned bits) const { return lifts_[bits & ((1u << N) - 1)]; }
 
-  // Exact synthesis: appends the syllables of y to `path` and returns the index of the unit left
-  // over. Nothing comes back if y does not have exactly the norm of its level.
-  std::optional<int> read_path(Element y, int level, Path& path) const {
+  // Exact synthesis: hands the syllables of y to `accept` and returns the index of the unit left
+  // over. Nothing comes back if y does not have exactly the norm of its level, or once
+  // accept(syllable, edges left) has refused a syllable.
+  template <class Accept> std::optional<int> read_path(Element y, int level, Accept accept) const {
     const int scalar = static_cast<int>(syllables.size());
     while (level > 0) {
       Residue bits = 0;
@@ -90,6 +91,8 @@ template <int N> class Order {
       while (s >= 0 && obstruction(s, bits)) --s;
       if (s < 0) return std::nullopt;
       const Integers& step = steps_[level % N][s];
+      level -= s == scalar ? 2 : syllables[s].length;
+      if (s != scalar && !accept(s, level)) return std::nullopt;
       Element next;
       for (int i = 0; i < kRank; ++i) {
         std::int64_t twice = 0;
@@ -97,8 +100,6 @@ template <int N> class Order {
         next[i] = twice / 2;
       }
       y = next;
-      level -= s == scalar ? 2 : syllables[s].length;
-      if (s != scalar) path.push_back(s);
     }
     const auto unit = std::find(units_.begin(), units_.end(), y);
     if (level < 0 || unit == units_.end()) return std::nullopt;

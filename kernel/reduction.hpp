@@ -75,7 +75,7 @@ template <int N> class Reducer {
   }
 
  private:
-  static constexpr double kGain = 0.9;  // a swap must shrink the norm of r[k - 1] this much
+  static constexpr double kGain = 0.93;  // a swap must shrink the norm of r[k - 1] this much
   static constexpr int kNeighbours = N == 2 ? 6 : 28;
   const Field<N>& field_;
   V neighbours_[kNeighbours / N][N];  // [group][lane]: that lane of N short integers
@@ -125,7 +125,7 @@ template <int N> class Reducer {
     V a = field_.round(s.mu[K][J]), m = s.mu[K][J] - a;
     const V ratio = s.r[K] / s.r[J];
     bool swap = product(ratio + m * m) < kGain;
-    if (!swap && product(ratio) < 0.25) {
+    if (!swap && product(ratio) < 0.3) {
       const auto [norm, step] = best_neighbour(m, ratio);
       if (norm < kGain) swap = true, a += step;
     }

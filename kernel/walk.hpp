@@ -41,26 +41,33 @@ template <int N> class Walk {
 
  private:
   // Work is counted in partial points; these are the other steps in that unit.
-  static constexpr int kRootWork = 4000, kVertexWork = 25 * N, kCellWork = 20, kHitWork = 500;
+  static constexpr int kRootWork = 4000, kVertexWork = 25 * N, kCellWork = 20, kSyllableWork = N * N;
 
   const Tree<N>& tree_;
   const Task& task_;
   const Region<N> region_;
   CellSearch<N> cells_;
   Path path_;
-  Levels live_ = 0;  // wanted, and not given up
+  Levels live_ = 0;  // wanted, and neither finished nor given up
+  double rate_ = INFINITY;  // the least price of an edge
   Outcome outcome_;
 
   Walk(const Tree<N>& tree, const Task& task)
       : tree_(tree), task_(task), region_(task.cap), cells_(tree.field, tree.grid, region_), path_(task.prefix) {
     for (Levels levels : task.wanted) live_ |= levels;
+    for (std::size_t s = 0; s < task.prices.size(); ++s)
+      rate_ = std::min(rate_, task.prices[s] / tree.order.syllables[s].length);
   }
 
   Outcome run() {
     outcome_.work = kRootWork;
     if (const auto root = tree_.roots.build(task_)) {
       outcome_.width = std::sqrt(product(root->shape.inverse_r[3]));
-      visit(*root, 0, 0, live_, 0);
+      Levels level = 0;
+      if (task_.stop_early && !task_.dear_length)  // the level decides the price, so the first hit is the best
+        for (; live_; live_ &= ~level) visit(*root, 0, 0, level = live_ & -live_, 0);
+      else
+        visit(*root, 0, 0, live_, 0);
     } else {
       give_up(live_);
     }
@@ -148,27 +155,28 @@ template <int N> class Walk {
 
   void record(const typename Order<N>::Element& rest, int level, const Vector<N>& w, bool clearly_inside) {
     const auto& syllables = tree_.order.syllables;
+    const double limit = task_.price_limit * (1 + 1e-12);
     Hit hit{0, path_, 0};
-    const auto unit = tree_.order.read_path(rest, level, hit.path);
-    if (!unit) return;
-    outcome_.work += kHitWork;
-    outcome_.residual = std::max(outcome_.residual, -least(-region_.residual(w)));
-    // A path that turns back at the cell is a shorter word, which belongs to another cell.
-    const std::size_t joint = path_.size();
-    if (joint && hit.path.size() > joint && syllables[hit.path[joint]].axis == syllables[path_.back()].axis) return;
+    for (int s : path_) hit.price += task_.prices[s];
+    const auto unit = tree_.order.read_path(rest, level, [&](int s, int edges_left) {
+      // A path that turns back at the cell is a shorter word, which belongs to another cell.
+      if (!hit.path.empty() && syllables[s].axis == syllables[hit.path.back()].axis) return false;
+      outcome_.work += kSyllableWork;
+      hit.path.push_back(s);
+      hit.price += task_.prices[s];
+      return hit.price + rate_ * edges_left <= limit;
+    });
+    if (!unit || hit.price > limit) return;
     hit.unit = *unit;
-    for (int s : hit.path) hit.price += task_.prices[s];
-    if (hit.price > task_.price_limit * (1 + 1e-12)) return;
+    outcome_.residual = std::max(outcome_.residual, -least(-region_.residual(w)));
     if (task_.stop_early && clearly_inside) drop_levels_from(hit.price);
     outcome_.hits.push_back(std::move(hit));
   }
 
   // Python verifies the word that prompts this, and sees the dropped levels as unfinished.
   void drop_levels_from(double price) {
-    double rate = INFINITY;
-    for (std::size_t s = 0; s < task_.prices.size(); ++s) rate = std::min(rate, task_.prices[s] / tree_.order.syllables[s].length);
     for (int s : task_.prefix) price -= task_.prices[s];
-    if (price / rate < task_.base + 64) give_up(~up_to(static_cast<int>(std::ceil(price / rate)) - 1));
+    if (price / rate_ < task_.base + 64) give_up(~up_to(static_cast<int>(std::ceil(price / rate_)) - 1));
   }
 };
 

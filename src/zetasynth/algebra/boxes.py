@@ -11,19 +11,19 @@ from .rings import Integer, RealRing
 
 Interval = tuple[arb, arb]
 _SLACK = 1e-9  # far above the rounding error of the floats below, which stay under 2**16
-_WIDEST = 2.0**12
+_WIDEST = 2.0**8
 
 
 def integers_in_box(ring: RealRing, box: Sequence[Interval]) -> Iterator[Integer]:
     """Every integer whose lanes lie in the intervals, from the middle outward, and a few just outside.
 
-    The balls are read at the caller's precision before this returns. A box with millions of integers is
-    narrowed, so callers that need all of them must stop long before that.
+    The balls are read at the caller's precision before this returns. A box with more than 10,000 integers may
+    be narrowed, so a caller that needs all of them must give up before that.
     """
     if any(high < low for low, high in box):
         return iter(())
     spans = [low.union(high) for low, high in box]
-    halves = [span.rad() + abs(span.mid()) * arb(2) ** -(1 << 14) + arb(2) ** -(1 << 14) for span in spans]
+    halves = [span.rad() if span.rad() > 0 else arb(2) ** -1000 for span in spans]
     unit, inverse = ring.balancing_unit([log2(half) for half in halves])
     factors = ring.embed(unit)
     centres = [span.mid() * factor for span, factor in zip(spans, factors, strict=True)]

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
-from flint import arb, arb_mat, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, arb_mat, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from .balls import Precision, log2, scaled_integer
 
@@ -110,17 +110,18 @@ class RealRing(Ring):
         """The generator of (η) that is positive in every lane."""
         # The cyclotomic units. With -1 they generate all units.
         self.fundamental_units = [sum(self.cosines[1 : j + 1], self.one) for j in range(1, lanes)]
-        self._inverse_units = [self.one / unit for unit in self.fundamental_units]
+        bases = [(unit, self.one / unit) for unit in self.fundamental_units]
+        self._unit_power = lru_cache(4096)(lambda index, exponent: bases[index][exponent < 0] ** abs(exponent))
 
     def embed(self, x: Integer) -> list[arb]:
-        return [arb(x.poly(2 * arb.cos_pi_fmpq(fmpq(2 * lane + 1, 2 * self.lanes)))) for lane in range(self.lanes)]
+        return [arb(x.poly(eta)) for eta in _cosines(self.lanes, ctx.prec)[1]]
 
     def nearest(self, lanes: Sequence[arb]) -> Integer:
         """The integer nearest to the given lanes."""
         coefficients = []
-        for j in range(self.lanes):
-            terms = (x * arb.cos_pi_fmpq(fmpq(j * (2 * i + 1), 2 * self.lanes)) for i, x in enumerate(lanes))
-            coefficients.append(scaled_integer(sum(terms, arb(0)) / self.lanes, 0))
+        for row in _cosines(self.lanes, ctx.prec):
+            trace = sum([x * cosine for x, cosine in zip(lanes, row, strict=True)], arb(0))
+            coefficients.append(scaled_integer(trace / (2 * self.lanes), 0))
         return self.combine(coefficients, self.orthogonal_basis)
 
     def balancing_unit(self, logs: Sequence[float]) -> tuple[Integer, Integer]:
@@ -128,12 +129,10 @@ class RealRing(Ring):
         mean = sum(logs) / self.lanes
         aim = [mean - log for log in logs]
         unit = inverse = self.one
-        for row, up, down in zip(self._unit_solver, self.fundamental_units, self._inverse_units, strict=True):
+        for index, row in enumerate(self._unit_solver):
             # The offset keeps exact ties away from the rounding boundary, where platforms could differ.
             exponent = round(math.fsum(a * b for a, b in zip(row, aim, strict=True)) + 1e-6)
-            if exponent < 0:
-                up, down = down, up
-            unit, inverse = unit * up ** abs(exponent), inverse * down ** abs(exponent)
+            unit, inverse = unit * self._unit_power(index, exponent), inverse * self._unit_power(index, -exponent)
         return unit, inverse
 
     def unit_root(self, square: Integer) -> Integer:
@@ -177,6 +176,12 @@ class CyclotomicRing(Ring):
         """The real and imaginary parts, if both lie in O_K."""
         real = (z + self.conjugate(z)).divide(2)
         return None if real is None else (self.to_real(real), self.to_real((real - z) * self.i))
+
+
+@lru_cache(64)
+def _cosines(lanes: int, _precision: int) -> list[list[arb]]:
+    """Row j holds the lanes of 2 cos(jπ/2N)."""
+    return [[2 * arb.cos_pi_fmpq(fmpq(j * (2 * i + 1), 2 * lanes)) for i in range(lanes)] for j in range(lanes)]
 
 
 @cache

@@ -39,6 +39,7 @@ class DiagonalGrid:
             self.axis = (w / on_axis, z / on_axis)
             self.reach = (epsilon * on_axis + self.least_overlap * self.off_axis).upper()
             """The sine of the sum of the two angles."""
+            self.typical_level = round(-3 * balls.log2(self.reach)) - 3
             self.short, self.long = self._reduced_basis()
             # In each lane: the length of `short`, and the components of `long` along it and across it.
             self.frames = []
@@ -51,14 +52,18 @@ class DiagonalGrid:
 
     def first_levels(self) -> list[int]:
         """By parity: no lower level has a candidate."""
-        return first_live_levels(lambda level: any(True for _ in self._points(level)))
+        return first_live_levels(lambda level: any(self._points(level)), self.typical_level)
 
     def candidates(self, level: int) -> Iterator[Candidate | None]:
         """Every u that a word of this level within epsilon can have. None stands for a point that was ruled out."""
         norm = self.order.norm(level) * 4
         with balls.Precision(self.bits):
             scale = 2 * self.order.scale(level)[0]
-        for w, z in self._points(level):
+        for u in self._points(level):
+            if u is None:
+                yield None
+                continue
+            w, z = u
             rest = norm - w * w - z * z
             with balls.Precision(self.bits):
                 lanes = self.ring.embed(rest)
@@ -88,8 +93,11 @@ class DiagonalGrid:
                 if group:
                     yield group
 
-    def _points(self, level: int) -> Iterator[Pair]:
-        """u = m short + n long: n from the region's exact width, and m from the exact chord at that n."""
+    def _points(self, level: int) -> Iterator[Pair | None]:
+        """u = m short + n long: n from the region's exact width, and m from the exact chord at that n.
+
+        A None for each n lets callers bound all the work by counting.
+        """
         with balls.Precision(self.bits):
             radii = [2 * abs(scale) for scale in self.order.scale(level)]
             spans = [cap_range(self.axis_across, abs(self.axis_along), self.reach), *[(arb(-1), arb(1))] * (len(radii) - 1)]
@@ -99,6 +107,7 @@ class DiagonalGrid:
                 box.append(ends if across > 0 else ends[::-1])
             outer = integers_in_box(self.ring, box)
         for n in outer:
+            yield None
             with balls.Precision(self.bits):
                 inner = integers_in_box(self.ring, self._chords(n, radii))
             for m in inner:

@@ -42,7 +42,7 @@ def examine(goal: Goal, order: Order) -> Flatness:
             tangent = order.norm(level) * norm * 4
             return any(word is None or value * value != tangent for value in integers_in_box(ring, box))
 
-        return Flatness(word, first_live_levels(is_live))
+        return Flatness(word, first_live_levels(is_live, round(-2.5 * balls.log2(epsilon))))
 
 
 def cap_range(cosine: arb, sine: arb, epsilon: arb) -> Interval:
@@ -57,13 +57,18 @@ def cap_range(cosine: arb, sine: arb, epsilon: arb) -> Interval:
     )
 
 
-def first_live_levels(is_live: Callable[[int], bool]) -> list[int]:
+def first_live_levels(is_live: Callable[[int], bool], guess: int) -> list[int]:
     """By parity. A scalar carries any solution two levels on, so all levels below a dead one are dead."""
     first = []
     for parity in (0, 1):
-        dead, live = -1, 1
-        while not is_live(2 * live + parity):
-            dead, live = live, 2 * live
+        dead = live = max(guess, 0) // 2
+        step = 1
+        if is_live(2 * live + parity):
+            while (dead := max(live - step, -1)) >= 0 and is_live(2 * dead + parity):
+                live, step = dead, 2 * step
+        else:
+            while not is_live(2 * (live := dead + step) + parity):
+                dead, step = live, 2 * step
         while live - dead > 1:
             middle = (dead + live) // 2
             dead, live = (dead, middle) if is_live(2 * middle + parity) else (middle, live)

@@ -9,7 +9,7 @@ most k/2 at one of its two ends, so it lies in one of the layers 0 to k. docs/al
 import heapq
 import math
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ..algebra.gate_sets import GateSet
@@ -53,8 +53,10 @@ class Tariff:
         """The least cost of an edge."""
         self.excess = (self._rate(self.dear) - self.rate) * self.dear.length if dearer else 0.0
         """What a dear syllable costs beyond that."""
+        self.least_cost = lru_cache(1 << 14)(self._least_cost)
+        self.cells = cache(self._cells)
 
-    def least_cost(self, level: int, dear: int, least_t_count: float) -> float:
+    def _least_cost(self, level: int, dear: int, least_t_count: float) -> float:
         """Of the words of a level with at least that many dear syllables.
 
         Words without √T are left out if they have fewer than `least_t_count` gates.
@@ -68,22 +70,20 @@ class Tariff:
 
     def least_cost_from(self, level: int) -> float:
         """Of the words of this level and all deeper ones."""
-        return min(self.least_cost(d, 0, 0) for d in range(level, level + self.cheap.length))
+        return min([self.least_cost(d, 0, 0) for d in range(level, level + self.cheap.length)])
 
-    def cells(self, depth: int, dear: int) -> int:
+    def _cells(self, depth: int, dear: int) -> int:
         """Paths from a vertex that first reach the depth with that many dear syllables; 3/2 as many from the root."""
-        return _paths(self.cheap, self.dear, depth, dear)
+        if depth <= 0:
+            return int(dear == 0)
+        through_dear = self.cells(depth - self.dear.length, dear - 1) if dear and self.dear.turns else 0
+        return 2 * (self.cheap.turns * self.cells(depth - self.cheap.length, dear) + self.dear.turns * through_dear)
 
     def _rate(self, kind: Kind) -> float:
         return (self.sqrt_t_cost if kind.is_root else 1) / kind.length
 
 
-@cache
-def _paths(cheap: Kind, dear: Kind, depth: int, count: int) -> int:
-    if depth <= 0:
-        return int(count == 0)
-    through_dear = dear.turns * _paths(cheap, dear, depth - dear.length, count - 1) if count and dear.turns else 0
-    return 2 * (cheap.turns * _paths(cheap, dear, depth - cheap.length, count) + through_dear)
+tariff_of = lru_cache(32, typed=True)(Tariff)
 
 
 class Ledger:
@@ -133,7 +133,8 @@ class Ledger:
     def take(self) -> None:
         """Removes the layer that `peek` returned."""
         level, rank = heapq.heappop(self._queue)[1]
-        self._push(Layer(level, rank + 1))
+        if self.tariff.dear.length:
+            self._push(Layer(level, rank + 1))
 
     def finish(self, layers: Iterable[Layer]) -> None:
         """A layer counts only if all earlier ones of its level have been finished."""

@@ -15,7 +15,7 @@ from ..algebra.products import multiply_gates
 from ..algebra.words import Word
 from .diagonal import Candidate, DiagonalGrid
 from .goal import Goal
-from .layers import Tariff
+from .layers import tariff_of
 from .norm_equation import TRIAL_BITS
 
 METHOD = "norm_equation"
@@ -74,7 +74,7 @@ def recognise(goal: Goal) -> Frame | None:
 
 
 def search(goal: Goal, gate_set: GateSet, frame: Frame) -> None:
-    tariff = Tariff(gate_set, goal.options.sqrt_t_cost)
+    tariff = tariff_of(gate_set, goal.options.sqrt_t_cost)
     with balls.Precision(goal.verifier.bits):
         rotations = Rotations(goal, gate_set, frame.inner, balls.ball(goal.epsilon), goal.options.effort)
     rotations.on_level = lambda level: goal.prove(tariff.least_cost_from(level))

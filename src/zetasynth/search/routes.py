@@ -13,7 +13,7 @@ WALK_EPSILON = 1e-15
 """Below this only a proof is worth the walk's time."""
 
 # By lanes: a rotation takes the norm equation below the first epsilon, and leaves out the walk below the second.
-_ROTATION_EPSILONS = {2: (1e-9, 1e-9), 4: (1e-5, 1e-11)}
+_ROTATION_EPSILONS = {2: (5e-8, 1e-12), 4: (1e-5, 1e-11)}
 
 
 def search(goal: Goal) -> None:
@@ -57,7 +57,7 @@ def _search(goal: Goal, gate_set: GateSet, walk: TreeWalk | None) -> None:
             patience = max(40 * walk.hit_work, BUDGETS["default"])
             walk.search(4 * patience, patience)
         else:
-            budget = max(BUDGETS[effort], (1 if effort == "fast" else 3) * walk.hit_work)
-            walk.search(budget, math.inf if frame else max(2 * walk.hit_work, budget / 3))
+            budget = max(BUDGETS[effort], (1 if effort == "fast" else 2) * walk.hit_work)
+            walk.search(budget, math.inf if frame else max(8 * walk.hit_work, budget / 3))
     if not (goal.settled or walk.has_hit or frame) and goal.limit > -4 * math.log2(epsilon):
         euler.search(goal, gate_set)

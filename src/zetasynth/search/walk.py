@@ -17,7 +17,7 @@ from ..algebra.order import order_of
 from ..options import available_cores
 from . import flatness, kernel
 from .goal import Goal
-from .layers import Layer, Ledger, Tariff
+from .layers import Layer, Ledger, Tariff, tariff_of
 from .tasks import Splitter, Task
 
 if TYPE_CHECKING:
@@ -36,11 +36,12 @@ class Tuning(NamedTuple):
     """The mean work between two distinct words within epsilon, times the square root of epsilon."""
 
 
-TUNING = {2: Tuning(3.0, 450, 3.0), 4: Tuning(4.5, 250, 40.0)}
-BUDGETS = {"fast": 1_200_000, "default": 12_000_000, "proof": math.inf}
+TUNING = {2: Tuning(4.0, 450, 3.0), 4: Tuning(4.5, 300, 5.0)}
+BUDGETS = {"fast": 1_200_000, "default": 9_000_000, "proof": math.inf}
 """In the kernel's units of work."""
 
 _TASK_WORK = 10_000_000  # a task that takes more is cut up, so that Ctrl-C is seen
+_FIRST_PASS_WORK = 1_000_000
 _WIDEST_CAP = 0.75  # a Clifford lies within 0.53 of every target
 
 
@@ -52,7 +53,7 @@ class TreeWalk:
         self.epsilon = min(float(goal.epsilon), _WIDEST_CAP)
         self.cap = max(self.epsilon, kernel.MIN_CAP)
         self.radius = round(self.tuning.extra_radius - 2.5 * math.log2(self.cap))
-        self.ledger = Ledger(tariff or Tariff(gate_set, goal.options.sqrt_t_cost), self.radius)
+        self.ledger = Ledger(tariff or tariff_of(gate_set, goal.options.sqrt_t_cost), self.radius)
         self.splitter = Splitter(gate_set, self.ledger)
         self.targets = [kernel.fixed(goal.quaternion)]
         if self.ledger.tariff.dear.length:
@@ -99,7 +100,7 @@ class TreeWalk:
                 if layers := self._plan(allowed):
                     self._run(layers, budget, patience)
                 self.goal.prove(self.ledger.bound())
-                if not layers:
+                if not layers or self.goal.settled:
                     break
         finally:
             if self.pool:
@@ -108,7 +109,8 @@ class TreeWalk:
 
     def _plan(self, allowed: float) -> list[Layer]:
         """The next pass: about as much as has been done so far. Its levels share their inner vertices."""
-        room = max(min(self.work, allowed - self.work) / self.tuning.cell_work, 12)
+        least = min(4 * self.hit_work, _FIRST_PASS_WORK)
+        room = min(max(self.work, least), allowed - self.work) / self.tuning.cell_work
         layers: list[Layer] = []
         while layer := self.ledger.peek(self.goal.limit):
             room -= self.ledger.cells(layer)
@@ -119,7 +121,7 @@ class TreeWalk:
         return layers
 
     def _run(self, layers: list[Layer], budget: float, patience: float) -> None:
-        started = self.work
+        started, planned_limit = self.work, self.goal.limit
         complete = set(layers)
         sources: list[Iterator[Task]] = [self.splitter.tasks(layers)]
         while sources:
@@ -131,13 +133,14 @@ class TreeWalk:
                 return
             self.goal.checkpoint()
             self.batches += 1
-            complete -= {layer for layer in complete if self.ledger.floor(layer) >= self.goal.limit}
-            needed = {layer for layer in layers if self.ledger.floor(layer) < self.goal.limit}
-            if not needed:
-                break
-            batch = [task._replace(parts=[part for part in task.parts if part[0] in needed]) for task in batch]
-            batch = [task for task in batch if task.parts]
-            for task, scan in zip(batch, self._scan_all(batch), strict=True):
+            if self.goal.limit < planned_limit:
+                needed = {layer for layer in layers if self.ledger.floor(layer) < self.goal.limit}
+                complete &= needed
+                if not needed:
+                    break
+                batch = [task._replace(parts=[part for part in task.parts if part[0] in needed]) for task in batch]
+                batch = [task for task in batch if task.parts]
+            for task, scan in zip(batch, self._scan_all(batch, budget), strict=True):
                 self._absorb(task, scan)
                 if left := [part for part in task.parts if scan.unfinished >> part[0].level & 1]:
                     if scan.exhausted and min(layer.level for layer, _ in left) - task.depth > 2:
@@ -146,12 +149,13 @@ class TreeWalk:
                         complete -= {layer for layer, _ in left}
         self.ledger.finish(complete)
 
-    def _scan_all(self, batch: list[Task]) -> Iterator[kernel.Scan]:
+    def _scan_all(self, batch: list[Task], budget: float) -> Iterator[kernel.Scan]:
         limit = self.goal.limit
+        work = int(min(_TASK_WORK, max((budget - self.work) / max(len(batch), 1), budget / 4)))
 
         def scan(task: Task) -> kernel.Scan:
             self.goal.check_time()
-            return self._scan(task, limit=limit)
+            return self._scan(task, limit=limit, work=work)
 
         if len(batch) > 1 and not self.pool and (workers := self.goal.options.workers or available_cores()) > 1:
             from concurrent.futures import ThreadPoolExecutor
@@ -159,7 +163,7 @@ class TreeWalk:
             self.pool = ThreadPoolExecutor(min(workers, 256))
         return self.pool.map(scan, batch) if self.pool and len(batch) > 1 else map(scan, batch)
 
-    def _scan(self, task: Task, limit: float = math.inf, may_split: bool = True) -> kernel.Scan:
+    def _scan(self, task: Task, limit: float = math.inf, work: int = _TASK_WORK, may_split: bool = True) -> kernel.Scan:
         """Bit d of the result's `unfinished` stands for level d."""
         levels = [layer.level for layer, _ in task.parts]
         lowest, tariff = min(levels), self.ledger.tariff
@@ -170,7 +174,7 @@ class TreeWalk:
         cap = self.cap
         if not task.prefix and max(levels) < self.radius:
             cap = max(cap, min(0.5, 2.0 ** round((self.tuning.extra_radius - max(levels)) / 2.5)))
-        hits, work, unfinished, exhausted, width, residual = self.kernel.scan(
+        hits, done, unfinished, exhausted, width, residual = self.kernel.scan(
             self.targets[task.side],
             cap,
             self.epsilon,
@@ -183,9 +187,9 @@ class TreeWalk:
             limit,
             self.goal.wants_cheapest and may_split,
             may_split,
-            _TASK_WORK,
+            work,
         )
-        return kernel.Scan(hits, work, unfinished << lowest, exhausted, width, residual)
+        return kernel.Scan(hits, done, unfinished << lowest, exhausted, width, residual)
 
     def _absorb(self, task: Task, scan: kernel.Scan) -> None:
         self.work += scan.work
