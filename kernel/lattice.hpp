@@ -19,7 +19,8 @@ template <int N> struct Lattice {
   Vector<N> anchors[2];
   V stretch[2];     // from the whitening of the basis to that of each anchor
   Vector<N> frame;  // frame * (p, q) is what follows the vertex in a word, as a unit quaternion
-  GramSchmidt<N> shape;
+  bool settled = false;
+  GramSchmidt<N> shape;  // once settled
   V drift = 0.0;  // bounds how far rounding has moved any point of the region
 
   // Reduces the basis and brings the anchors back to the centre.
@@ -33,6 +34,7 @@ template <int N> struct Lattice {
       for (int j = 0; j < 4; ++j) anchors[parity].add(-a[j] * stretch[parity], basis[j]);
     }
     add_drift();
+    settled = true;
   }
 
  private:

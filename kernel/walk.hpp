@@ -126,8 +126,12 @@ template <int N> class Walk {
       if (!branching->reliable()) return give_up(open | split);
       Lattice<N> child;
       branching->descend(s, child);
-      child.settle(tree_.field, tree_.reducer);
-      outcome_.work += kVertexWork;
+      // The last vertex before a cell is only passed through, so it can do without a reduction.
+      const int reach = depth + length + task_.cell_radius;
+      if (!lattice.settled || split || (child_open & up_to(reach)) || !(child_open & up_to(reach + length))) {
+        child.settle(tree_.field, tree_.reducer);
+        outcome_.work += kVertexWork;
+      }
       path_.push_back(s);
       visit(child, depth + length, child_dear, child_open, split);
       path_.pop_back();

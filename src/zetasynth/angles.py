@@ -34,7 +34,7 @@ def as_number(value: object, what: str) -> Number:
         return Expression(str(value))
     elif hasattr(value, "_mpf_"):
         # An mpmath constant such as pi would otherwise take the global precision.
-        sign, mantissa, exponent, size = number.func(2048, "n") if hasattr(value, "docname") else number._mpf_
+        sign, mantissa, exponent, size = number.func(2048, "n") if type(value).__name__ == "constant" else number._mpf_
         if not mantissa and exponent:
             raise InputError(f"{what} must be finite, not {quote(value)}")
         if abs(exponent + size) > _MAX_BITS:
@@ -59,8 +59,18 @@ def as_angle(value: object) -> Number:
     return angle
 
 
+def evaluate_angle(angle: Number, bits: int) -> arb:
+    """A large angle comes back less a multiple of 4π, so that later rounding cannot spoil it."""
+    value = evaluate(angle, bits)
+    if abs(value) < 64:
+        return value
+    with Precision(bits + 4 * MAX_EXPONENT):
+        period = 4 * arb.pi()
+        return value - period * (value / period).mid().floor()
+
+
 def evaluate(angle: Number, bits: int) -> arb:
-    """A ball of radius at most 2**-bits, however large the angle."""
+    """A ball of radius at most 2**-bits, however large the number."""
     if isinstance(angle, float):
         return arb(angle)
     if isinstance(angle, Expression):

@@ -88,6 +88,7 @@ class _Parser:
         self.text = text
         self.tokens = [_ALIASES.get(token, token) for token in _TOKEN.findall(text.lower())][::-1]
         self.output: list[str] = []
+        self.previous = ""
 
     def parse(self) -> tuple[str, ...]:
         self.sum(0)
@@ -99,7 +100,11 @@ class _Parser:
         return InputError(f"cannot read {quote(self.text)} as a number: {cause}")
 
     def accept(self, *options: str) -> str | None:
-        return self.tokens.pop() if self.tokens and self.tokens[-1] in options else None
+        return self.take() if self.tokens and self.tokens[-1] in options else None
+
+    def take(self) -> str:
+        self.previous = self.tokens.pop()
+        return self.previous
 
     def sum(self, depth: int) -> None:
         self.product(depth)
@@ -108,19 +113,17 @@ class _Parser:
             self.output.append(sign)
 
     def product(self, depth: int) -> None:
-        sign: str | None = None
+        self.signed(depth)
+        sign = None
         while True:
-            self.signed(depth)
-            if sign:
-                self.output.append(sign)
-            if _is_number(self.output[-2 if sign else -1]) or self.output[-1] == "negate":
-                if self.tokens and self.tokens[-1] in _CONSTANTS:
-                    if sign == "/":
-                        raise self.error(f"write * or brackets to say whether it divides by {self.tokens[-1]}")
-                    sign = "*"
-                    continue
-            if not (sign := self.accept("*", "/")):
+            if self.tokens and self.tokens[-1] in _CONSTANTS and _is_number(self.previous):
+                if sign == "/":
+                    raise self.error(f"write * or brackets to say whether it divides by {self.tokens[-1]}")
+                sign = "*"
+            elif not (sign := self.accept("*", "/")):
                 return
+            self.signed(depth)
+            self.output.append(sign)
 
     def signed(self, depth: int) -> None:
         if depth > MAX_DEPTH:
@@ -137,7 +140,7 @@ class _Parser:
     def atom(self, depth: int) -> None:
         if not self.tokens:
             raise self.error("it ends too soon" if self.text.strip() else "it is empty")
-        token = self.tokens.pop()
+        token = self.take()
         if token == "(":
             self.bracketed(depth)
         elif token in _FUNCTIONS:

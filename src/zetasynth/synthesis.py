@@ -45,7 +45,13 @@ def synthesize(
         DeadlineError: The deadline passed before any circuit was found.
     """
     options = check_options(
-        epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort, deadline=deadline, workers=workers, **unknown
+        epsilon,
+        gate_set=gate_set,
+        sqrt_t_cost=sqrt_t_cost,
+        effort=effort,
+        deadline=deadline,
+        workers=workers,
+        **unknown,
     )
     return solve(checked_target(target, options), options)
 

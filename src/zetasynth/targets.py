@@ -13,7 +13,7 @@ from flint import acb, arb
 from .algebra import balls
 from .algebra.balls import Precision, Quaternion
 from .algebra.cliffords import X, Y, Z
-from .angles import AngleLike, Number, as_angle, as_number, evaluate, evaluate_complex
+from .angles import AngleLike, Number, as_angle, as_number, evaluate, evaluate_angle, evaluate_complex
 from .errors import InputError, quote
 from .expressions import Expression
 
@@ -74,7 +74,7 @@ class Rotations(Target):
             product: Quaternion | None = None
             phase = arb(0)
             for axis, angle in self.factors:
-                factor = balls.rotation(axis, evaluate(angle, bits + 8))
+                factor = balls.rotation(axis, evaluate_angle(angle, bits + 8))
                 product = factor if product is None else balls.multiply(product, factor)
                 if self.phase_gates and axis == Z:
                     phase += _argument(acb(factor[0], factor[Z]))

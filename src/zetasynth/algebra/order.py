@@ -87,7 +87,11 @@ class Order:
     def coordinates(self, q: Element) -> list[int] | None:
         """In `integer_basis`; None if q is not in O."""
         w, x, y, z = q
-        doubled = [c for part in (w - x - y + z, (x - z) * self.ring.sqrt2, (y - z) * self.ring.sqrt2) for c in part.coefficients()]
+        doubled = [
+            c
+            for part in (w - x - y + z, (x - z) * self.ring.sqrt2, (y - z) * self.ring.sqrt2)
+            for c in part.coefficients()
+        ]
         return None if any(c & 1 for c in doubled) else [c >> 1 for c in doubled] + z.coefficients()
 
     def from_coordinates(self, coordinates: list[int]) -> Element:

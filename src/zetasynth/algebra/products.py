@@ -1,9 +1,10 @@
 """The exact matrix of a gate sequence. Verification rests on this, so it shares nothing with the search."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq, fmpz_poly
+from flint import arb, arb_mat, ctx, fmpq
 
 from .balls import Quaternion
 
@@ -21,10 +22,15 @@ class Product(NamedTuple):
 
     def quaternion(self) -> Quaternion:
         """The unitary divided by exp(iπ determinant/16), at the caller's precision."""
-        zeta = acb(fmpq(1, 8)).exp_pi_i()
-        factor = acb(fmpq(-self.determinant, 16)).exp_pi_i() * arb(1 << self.halvings).rsqrt()
-        u, v = (acb(fmpz_poly(entry)(zeta)) * factor for entry in (self.top, self.bottom))
-        return u.real, -v.imag, v.real, -u.imag
+        column = arb_mat(2, 8, self.top + self.bottom) * _powers_of_zeta(self.determinant, ctx.prec)
+        w, z, y, x = (column * arb(1 << self.halvings).rsqrt()).entries()
+        return w, x, y, z
+
+
+@lru_cache(128)
+def _powers_of_zeta(determinant: int, _precision: int) -> arb_mat:
+    """Row k has the real part and the negated imaginary part of ζ**(k - determinant/2)."""
+    return arb_mat([arb.sin_cos_pi_fmpq(fmpq(determinant - 2 * k, 16))[::-1] for k in range(8)])
 
 
 def multiply_gates(gates: Sequence[str]) -> Product:
@@ -37,25 +43,26 @@ def multiply_gates(gates: Sequence[str]) -> Product:
     width = halvings // 2 + 4
     size = 8 * width
     mask = (1 << size) - 1
-    top, bottom, determinant = 1, 0, 0
+    shifts = {gate: turn % 8 * width for gate, turn in PHASE_GATES.items()}
+    top, bottom, determinant = 1, 0, 8 * (halvings + gates.count("x") + gates.count("y"))
     for gate in gates:
         if gate == "h":
-            top, bottom, turn = top + bottom, top - bottom, 8
+            top, bottom = top + bottom, top - bottom
         elif gate == "x":
-            top, bottom, turn = bottom, top, 8
+            top, bottom = bottom, top
         elif gate == "y":
-            top, bottom, turn = -(bottom << 4 * width) % (mask + 2), (top << 4 * width) % (mask + 2), 8
+            top, bottom = -(bottom << 4 * width) % (mask + 2), (top << 4 * width) % (mask + 2)
         else:
             turn = PHASE_GATES[gate]
-            bottom = (bottom if turn < 8 else -bottom) << turn % 8 * width
-            bottom = (bottom & mask) - (bottom >> size)
-        determinant += turn
+            determinant += turn
+            bottom <<= shifts[gate]
+            bottom = (bottom & mask) - (bottom >> size) if turn < 8 else (bottom >> size) - (bottom & mask)
 
-    half = 1 << (width - 1)
-    bias = half * (mask // (2 * half - 1))
+    half, digit = 1 << (width - 1), (1 << width) - 1
+    bias = half * (mask // digit)
 
     def digits(value: int) -> list[int]:
         value = (value + bias) % (mask + 2)
-        return [(value >> k * width) % (2 * half) - half for k in range(8)]
+        return [(value >> shift & digit) - half for shift in range(0, size, width)]
 
     return Product(digits(top), digits(bottom), halvings, determinant % 16)

@@ -83,7 +83,9 @@ def cost_of(t_count: int, sqrt_t_count: int, sqrt_t_cost: float) -> float:
 
 def _onto_z(axis: int) -> list[Clifford]:
     """The Cliffords with the fewest gates that take an axis to z or -z."""
-    return [IDENTITY] if abs(axis) == Z else [c for c in SPELLINGS if len(SPELLINGS[c]) == abs(axis) and abs(c(axis)) == Z]
+    return (
+        [IDENTITY] if abs(axis) == Z else [c for c in SPELLINGS if len(SPELLINGS[c]) == abs(axis) and abs(c(axis)) == Z]
+    )
 
 
 @cache

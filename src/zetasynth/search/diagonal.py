@@ -100,7 +100,10 @@ class DiagonalGrid:
         """
         with balls.Precision(self.bits):
             radii = [2 * abs(scale) for scale in self.order.scale(level)]
-            spans = [cap_range(self.axis_across, abs(self.axis_along), self.reach), *[(arb(-1), arb(1))] * (len(radii) - 1)]
+            spans = [
+                cap_range(self.axis_across, abs(self.axis_along), self.reach),
+                *[(arb(-1), arb(1))] * (len(radii) - 1),
+            ]
             box = []
             for (low, high), radius, (_, _, across) in zip(spans, radii, self.frames, strict=True):
                 ends = low * radius / across, high * radius / across
@@ -114,7 +117,7 @@ class DiagonalGrid:
                 yield self.short[0] * m + self.long[0] * n, self.short[1] * m + self.long[1] * n
 
     def _chords(self, n: Integer, radii: list[arb]) -> list[Interval]:
-        box = []
+        box: list[Interval] = []
         for value, radius, (length, along, across) in zip(self.ring.embed(n), radii, self.frames, strict=True):
             height = value * across
             high = balls.root(radius * radius - height * height)
@@ -140,12 +143,12 @@ class DiagonalGrid:
             tangent = (z * self.axis[0] - w * self.axis[1]) / self.reach
             bits = 64 - round(balls.log2(self.reach))
             rows.append([balls.scaled_integer(x, bits) for x in (radial, tangent, *itertools.chain(*others))])
-        reduced = fmpz_mat(rows).lll(transform=True)[1].tolist()
+        reduced = fmpz_mat(rows).lll(True)[1].tolist()
         sums = ([a + b for a, b in zip(*two, strict=True)] for two in itertools.combinations(reduced, 2))
         for row in itertools.chain(reduced, sums):
             p, q = ring(row[:lanes]), ring(row[lanes:])
             # Solve p s + q r = 1. That fails only if the vector is not primitive.
-            ideal, change = fmpz_mat([(x * power).coefficients() for x in (p, q) for power in powers]).hnf(transform=True)
+            ideal, change = fmpz_mat([(x * power).coefficients() for x in (p, q) for power in powers]).hnf(True)
             if all(ideal[k, k] == 1 for k in range(lanes)):
                 s, r = ring(change.tolist()[0][:lanes]), ring(change.tolist()[0][lanes:])
                 short, long = pair(p, q), pair(-r, s)

@@ -85,5 +85,5 @@ def _narrowest_direction(target: balls.Quaternion, epsilon: arb, order: Order) -
         along, *across = balls.multiply(balls.conjugate(target), first)
         widths = [along * epsilon * epsilon / 4, *(c * epsilon for c in across), *(c for q in others for c in q)]
         rows.append([balls.scaled_integer(width, bits) for width in widths])
-    change = fmpz_mat(rows).lll(transform=True)[1]
+    change = fmpz_mat(rows).lll(True)[1]
     return order.from_coordinates([int(c) for c in change.tolist()[0]])

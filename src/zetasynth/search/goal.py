@@ -67,7 +67,9 @@ class Goal:
         except UndecidedError:
             self.undecided = min(self.undecided, cost)
             return False
-        if verified is None or (self.best and cost == self.best.cost and verified.distance >= self.best.verified.distance):
+        if verified is None or (
+            self.best and cost == self.best.cost and verified.distance >= self.best.verified.distance
+        ):
             return False
         self.best, self.limit = Found(word, cost, verified, method), cost
         return True

@@ -91,7 +91,9 @@ def load(gate_set: GateSet, build: str) -> Kernel:
         roots = [x.sqrt() for x in ring.embed(ring.prime)]
         lengths = [gate_set.lengths[s.turn] for s in gate_set.syllables]
         rotations = [
-            quaternion([c / root**length for c in q] for q, root in zip(order.embed(order.rotation(s)), roots, strict=True))
+            quaternion(
+                [c / root**length for c in q] for q, root in zip(order.embed(order.rotation(s)), roots, strict=True)
+            )
             for s, length in zip(gate_set.syllables, lengths, strict=True)
         ]
         dual = arb_mat([ring.embed(x) for x in powers]).inv().transpose()

@@ -7,7 +7,7 @@ it looks for, never by the clock.
 import itertools
 from collections.abc import Iterator
 
-from flint import fmpz, fmpz_mat, fmpz_mod_poly_ctx
+from flint import fmpz, fmpz_mat, fmpz_mod_poly, fmpz_mod_poly_ctx
 
 from ..algebra.rings import CyclotomicRing, Integer
 
@@ -53,18 +53,18 @@ class NormEquation:
             modular = fmpz_mod_poly_ctx(p)
             factors = modular(rest.poly).gcd(modular(ring.modulus)).factor()[1]
             # Sorted, because flint's order depends on its random choices.
-            for coefficients in sorted([int(c) for c in g.coeffs()] for g, _ in factors):
-                if modular(rest.poly) % modular(coefficients) != 0:
+            for g in sorted((g for g, _ in factors), key=_lift):
+                if not _in_ideal(rest, g):
                     continue  # its conjugate has been dealt with
-                prime = _generator(ring, p, coefficients)
+                prime = _generator(ring, p, _lift(g))
                 mirror = ring.conjugate(prime)
                 square, count = prime * mirror, 0
                 while (quotient := rest.divide(square)) is not None:
                     rest, count = quotient, count + 1
-                if modular(rest.poly) % modular(coefficients) == 0:
+                if _in_ideal(rest, g):
                     self.impossible = True  # an odd power of a prime that is its own conjugate
                     return
-                if modular(mirror.poly) % modular(coefficients) == 0:
+                if _in_ideal(mirror, g):
                     fixed *= prime**count
                 else:
                     choices.append([prime**k * mirror ** (count - k) for k in range(count + 1)])
@@ -80,6 +80,15 @@ class NormEquation:
     def _obstructs(self, part: fmpz) -> bool:
         """`part` holds every power of its primes. The norm of z conj(z) has only such parts as are 1 modulo 4N."""
         return part % (2 * self.ring.degree) != 1
+
+
+def _lift(g: fmpz_mod_poly) -> list[int]:
+    return [int(c) for c in g.coeffs()]
+
+
+def _in_ideal(z: Integer, g: fmpz_mod_poly) -> bool:
+    """The ideal is (p, g(ζ))."""
+    return (g.context()(z.poly) % g).is_zero()
 
 
 def _generator(ring: CyclotomicRing, p: fmpz, coefficients: list[int]) -> Integer:

@@ -62,9 +62,9 @@ def frame_for(q: balls.Quaternion, image: int, axis: int) -> Frame:
 
 def recognise(goal: Goal) -> Frame | None:
     """A frame in which the target is a z rotation, give or take an error of the order of epsilon."""
-    tolerance = _MAX_OFF_AXIS * goal.epsilon
+    tolerance = _MAX_OFF_AXIS * float(goal.epsilon)
     for (image, axis), overlap in axis_overlaps(goal.quaternion).items():
-        if abs(overlap) > 1 - 2 * float(tolerance) ** 2 - 1e-12:
+        if abs(overlap) > 1 - 2 * tolerance**2 - 1e-12:
             with balls.Precision(goal.verifier.bits):
                 frame = frame_for(goal.quaternion, image if overlap > 0 else -image, axis)
                 _, x, y, _ = frame.inner

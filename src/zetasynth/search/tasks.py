@@ -51,4 +51,6 @@ class Splitter:
             return
         if here := [part for depth, part in zip(depths, task.parts, strict=True) if depth <= 0 and not part[1]]:
             yield task._replace(parts=here)
-        yield from self.children(task._replace(parts=[p for depth, p in zip(depths, task.parts, strict=True) if depth > 0]))
+        yield from self.children(
+            task._replace(parts=[p for depth, p in zip(depths, task.parts, strict=True) if depth > 0])
+        )

@@ -96,7 +96,9 @@ class TreeWalk:
         more than the patience is left unfinished: deeper levels may be much richer.
         """
         try:
-            while self.work < (allowed := budget if self.has_hit or patience == math.inf else max(budget, 4 * patience)):
+            while self.work < (
+                allowed := budget if self.has_hit or patience == math.inf else max(budget, 4 * patience)
+            ):
                 if layers := self._plan(allowed):
                     self._run(layers, budget, patience)
                 self.goal.prove(self.ledger.bound())
@@ -142,11 +144,13 @@ class TreeWalk:
                 batch = [task for task in batch if task.parts]
             for task, scan in zip(batch, self._scan_all(batch, budget), strict=True):
                 self._absorb(task, scan)
-                if left := [part for part in task.parts if scan.unfinished >> part[0].level & 1]:
-                    if scan.exhausted and min(layer.level for layer, _ in left) - task.depth > 2:
-                        sources.append(self.splitter.children(task._replace(parts=left)))
-                    else:
-                        complete -= {layer for layer, _ in left}
+                left = [part for part in task.parts if scan.unfinished >> part[0].level & 1]
+                # Smaller tasks start from a fresh root, which cures both too much work and too much rounding.
+                shallowest = task.depth + (2 if scan.exhausted else self.radius)
+                again = [p for p in left if p[0].level > shallowest and self.ledger.floor(p[0]) < self.goal.limit]
+                complete -= {part[0] for part in left if part not in again}
+                if again:
+                    sources.append(self.splitter.children(task._replace(parts=again)))
         self.ledger.finish(complete)
 
     def _scan_all(self, batch: list[Task], budget: float) -> Iterator[kernel.Scan]:

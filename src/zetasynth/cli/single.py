@@ -1,0 +1,105 @@
+"""The commands for one target: rz, rx, ry, u3 and unitary."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+import time
+from typing import TYPE_CHECKING, Any
+
+from .. import targets
+from ..options import check_options
+from ..result import Result
+from ..synthesis import checked_target, solve
+from .arguments import add_command, add_search_options, print_fields, search_options
+
+if TYPE_CHECKING:
+    from .arguments import Commands
+
+_ANGLE_HELP = "radians: a number, or an expression such as -pi/8 or '2*atan(1/3)'"
+
+
+def add_commands(commands: Commands) -> None:
+    for name in ("rz", "rx", "ry"):
+        summary = f"approximate a rotation about {name[1]}"
+        parser = add_command(commands, name, summary, "-pi/8 -e 1e-10", "0.1 -e 1e-5 --sqrt-t --effort proof")
+        parser.add_argument("theta", help=_ANGLE_HELP)
+        _add_options(parser, lambda args, name=name: getattr(targets, name)(args.theta.strip()))
+
+    parser = add_command(commands, "u3", "approximate u3(theta, phi, lambda)", "1.0472 2.7577 5.3947 -e 1e-6 --sqrt-t")
+    for name in ("theta", "phi", "lam"):
+        parser.add_argument(name, help=_ANGLE_HELP)
+    _add_options(parser, lambda args: targets.u3(args.theta.strip(), args.phi.strip(), args.lam.strip()))
+
+    examples = '"[[0.6, -0.8], [0.8, 0.6]]" -e 1e-8', "gate.npy -e 1e-8 --qasm"
+    parser = add_command(commands, "unitary", "approximate a 2x2 matrix", *examples)
+    parser.add_argument("matrix", help="the matrix itself, a .npy or text file, or - for standard input")
+    _add_options(parser, _matrix)
+
+
+def _matrix(args: argparse.Namespace) -> object:
+    from .matrices import read_matrix
+
+    return read_matrix(args.matrix.strip())
+
+
+def _add_options(parser: argparse.ArgumentParser, make_target: Any) -> None:
+    add_search_options(parser, "the distance to stay below, sqrt(1 - |tr(U'V)|^2/4)")
+    parser.add_argument("--deadline", type=float, metavar="SECONDS", help="then give the best circuit so far")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print the result as JSON")
+    output.add_argument("--qasm", action="store_true", help="print the circuit as OpenQASM 2")
+    parser.set_defaults(run=_run, make_target=make_target)
+
+
+def _run(args: argparse.Namespace) -> int:
+    options = check_options(args.epsilon, deadline=args.deadline, **search_options(args))
+    target = checked_target(args.make_target(args), options)
+    status = _StatusLine()
+    try:
+        result = solve(target, options, status.show if sys.stderr.isatty() else None)
+    finally:
+        status.clear()
+    if args.json:
+        print(json.dumps(result.to_dict()))
+    elif args.qasm:
+        print(result.to_qasm(), end="")
+    else:
+        _describe(result, args.epsilon)
+    return 0
+
+
+def _describe(result: Result, epsilon: float) -> None:
+    roots = f" + {result.sqrt_t_count} sqrt(T)" if result.sqrt_t_count else ""
+    unproved = f"not proved; no circuit costs less than {result.lower_bound:.12g}"
+    print_fields(
+        {
+            "gates, first to last": " ".join(result.gates) or "(none)",
+            "cost": f"{result.cost:.12g} ({result.t_count} T{roots})",
+            "optimal": "yes, proved" if result.optimal else unproved,
+            "distance": f"{result.distance:.4g} (epsilon {epsilon:g})",
+            "global phase": result.global_phase,
+            "method": result.method,
+        }
+    )
+
+
+class _StatusLine:
+    """Appears on the terminal once a search has taken half a second."""
+
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+        self.next_time = self.started + 0.5
+        self.shown = False
+
+    def show(self, cost: float, lower_bound: float) -> None:
+        if (now := time.monotonic()) >= self.next_time:
+            self.next_time, self.shown = now + 0.2, True
+            best = "none yet" if cost == float("inf") else f"{cost:g}"
+            line = f"searching for {now - self.started:.0f} s: best cost {best}, lower bound {lower_bound:g}"
+            print(f"\r{line}\033[K", end="", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self.shown:
+            print("\r\033[K", end="", file=sys.stderr, flush=True)

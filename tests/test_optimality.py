@@ -1,0 +1,72 @@
+"""Costs and proofs against a meet-in-the-middle brute force."""
+
+import oracles
+import pytest
+from oracles import SQRT_T, T
+
+import zetasynth as zs
+from zetasynth.options import check_options
+from zetasynth.search import rotation, walk
+from zetasynth.search.goal import Goal
+
+STRUCTURED = [(0.3, 0.0, 0.0), (0.0, 2.2142974355881810, 0.0), (0.011, 0.0, 0.0), (0.8, 0.009, 0.0), (0.4, 0.02, 1.1)]
+
+
+def confirm(angles, epsilon, gate_set, price, **options):
+    result = zs.synthesize(zs.zyz(*angles), epsilon, gate_set=gate_set, sqrt_t_cost=price, effort="proof", **options)
+    oracles.check(result, oracles.zyz(*angles), epsilon, price)
+    assert result.optimal
+    assert result.cost == oracles.cheapest(oracles.zyz(*angles), epsilon, gate_set, price, result.cost)
+
+
+@pytest.mark.parametrize("epsilon", [0.999, 0.5, 0.2, 0.05, 5e-3, 2e-3])
+def test_clifford_t(epsilon):
+    for angles in oracles.haar_angles(1, 8) + STRUCTURED:
+        confirm(angles, epsilon, T, 3)
+
+
+@pytest.mark.parametrize("price", [1, 1.5, 2.5, 3, 5])
+@pytest.mark.parametrize("epsilon", [0.3, 0.04, 4e-3])
+def test_clifford_sqrt_t(epsilon, price):
+    for angles in oracles.haar_angles(2, 6) + STRUCTURED:
+        confirm(angles, epsilon, SQRT_T, price)
+
+
+@pytest.mark.parametrize("extra_radius", [-9, -3, 12])
+@pytest.mark.parametrize(("gate_set", "price"), [(T, 3), (SQRT_T, 1), (SQRT_T, 3), (SQRT_T, 5)])
+def test_any_cell_radius_gives_the_optimum(monkeypatch, extra_radius, gate_set, price):
+    """Small cells make the walk deep and its two ends overlap; large ones have to be split."""
+    monkeypatch.setattr(walk, "TUNING", {n: t._replace(extra_radius=extra_radius) for n, t in walk.TUNING.items()})
+    for angles in oracles.haar_angles(3, 6):
+        confirm(angles, 6e-3, gate_set, price)
+
+
+@pytest.mark.parametrize("gate_set", [T, SQRT_T])
+def test_tasks_that_run_out_of_work_are_cut_up(monkeypatch, gate_set):
+    monkeypatch.setattr(walk, "_TASK_WORK", 4600)
+    for angles in oracles.haar_angles(4, 4):
+        confirm(angles, 1e-3, gate_set, 3)
+
+
+def test_a_short_budget_never_overstates_the_bound(monkeypatch):
+    gaps = []
+    for angles in oracles.haar_angles(5, 6):
+        optimum = zs.synthesize(zs.zyz(*angles), 1e-4, gate_set=SQRT_T, effort="proof").cost
+        for budget in (10_000, 50_000, 200_000):
+            monkeypatch.setitem(walk.BUDGETS, "fast", budget)
+            result = zs.synthesize(zs.zyz(*angles), 1e-4, gate_set=SQRT_T, effort="fast")
+            assert result.lower_bound <= optimum <= result.cost
+            gaps.append(result.cost - optimum)
+    assert max(gaps) > 0
+
+
+@pytest.mark.parametrize("off_axis", [0, 0.5, 1.8])
+@pytest.mark.parametrize("epsilon", [2e-3, 1e-6])
+def test_norm_equation_agrees_with_the_walk(epsilon, off_axis):
+    for alpha, _, gamma in oracles.haar_angles(6, 8):
+        target = zs.zyz(alpha, 2 * off_axis * epsilon, gamma)
+        goal = Goal(target, check_options(epsilon))
+        rotation.search(goal, goal.options.gate_set, rotation.recognise(goal))
+        direct = zs.synthesize(target, epsilon)
+        assert direct.method == "tree_walk"
+        assert goal.best.cost == goal.lower_bound == direct.cost
