@@ -1,5 +1,7 @@
 """The cheapest Clifford+T and Clifford+√T circuits for one-qubit unitaries and whole circuits."""
 
+from .batch import synthesize_many
+from .circuits import compile_circuit
 from .errors import DeadlineError, InputError, ZetasynthError
 from .result import Result
 from .synthesis import synthesize
@@ -11,10 +13,12 @@ __all__ = [
     "InputError",
     "Result",
     "ZetasynthError",
+    "compile_circuit",
     "rx",
     "ry",
     "rz",
     "synthesize",
+    "synthesize_many",
     "u1",
     "u2",
     "u3",

@@ -10,12 +10,14 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import InputError, ZetasynthError
-from . import single
+from . import batch, compile, single
 
 _EXAMPLES = """examples:
   zetasynth rz -pi/8 -e 1e-10
   zetasynth u3 1.0472 2.7577 5.3947 -e 1e-6 --sqrt-t
   zetasynth unitary "[[0.6, -0.8], [0.8, 0.6]]" -e 1e-8 --json
+  zetasynth batch angles.csv -e 1e-8 -o results.csv
+  zetasynth compile qft.qasm -e 1e-4 -o out.qasm
 
 Run 'zetasynth COMMAND --help' for the options of a command."""
 _SHORT_OPTION = re.compile(r"-(h$|o|[ej]($|[=\d.]))")
@@ -35,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"zetasynth {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (single,):
+    for module in (single, batch, compile):
         module.add_commands(commands)
     try:
         with warnings.catch_warnings():

@@ -15,9 +15,9 @@ MAX_BYTES = 1 << 20
 def read_matrix(source: str) -> object:
     """Text entries stay text, so that they are exact."""
     if source != "-" and not os.path.exists(source) and re.search(r"[\[,;\s]", source) and not _has_suffix(source):
-        return _parse(source)
+        return parse_matrix(source)
     data = read_bytes(source, MAX_BYTES)
-    return _load_npy(data) if data.startswith(b"\x93NUMPY") else _parse(decode(data, strict=False))
+    return _load_npy(data) if data.startswith(b"\x93NUMPY") else parse_matrix(decode(data, strict=False))
 
 
 def _has_suffix(source: str) -> bool:
@@ -33,7 +33,7 @@ def _load_npy(data: bytes) -> object:
         raise InputError(f"cannot read the .npy file: {error}") from None
 
 
-def _parse(text: str) -> list[list[str]]:
+def parse_matrix(text: str) -> list[list[str]]:
     text = re.sub(r"#.*", "", text.replace("\r", "\n"))
     if opening := re.search(r"[\[{]\s*[\[{]", text):
         text = text[opening.start() : max(text.rfind("]"), text.rfind("}"))].replace("\n", " ")

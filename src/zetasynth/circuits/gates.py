@@ -1,0 +1,46 @@
+"""Our gates as Qiskit objects."""
+
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import Gate, QuantumCircuit, library
+
+from .program import EIGHTH
+
+
+class RootGate(Gate):  # type: ignore[misc]
+    sign: int
+
+    def _define(self) -> None:
+        # u1 is the name of p that every OpenQASM reader knows.
+        self.definition = QuantumCircuit(1)
+        self.definition.append(library.U1Gate(self.sign * EIGHTH), [0])
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return np.diag([1, np.exp(1j * self.sign * EIGHTH)]).astype(dtype or complex)
+
+    def inverse(self, annotated: bool = False) -> Gate:
+        return SqrtTdgGate() if self.sign > 0 else SqrtTGate()
+
+
+class SqrtTGate(RootGate):
+    """diag(1, exp(iπ/8))."""
+
+    sign = 1
+
+    def __init__(self, label: str | None = None) -> None:
+        super().__init__("sqrt_t", 1, [], label=label)
+
+
+class SqrtTdgGate(RootGate):
+    """diag(1, exp(-iπ/8))."""
+
+    sign = -1
+
+    def __init__(self, label: str | None = None) -> None:
+        super().__init__("sqrt_tdg", 1, [], label=label)
+
+
+ROOT_GATES = {"sqrt_t": SqrtTGate(), "sqrt_tdg": SqrtTdgGate()}
+_STANDARD = library.get_standard_gate_name_mapping()
+GATES = {name: _STANDARD[name] for name in ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx", "cz")} | ROOT_GATES

@@ -1,0 +1,30 @@
+"""Reads OpenQASM 3: the reference parser, our unrolling of the classical part, then Qiskit's importer."""
+
+import contextlib
+import io
+import re
+
+import openqasm3
+import qiskit_qasm3_import
+from qiskit.circuit import QuantumCircuit
+
+from ...errors import InputError, quote
+from .unrolling import Unroller
+
+
+def parse(text: str) -> QuantumCircuit:
+    try:
+        with contextlib.redirect_stderr(io.StringIO()) as complaints:  # the parser prints them
+            program = openqasm3.parse(text)
+    except openqasm3.parser.QASM3ParsingError as error:
+        if token := getattr(next(iter(getattr(error.__cause__, "args", ())), None), "offendingToken", None):
+            raise InputError(f"line {token.line}: OpenQASM 3 syntax error at {quote(token.text)}") from None
+        message = (str(error) or complaints.getvalue()).strip().partition("\n")[0]
+        raise InputError(re.sub(r"^(?:L|line )(\d+):C?\d+:?", r"line \1:", message)) from None
+    unrolled = Unroller().program(program)
+    try:
+        return qiskit_qasm3_import.convert(unrolled)
+    except RecursionError:
+        raise
+    except Exception as error:  # the importer lets Qiskit's own errors through
+        raise InputError(re.sub(r"^(\d+),\d+", r"line \1", str(getattr(error, "message", error)))) from None

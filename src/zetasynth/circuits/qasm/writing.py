@@ -1,0 +1,35 @@
+"""Writes OpenQASM that Qiskit reads back."""
+
+from qiskit import qasm2, qasm3
+from qiskit.circuit import CircuitInstruction, IfElseOp, QuantumCircuit
+from qiskit.exceptions import QiskitError
+
+from ...errors import InputError
+
+
+def dumps(circuit: QuantumCircuit, version: int) -> str:
+    """Version 2 cannot state a global phase, so there it goes in a comment."""
+    try:
+        text: str = qasm2.dumps(_single_gate_branches(circuit)) + "\n" if version == 2 else qasm3.dumps(circuit)
+    except QiskitError as error:
+        raise InputError(f"cannot write this circuit as OpenQASM {version}: {error.message}") from None
+    phase = float(circuit.global_phase)
+    return text + ("" if not phase else f"// global phase: {phase!r}\n" if version == 2 else f"gphase({phase!r});\n")
+
+
+def _single_gate_branches(circuit: QuantumCircuit) -> QuantumCircuit:
+    """OpenQASM 2 conditions one gate at a time."""
+    if not circuit.has_control_flow_op():
+        return circuit
+    result = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        bodies = instruction.operation.blocks if instruction.name == "if_else" else []
+        if len(bodies) != 1 or (len(bodies[0].data) > 1 and any(inner.clbits for inner in bodies[0].data)):
+            result._append(instruction)
+            continue
+        for inner in bodies[0].data:
+            body = QuantumCircuit(bodies[0].qubits, bodies[0].clbits)
+            body._append(inner)
+            branch = IfElseOp(instruction.operation.condition, body)
+            result._append(CircuitInstruction(branch, instruction.qubits, instruction.clbits))
+    return result

@@ -1,0 +1,109 @@
+"""The batch command."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import dataclasses
+import os
+import sys
+from typing import TYPE_CHECKING, Any, TextIO
+
+from ..batch import Job, rough_seconds, solve_job
+from ..errors import InputError, ZetasynthError, quote
+from ..options import check_epsilon, check_options
+from ..parallel import Workers, progress_bar
+from ..result import Result
+from ..targets import as_target
+from .arguments import add_command, add_search_options, search_options
+
+if TYPE_CHECKING:
+    from .arguments import Commands
+
+_FORMAT = """
+The file is one angle a line (for rz), CSV with a header, or JSON Lines. Columns are found by name:
+  angle (or theta)        rz, or the rotation in a column named gate
+  rz, rx or ry            that rotation
+  theta, phi, lambda      u3
+  alpha, beta, gamma      rz(alpha) ry(beta) rz(gamma)
+  matrix                  a 2x2 matrix
+  epsilon                 instead of -e, for that row
+All columns are copied to the output."""
+
+
+def add_commands(commands: Commands) -> None:
+    examples = "angles.txt -e 1e-8", "gates.csv -e 1e-6 --sqrt-t -o results.jsonl"
+    parser = add_command(commands, "batch", "approximate every target in a file", *examples)
+    parser.description = f"{parser.description}\n{_FORMAT}"
+    parser.add_argument("input", help="the file of targets, or - for standard input")
+    add_search_options(parser, "the distance to stay below, for each target", epsilon_required=False)
+    parser.add_argument("--deadline", type=float, metavar="SECONDS", help="for each target")
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    parser.add_argument("--format", choices=("csv", "jsonl"), help="default: by the output's name, or else csv")
+    parser.add_argument("--json", dest="format", action="store_const", const="jsonl", help="the same as --format jsonl")
+    parser.add_argument("--encoding", help="of the input, if it is neither UTF-8 nor UTF-16")
+    parser.add_argument("--decimal-comma", action="store_true", help="read 1,234 as 1.234")
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    from ..files import decode, read_bytes
+    from . import tables
+    from .rows import RowWriter
+
+    options = check_options(
+        0.5 if args.epsilon is None else args.epsilon, deadline=args.deadline, **search_options(args)
+    )
+    table = tables.Table(
+        decode(read_bytes(args.input, tables.MAX_BYTES), args.encoding), decimal_comma=args.decimal_comma
+    )
+    if args.epsilon is None and not table.has_epsilon:
+        raise InputError("give -e EPS, or a column named epsilon")
+    for note in table.notes:
+        print(f"zetasynth: note: {note}", file=sys.stderr)
+
+    jobs: list[Job] = []
+    problems: dict[int, str] = {}
+    for row in table.rows:
+        try:
+            target, epsilon = table.target(row)
+            if epsilon is None and args.epsilon is None:
+                raise InputError("the row has no epsilon, and -e is not given")
+            own = options if epsilon is None else dataclasses.replace(options, epsilon=check_epsilon(epsilon))
+            jobs.append((as_target(target, float(own.epsilon)), own))
+        except InputError as error:
+            problems[row.line] = str(error)
+
+    seconds = sum(rough_seconds(own) for _, own in jobs) / len(jobs) if jobs else 1
+    by_name = "jsonl" if str(args.output).lower().endswith((".jsonl", ".ndjson", ".json")) else "csv"
+    as_json, failed = (args.format or by_name) == "jsonl", False
+    with _output(args) as file, Workers(options.workers) as pool:
+        writer = RowWriter(file, table.columns, [field.name for field in dataclasses.fields(Result)], as_json=as_json)
+        answers = pool.map(_attempt, jobs, seconds)
+        with progress_bar(len(table.rows), sys.stderr.isatty() and not file.isatty()) as advance:
+            for row in table.rows:
+                answer = {"error": problems[row.line]} if row.line in problems else next(answers)
+                if "error" in answer:
+                    failed = True
+                    print(f"zetasynth: error: line {row.line}: {answer['error']}", file=sys.stderr)
+                writer.write(row.line, row.cells, answer)
+                advance()
+    return 1 if failed else 0
+
+
+def _attempt(job: Job) -> dict[str, Any]:
+    try:
+        return solve_job(job).to_dict()
+    except ZetasynthError as error:
+        return {"error": str(error)}
+
+
+def _output(args: argparse.Namespace) -> contextlib.AbstractContextManager[TextIO]:
+    if args.output in (None, "-"):
+        return contextlib.nullcontext(sys.stdout)
+    if args.input != "-" and os.path.exists(args.output) and os.path.samefile(args.input, args.output):
+        raise InputError("the output would overwrite the input")
+    try:
+        return open(args.output, "w", encoding="utf-8", newline="")
+    except OSError as error:
+        raise InputError(f"cannot write {quote(args.output)}: {error.strerror}") from None
