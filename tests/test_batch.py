@@ -86,6 +86,7 @@ def test_files_as_people_save_them(batch, text, encoding):
     [
         ("1\n2\nnan\n3", "unknown name"),
         ("1\n2\n0,5\n3", "ambiguous"),
+        ("1\n2\n(0.5)\n3", "ambiguous"),
         ('angle,id\n1,a\n"1,234",b\n2,c\n3,d', "ambiguous"),
         ("angle;id\n0,5;a\n1.234;b\n2;c\n3;d", "ambiguous"),
         ("angle,id\n1,a\n0,5,b\n2,c\n3,d", "3 fields"),

@@ -75,6 +75,20 @@ def test_targets_next_to_a_short_word(gate_set, epsilon, ratio, tilt):
     assert result.optimal or gate_set == SQRT_T
 
 
+def test_an_empty_branch_does_not_hide_the_optimum():
+    """Next to this word, no solution of the best level starts with an x syllable."""
+    result = zs.synthesize(zs.zyz("pi/2", "pi/4-1.4e-6", "pi/4+1.9e-6"), 4.9e-7)
+    assert (result.cost, result.optimal) == (74, True)
+
+
+def test_a_rotation_between_short_words_costs_one_rotation():
+    target = oracles.product(["t", "h", "tdg", "h"]) * oracles.zyz(1) * oracles.product(["s", "h", "t", "h"])
+    result = zs.synthesize(target, 1e-30)
+    oracles.check(result, target, 1e-30)
+    assert result.cost <= zs.synthesize(zs.rz(1), 1e-30).cost + 3
+    assert not result.optimal
+
+
 def test_a_distance_equal_to_epsilon_is_not_within_it():
     result = zs.synthesize(zs.rz("2*asin(1/8)"), 0.125)
     oracles.check(result, oracles.zyz(2 * mp.asin(0.125)), 0.125)

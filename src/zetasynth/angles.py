@@ -19,14 +19,20 @@ _MAX_BITS = 1 << 14
 _LARGEST = 10**MAX_EXPONENT
 
 
+def is_real(value: object) -> bool:
+    """Booleans and NumPy's time spans count as integers in Python, but not here."""
+    real = isinstance(value, float | numbers.Real | Decimal) or hasattr(value, "_mpf_")
+    return real and type(value).__name__ not in ("bool", "timedelta64")
+
+
 def as_number(value: object, what: str) -> Number:
     """A real number, or an expression that has not been evaluated yet. Only floats stay floats."""
     number: Any = value
     if isinstance(value, str):
         return Expression(value)
-    if isinstance(value, bool) or not (isinstance(value, numbers.Real | Decimal) or hasattr(value, "_mpf_")):
-        if getattr(value, "shape", None) == () and hasattr(value, "dtype") and number.dtype.kind in "fiu":
-            return as_number(number[()], what)
+    if type(value).__name__ == "ndarray" and number.shape == ():
+        value = number = number[()]
+    if not is_real(value):
         raise InputError(f"{what} must be a real number or an expression such as 'pi/8', not {quote(value)}")
     if isinstance(value, numbers.Rational):
         exact = Fraction(int(value.numerator), int(value.denominator))
@@ -54,9 +60,15 @@ def as_number(value: object, what: str) -> Number:
 
 def as_angle(value: object) -> Number:
     angle = value if type(value) is float and value - value == 0 else as_number(value, "an angle")
-    if isinstance(angle, Expression) and not evaluate_complex(angle, 64).imag.is_zero():
+    if isinstance(angle, Expression) and not _is_real_valued(angle):
         raise InputError(f"the angle {quote(value)} is not real")
     return angle
+
+
+def _is_real_valued(expression: Expression) -> bool:
+    """At a branch point, as in asin(sin(pi/2)), the imaginary part is never exactly zero, only ever smaller."""
+    imaginary = evaluate_complex(expression, 64).imag
+    return imaginary.is_zero() or (imaginary.contains(0) and evaluate_complex(expression, 2048).imag.contains(0))
 
 
 def evaluate_angle(angle: Number, bits: int) -> arb:

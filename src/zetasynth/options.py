@@ -7,15 +7,14 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
 from .algebra.gate_sets import GATE_SETS, GateSet
-from .angles import as_number
+from .angles import as_number, is_real
 from .errors import InputError, quote
 
 MIN_EPSILON = 1e-100
 MAX_SQRT_T_COST = 1e300
-_REAL_TYPES: tuple[type, ...] = (float, int, numbers.Real, Decimal)
 EFFORTS = ("fast", "default", "proof")
 
 
@@ -86,12 +85,12 @@ def available_cores() -> int:
 
 
 def _real(value: Any, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, _REAL_TYPES):
+    if not is_real(value):
         raise InputError(f"{name} must be a real number, not {quote(value)}")
     try:
-        return float(cast(float, value))
+        return float(value)
     except OverflowError:
-        return math.inf if cast(float, value) > 0 else -math.inf
+        return math.inf if value > 0 else -math.inf
     except ValueError:  # a signalling NaN
         return math.nan
 

@@ -196,7 +196,7 @@ def as_target(value: Any, epsilon: float) -> Target:
         raise InputError(f"the target must be a 2x2 matrix or come from rz, rx, ry, u1, u2, u3 or zyz, not {found}")
     matrix = Matrix(tuple(_as_entry(entry) for row in rows for entry in row))
     deviation, tolerance = matrix.deviation(), max(epsilon, UNITARY_TOLERANCE)
-    if not deviation <= tolerance:
+    if not deviation <= min(tolerance, 1 - 1e-15):  # a singular matrix has no one nearest unitary
         raise InputError(
             f"the matrix is not unitary: its deviation from the nearest unitary is {deviation:.3g},"
             f" and at this epsilon at most {tolerance:.3g} is accepted"

@@ -43,7 +43,7 @@ class Table:
         self.notes: list[str] = []
         if text.count("\n") > MAX_ROWS + _PREAMBLE:
             raise InputError(f"the file has more than {MAX_ROWS:,} lines")
-        is_json = text.lstrip().startswith(("{", "[")) and "{" in text
+        is_json = re.match(r"(?:\s*#.*\n)*\s*(\[\s*)?\{", text)
         self.rows = list(self._json_rows(text) if is_json else self._text_rows(text))
         if not self.rows:
             raise InputError("the file has no targets")
@@ -85,6 +85,8 @@ class Table:
         if not isinstance(value, str):
             return value
         text = value.strip().lstrip("'")  # our own output marks text like this
+        if re.fullmatch(r"\([\d.,]+\)", text):
+            raise InputError(f"{quote(text)} is ambiguous: spreadsheets write negative numbers in brackets")
         grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", text)
         if grouped and (self.has_commas if grouped[1] == "." else not self.decimal_comma):
             hint = "use one decimal mark" if grouped[1] == "." else "pass --decimal-comma for a decimal"
@@ -95,7 +97,7 @@ class Table:
         if text.lstrip().startswith("["):
             raise InputError("this is one JSON array; write JSON Lines, with one object on each line")
         for number, line in enumerate(text.split("\n"), 1):
-            if line.strip():
+            if line.strip() and not line.lstrip().startswith("#"):
                 try:
                     cells = json.loads(line, parse_float=Decimal, parse_constant=str, object_pairs_hook=_unique)
                     if not isinstance(cells, dict) or line.count("[") + line.count("{") > 200:

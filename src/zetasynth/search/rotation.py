@@ -3,16 +3,17 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from flint import arb
 
 from ..algebra import balls
-from ..algebra.cliffords import AXES, SPELLINGS, Clifford, Z
+from ..algebra.cliffords import AXES, SPELLINGS, Z
 from ..algebra.gate_sets import GateSet
 from ..algebra.order import order_of
 from ..algebra.products import multiply_gates
-from ..algebra.words import Word
+from ..algebra.words import Syllable, Word
 from .diagonal import Candidate, DiagonalGrid
 from .goal import Goal
 from .layers import tariff_of
@@ -24,18 +25,19 @@ SAMPLES = {"fast": 8, "default": 96, "proof": 96}
 
 _LEVEL_CANDIDATES = 3000  # a level with more is left unfinished
 _HARD_CANDIDATES = 40  # per level: how many get more than trial division
-_MAX_OFF_AXIS = 2  # in units of epsilon
+_SHORT_PATHS = 64  # all of up to four syllables over Clifford+T, and two over Clifford+√T
+MAX_OFF_AXIS = 2  # in units of epsilon
 
 
 class Frame(NamedTuple):
     """The target is left @ inner @ right."""
 
-    left: Clifford
+    left: Word
     inner: balls.Quaternion
-    right: Clifford
+    right: Word
 
     def around(self, word: Word) -> Word:
-        return Word.product((self.left, *word.syllables, word.clifford, self.right))
+        return self.left @ word @ self.right
 
 
 def quaternion_of(word: Word) -> balls.Quaternion:
@@ -56,28 +58,66 @@ def frame_for(q: balls.Quaternion, image: int, axis: int) -> Frame:
     """The frame in which `image` on the left and `axis` on the right both become z."""
     left = next(c for c in SPELLINGS if c(Z) == image)
     right = next(c for c in SPELLINGS if c(axis) == Z)
-    outer = [balls.conjugate(quaternion_of(Word((), c))) for c in (left, right)]
+    return _frame(Word((), left), q, Word((), right))
+
+
+def _frame(left: Word, q: balls.Quaternion, right: Word) -> Frame:
+    outer = [balls.conjugate(quaternion_of(word)) for word in (left, right)]
     return Frame(left, balls.multiply(balls.multiply(outer[0], q), outer[1]), right)
 
 
-def recognise(goal: Goal) -> Frame | None:
-    """A frame in which the target is a z rotation, give or take an error of the order of epsilon."""
-    tolerance = _MAX_OFF_AXIS * float(goal.epsilon)
+def _is_rotation(frame: Frame, goal: Goal, off_axis: float = MAX_OFF_AXIS) -> bool:
+    _, x, y, _ = frame.inner
+    return x * x + y * y < (balls.ball(goal.epsilon) * off_axis) ** 2
+
+
+def recognise(goal: Goal, off_axis: float = MAX_OFF_AXIS) -> Frame | None:
+    """A frame of Cliffords in which the target is a z rotation, give or take that many times epsilon."""
+    least = 1 - 2 * (off_axis * float(goal.epsilon)) ** 2 - 1e-12
     for (image, axis), overlap in axis_overlaps(goal.quaternion).items():
-        if abs(overlap) > 1 - 2 * tolerance**2 - 1e-12:
+        if abs(overlap) > least:
             with balls.Precision(goal.verifier.bits):
                 frame = frame_for(goal.quaternion, image if overlap > 0 else -image, axis)
-                _, x, y, _ = frame.inner
-                if x * x + y * y < balls.ball(tolerance) ** 2:
+                if _is_rotation(frame, goal, off_axis):
                     return frame
     return None
+
+
+def recognise_between_words(goal: Goal, gate_set: GateSet) -> Frame | None:
+    """The same with a few syllables on either side. Such a frame gives a circuit, but proves nothing."""
+    matrix, axes = axis_overlaps(goal.quaternion), _short_axes(gate_set)
+    for axis, right in axes.items():
+        image = (sum(matrix[i, j] * axis[j - 1] for j in AXES) for i in AXES)
+        if left := _short_axes(gate_set, 6).get(tuple(round(x, 6) for x in image)):
+            with balls.Precision(goal.verifier.bits):
+                frame = _frame(left, goal.quaternion, right.inverse())
+                if _is_rotation(frame, goal):
+                    return frame
+    return None
+
+
+@cache
+def _short_axes(gate_set: GateSet, digits: int = 15) -> dict[tuple[float, ...], Word]:
+    """The images of z under the shortest words, each with its word."""
+    poles = {c(Z): c for c in reversed(SPELLINGS)}.values()
+    paths: list[tuple[Syllable, ...]] = [()]
+    for path in paths:
+        if len(paths) < _SHORT_PATHS:
+            paths += [(*path, s) for s in gate_set.syllables if not path or s.axis != path[-1].axis]
+    axes: dict[tuple[float, ...], Word] = {}
+    with balls.Precision(64):
+        for word in (Word(path, pole) for path in paths for pole in poles):
+            matrix = axis_overlaps(quaternion_of(word))
+            axes.setdefault(tuple(round(matrix[i, Z], digits) for i in AXES), word)
+    return axes
 
 
 def search(goal: Goal, gate_set: GateSet, frame: Frame) -> None:
     tariff = tariff_of(gate_set, goal.options.sqrt_t_cost)
     with balls.Precision(goal.verifier.bits):
         rotations = Rotations(goal, gate_set, frame.inner, balls.ball(goal.epsilon), goal.options.effort)
-    rotations.on_level = lambda level: goal.prove(tariff.least_cost_from(level))
+    if not (frame.left.syllables or frame.right.syllables):
+        rotations.on_level = lambda level: goal.prove(tariff.least_cost_from(level))
     rotations.last_level = lambda: goal.limit / tariff.rate
     wanted = SAMPLES[goal.options.effort] if tariff.dear.length else 1
     for word in rotations.words():

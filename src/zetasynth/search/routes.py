@@ -13,7 +13,7 @@ WALK_EPSILON = 1e-15
 """Below this only a proof is worth the walk's time."""
 
 # By lanes: a rotation takes the norm equation below the first epsilon, and leaves out the walk below the second.
-_ROTATION_EPSILONS = {2: (5e-8, 1e-12), 4: (1e-5, 1e-11)}
+_ROTATION_EPSILONS = {2: (5e-8, WALK_EPSILON), 4: (1e-5, 1e-11)}
 
 
 def search(goal: Goal) -> None:
@@ -37,7 +37,9 @@ def search(goal: Goal) -> None:
 def _search(goal: Goal, gate_set: GateSet, walk: TreeWalk | None) -> None:
     epsilon, effort = float(goal.epsilon), goal.options.effort
     use_equation, use_walk = _ROTATION_EPSILONS[gate_set.lanes]
-    frame = rotation.recognise(goal) if epsilon < use_equation else None
+    # Off the axis, most solutions of the norm equation miss; the walk is then quicker, while it is quick at all.
+    off_axis = 0.05 if epsilon >= 1e-11 else rotation.MAX_OFF_AXIS
+    frame = rotation.recognise(goal, off_axis) if epsilon < use_equation else None
     if frame:
         rotation.search(goal, gate_set, frame)
         if goal.settled or (epsilon < use_walk and (effort != "proof" or epsilon < MIN_CAP)):
@@ -53,11 +55,14 @@ def _search(goal: Goal, gate_set: GateSet, walk: TreeWalk | None) -> None:
             raise InputError(f"effort='proof' needs the direct search, which reaches down to epsilon {MIN_CAP:g}")
         walk.search(math.inf)
     elif epsilon >= WALK_EPSILON:
-        if gate_set is CLIFFORD_T:  # the first hit ends the search, so the effort makes no difference
-            patience = max(40 * walk.hit_work, BUDGETS["default"])
+        if gate_set is CLIFFORD_T:  # the first hit ends the search, so fast and default are alike
+            patience = max(40 * walk.hit_work, 3 * BUDGETS["default"])
             walk.search(4 * patience, patience)
         else:
             budget = max(BUDGETS[effort], (1 if effort == "fast" else 2) * walk.hit_work)
             walk.search(budget, math.inf if frame else max(8 * walk.hit_work, budget / 3))
     if not (goal.settled or walk.has_hit or frame) and goal.limit > -4 * math.log2(epsilon):
-        euler.search(goal, gate_set)
+        if between_words := rotation.recognise_between_words(goal, gate_set):
+            rotation.search(goal, gate_set, between_words)
+        else:
+            euler.search(goal, gate_set)

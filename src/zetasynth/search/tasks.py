@@ -1,5 +1,6 @@
 """Cuts a set of layers into kernel calls that are short, independent and numerically shallow."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -31,6 +32,13 @@ class Splitter:
 
     def children(self, task: Task) -> Iterator[Task]:
         """The same words, one syllable on. A cell at the prefix itself is replaced by all its children."""
+        branches = [self._pieces(child) for child in self._branches(task)]
+        if task.prefix:
+            return itertools.chain(*branches)
+        # Near a short word, the whole branch that starts like it can be empty. Taking turns wastes little on it.
+        return (piece for pieces in itertools.zip_longest(*branches) for piece in pieces if piece)
+
+    def _branches(self, task: Task) -> Iterator[Task]:
         for s, length in enumerate(self.tariff.lengths):
             if not task.prefix or self.axes[s] != self.axes[task.prefix[-1]]:
                 depth, parts = task.depth + length, []
@@ -39,7 +47,7 @@ class Splitter:
                         dear -= length == self.tariff.dear.length
                     if dear >= 0 and self.tariff.cells(layer.level - depth - self.radius, dear):
                         parts.append((layer, dear))
-                yield from self._pieces(Task(task.side, (*task.prefix, s), depth, parts))
+                yield Task(task.side, (*task.prefix, s), depth, parts)
 
     def _pieces(self, task: Task) -> Iterator[Task]:
         if not task.parts:
