@@ -3,6 +3,7 @@
 from .batch import synthesize_many
 from .circuits import compile_circuit
 from .errors import DeadlineError, InputError, ZetasynthError
+from .mixing import synthesize_mixture
 from .result import Result
 from .synthesis import synthesize
 from .targets import rx, ry, rz, u1, u2, u3, zyz
@@ -19,6 +20,7 @@ __all__ = [
     "rz",
     "synthesize",
     "synthesize_many",
+    "synthesize_mixture",
     "u1",
     "u2",
     "u3",

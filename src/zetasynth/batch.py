@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .algebra.gate_sets import CLIFFORD_T
 from .errors import InputError, quote
+from .mixing.mixture import Mixture
 from .options import Options, check_options
 from .parallel import Workers, progress_bar
 from .result import Result
@@ -66,8 +67,16 @@ def solve_job(job: Job) -> Result:
     return solve(job[0], dataclasses.replace(job[1], workers=1))
 
 
-def rough_seconds(options: Options) -> float:
+def mix_job(job: Job) -> Mixture:
+    from .mixing.search import solve_mixture
+
+    return solve_mixture(job[0], dataclasses.replace(job[1], workers=1))
+
+
+def rough_seconds(options: Options, mix: bool = False) -> float:
     """For one target, within a factor of ten or so."""
+    if mix:
+        return 0.04 if options.gate_set is CLIFFORD_T else 0.15
     epsilon = max(float(options.epsilon), 1e-13)
     if options.gate_set is CLIFFORD_T:
         return 2e-3 + 3e-8 / math.sqrt(epsilon)

@@ -9,11 +9,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .algebra.gate_sets import GATE_SETS, GateSet
+from .algebra.gate_sets import CLIFFORD_T, GATE_SETS, GateSet
 from .angles import as_number, is_real
 from .errors import InputError, quote
 
 MIN_EPSILON = 1e-100
+MIN_WINDOW_EPSILON = 1e-15
 MAX_SQRT_T_COST = 1e300
 EFFORTS = ("fast", "default", "proof")
 
@@ -25,6 +26,7 @@ class Options:
     sqrt_t_cost: float
     effort: str
     deadline: float | None
+    window: int | None
     workers: int | None
 
 
@@ -35,6 +37,7 @@ def check_options(
     sqrt_t_cost: object = 3,
     effort: object = "default",
     deadline: object = None,
+    window: object = None,
     workers: object = None,
     **unknown: object,
 ) -> Options:
@@ -45,14 +48,18 @@ def check_options(
     seconds = None if deadline is None else _real(deadline, "deadline")
     if seconds is not None and not seconds >= 0:
         raise InputError(f"deadline must be a number of seconds, at least 0, not {quote(deadline)}")
-    return Options(
+    options = Options(
         check_epsilon(epsilon),
         GATE_SETS[_choice(gate_set, "gate_set", GATE_SETS)],
         int(price) if price.is_integer() and price < 2**53 else price,
         _choice(effort, "effort", EFFORTS),
         seconds,
+        None if window is None else check_count(window, "window", 0),
         None if workers is None else check_count(workers, "workers", 1),
     )
+    if window is not None and (options.gate_set is CLIFFORD_T or float(options.epsilon) < MIN_WINDOW_EPSILON):
+        raise InputError(f"window is for Clifford+sqrt(T), at an epsilon of at least {MIN_WINDOW_EPSILON:g}")
+    return options
 
 
 def refuse_unknown(options: dict[str, Any]) -> None:

@@ -31,6 +31,8 @@ class Circuit:
     """sqrt(1 - |tr(U†V)|² / 4) between the gates and the target."""
     global_phase: float
     """The target is close to exp(i global_phase) times the product of the gates."""
+    lde: int
+    """The least denominator exponent of the product of the gates."""
 
     def matrix(self) -> NDArray[np.complex128]:
         """exp(i global_phase) times the product of the gates, so that it is close to the target entry by entry."""
@@ -56,7 +58,7 @@ class Result(Circuit):
     lower_bound: float
     """No circuit within epsilon costs less than this."""
     method: str
-    """The route that found the circuit: ``tree_walk``, ``norm_equation`` or ``euler``."""
+    """The route that found the circuit: ``tree_walk``, ``norm_equation``, ``euler`` or ``window``."""
 
 
 def _qasm(circuit: Circuit, version: int) -> str:

@@ -3,12 +3,14 @@
 import warnings
 from typing import Any
 
+from .algebra.words import Word, cost_of
 from .errors import DeadlineError
 from .options import Options, check_options
 from .result import Result
 from .search import routes
 from .search.goal import Goal, OutOfTimeError, Progress
 from .targets import Target, as_target
+from .verification import Verified
 
 FLOAT_EPSILON = 1e-15
 
@@ -21,6 +23,7 @@ def synthesize(
     sqrt_t_cost: float = 3,
     effort: str = "default",
     deadline: float | None = None,
+    window: int | None = None,
     workers: int | None = None,
     **unknown: object,
 ) -> Result:
@@ -38,6 +41,7 @@ def synthesize(
         sqrt_t_cost: The price of a √T gate in T gates, at least 1.
         effort: ``"fast"``, ``"default"`` or ``"proof"``. It bounds work, not time, so results repeat exactly.
         deadline: Seconds after which the best circuit so far is returned.
+        window: Run the paper's Algorithm 2 with this window, instead of our search.
         workers: Threads for a long search; all cores by default. The result does not depend on it.
 
     Raises:
@@ -50,6 +54,7 @@ def synthesize(
         sqrt_t_cost=sqrt_t_cost,
         effort=effort,
         deadline=deadline,
+        window=window,
         workers=workers,
         **unknown,
     )
@@ -78,15 +83,11 @@ def solve(target: Target, options: Options, progress: Progress | None = None) ->
             raise DeadlineError(f"the deadline of {options.deadline:g} s passed before any circuit was found") from None
     assert goal.best is not None
     word, cost, verified, method = goal.best
+    fields = circuit_fields(word, verified, options.sqrt_t_cost)
+    return Result(**fields, optimal=goal.lower_bound == cost, lower_bound=goal.lower_bound, method=method)
+
+
+def circuit_fields(word: Word, verified: Verified, sqrt_t_cost: float) -> dict[str, Any]:
     roots = word.sqrt_t_count
-    return Result(
-        gates=verified.gates,
-        t_count=len(word.syllables) - roots,
-        sqrt_t_count=roots,
-        cost=cost,
-        distance=verified.distance,
-        global_phase=verified.global_phase,
-        optimal=goal.lower_bound == cost,
-        lower_bound=goal.lower_bound,
-        method=method,
-    )
+    t_count = len(word.syllables) - roots
+    return vars(verified) | {"t_count": t_count, "sqrt_t_count": roots, "cost": cost_of(t_count, roots, sqrt_t_cost)}

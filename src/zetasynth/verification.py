@@ -1,14 +1,14 @@
 """The check that every returned circuit passes: its exact matrix against the target, in ball arithmetic."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from flint import arb
 
 from .algebra import balls
 from .algebra.balls import Precision
-from .algebra.products import multiply_gates
+from .algebra.products import Product, multiply_gates
 from .targets import Target, Unitary
 
 
@@ -21,6 +21,7 @@ class Verified:
     gates: tuple[str, ...]
     distance: float
     global_phase: float
+    lde: int
 
 
 class Verifier:
@@ -36,20 +37,28 @@ class Verifier:
         for bits in (self.bits, 4096):
             with Precision(bits):
                 unitary = self.unitary if bits == self.bits else self.target.evaluate(bits)
-                overlap = balls.dot(unitary.quaternion, product.quaternion())
-                square, bound = 1 - overlap * overlap, balls.ball(self.epsilon) ** 2
+                square, verified = _compare(unitary, gates, product)
+                bound = balls.ball(self.epsilon) ** 2
                 if square < bound:
-                    distance = float(square.sqrt()) if square > 0 else 0.0
-                    while distance >= self.epsilon:
-                        distance = math.nextafter(distance, 0)
-                    return Verified(gates, distance, phase_between(unitary, product.determinant, overlap))
+                    while verified.distance >= self.epsilon:  # it was rounded up
+                        verified = replace(verified, distance=math.nextafter(verified.distance, 0))
+                    return verified
                 if square >= bound:
                     return None
         raise UndecidedError
 
+    def measure(self, gates: tuple[str, ...]) -> Verified:
+        """Whatever the distance is."""
+        with Precision(self.bits):
+            return _compare(self.unitary, gates, multiply_gates(gates))[1]
 
-def phase_between(target: Unitary, determinant: int, overlap: arb) -> float:
-    """The angle in (-π, π] that takes a product of gates nearest to the target."""
-    turns = target.phase / arb.pi() - arb(determinant) / 16 + (1 if overlap < 0 else 0)
+
+def _compare(target: Unitary, gates: tuple[str, ...], product: Product) -> tuple[arb, Verified]:
+    """The squared distance, and the figures to report. The phase is in (-π, π]."""
+    overlap = balls.dot(target.quaternion, product.quaternion())
+    square = 1 - overlap * overlap
+    turns = target.phase / arb.pi() - arb(product.determinant) / 16 + (1 if overlap < 0 else 0)
     turns -= 2 * math.ceil(float((turns - 1) / 2) - 1e-30)
-    return 0.0 if turns.contains(0) else float(turns * arb.pi())
+    phase = 0.0 if turns.contains(0) else float(turns * arb.pi())
+    distance = float(square.sqrt()) if square > 0 else 0.0
+    return square, Verified(gates, distance, phase, product.least_denominator_exponent())

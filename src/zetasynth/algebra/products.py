@@ -1,5 +1,6 @@
 """The exact matrix of a gate sequence. Verification rests on this, so it shares nothing with the search."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -19,6 +20,15 @@ class Product(NamedTuple):
     bottom: list[int]
     halvings: int
     determinant: int
+
+    def least_denominator_exponent(self) -> int:
+        """The least k for which √2**k times the matrix has entries in Z[ζ]."""
+        twos = ((common := math.gcd(*self.top, *self.bottom)) & -common).bit_length() - 1
+        # √2 = ζ² - ζ⁶ divides an element when its coefficients four apart have equal parity.
+        once_more = not any(
+            (entry[k] ^ entry[k + 4]) >> twos & 1 for entry in (self.top, self.bottom) for k in range(4)
+        )
+        return self.halvings - 2 * twos - once_more
 
     def quaternion(self) -> Quaternion:
         """The unitary divided by exp(iπ determinant/16), at the caller's precision."""

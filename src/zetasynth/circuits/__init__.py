@@ -31,6 +31,9 @@ def compile_circuit(
     gate_set: str = "clifford+t",
     sqrt_t_cost: float = 3,
     effort: str = "default",
+    mix: bool = False,
+    seed: int = 0,
+    catalyze: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
@@ -47,6 +50,9 @@ def compile_circuit(
     Args:
         circuit: A `QuantumCircuit`, the text of an OpenQASM 2 or 3 program, or the path of one.
         epsilon: The bound on the error of the whole circuit.
+        mix: Use mixtures. The bound then holds for the average over circuits from ``sample``, one for each shot.
+        seed: For the one sample that a mixed result holds as ``circuit``.
+        catalyze: Replace √T by Clifford+T, measurement and feed-forward.
 
     The other arguments are those of `synthesize` and `synthesize_many`.
     """
@@ -56,4 +62,4 @@ def compile_circuit(
     from .compiler import compile_checked
     from .qasm.reading import as_circuit
 
-    return compile_checked(as_circuit(circuit), options, executor, progress)
+    return compile_checked(as_circuit(circuit), options, executor, progress, mix=mix, catalyze=catalyze, rng=seed)

@@ -5,25 +5,26 @@ import math
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.circuit import QuantumCircuit
 
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import cost_of
 from ..errors import InputError
+from ..mixing.mixture import RandomBytes, draw, random_bytes
 from ..options import Options
 from ..parallel import Workers
 from ..synthesis import FLOAT_EPSILON
-from . import numeric
+from . import catalysis, numeric
+from .assembly import assemble
 from .blocks import BlockRewriter
-from .budget import Budget, Spelling, spell
-from .gates import GATES
+from .budget import CERTAIN, Budget, Choice, Spelling, choose
 from .lowering import lower
 from .merging import merge
-from .program import Angle, Block, Estimate, Fence, Link, Run, Turn, runs_of, with_runs
+from .program import Angle, Block, Estimate, Run, Turn, runs_of
 from .runs import exact_word
 
 _ROUNDING_SHARE = 0.02  # of epsilon, for each pass that makes nearly exact angles exact
@@ -35,11 +36,19 @@ class CompiledCircuit:
     """Counts include every branch, and a for loop's body as often as it runs."""
 
     circuit: QuantumCircuit
+    """For a mixed circuit, one sample; the counts and `cost` are that sample's."""
     t_count: int
     sqrt_t_count: int
     cost: float
+    expected_cost: float
+    """The mean over samples and over the outcomes of injections; otherwise equal to `cost`."""
     error_bound: float
     """A rigorous bound on the distance from the original circuit; at most epsilon."""
+    _resample: Callable[[RandomBytes], "CompiledCircuit"] = field(repr=False, compare=False)
+
+    def sample(self, rng: Any = None) -> QuantumCircuit:
+        """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
+        return self._resample(random_bytes(rng)).circuit
 
     def to_dict(self) -> dict[str, Any]:
         """The numbers, ready for JSON."""
@@ -47,20 +56,66 @@ class CompiledCircuit:
 
 
 def compile_checked(
-    circuit: QuantumCircuit, options: Options, executor: Executor | None = None, progress: bool = False
+    circuit: QuantumCircuit,
+    options: Options,
+    executor: Executor | None = None,
+    progress: bool = False,
+    *,
+    mix: bool = False,
+    catalyze: bool = False,
+    rng: Any = 0,
 ) -> CompiledCircuit:
-    program = lower(circuit)
-    spellings, inexact, error = prepare(program, options)
+    if catalyze and options.gate_set is CLIFFORD_T:
+        raise InputError("catalysis is for Clifford+sqrt(T) circuits")
+    source, total = random_bytes(rng), options.epsilon
+    catalyst = catalysis.Catalyst(total) if catalyze else None
+    if catalyst:
+        options = replace(options, epsilon=total - Fraction(catalyst.error))
+    # A loop that stayed a loop would repeat one draw.
+    program = lower(circuit, unroll=mix)
+    choices, inexact, error = prepare(program, options)
     if inexact:
         with Workers(options.workers, executor) as pool:
-            spellings |= Budget(inexact, float(options.epsilon) - error).approximate(options, pool, progress)
-    error = math.fsum([error, *(weight * spellings[run].error for run, weight in inexact.items())]) * (1 + 1e-9)
+            choices |= Budget(inexact, float(options.epsilon) - error, mix).approximate(options, pool, progress)
+    error = math.fsum([error, *(weight * choices[run].error for run, weight in inexact.items())]) * (1 + 1e-9)
     assert error <= options.epsilon
-    compiled, t_count, roots = assemble(program, spellings.__getitem__)
-    return CompiledCircuit(compiled, t_count, roots, cost_of(t_count, roots, options.sqrt_t_cost), error)
+    return _Plan(program, choices, options.sqrt_t_cost, error, catalyst).realise(source)
 
 
-def prepare(program: Block, options: Options) -> tuple[dict[Run, Spelling], dict[Run, float], float]:
+@dataclass(frozen=True)
+class _Plan:
+    program: Block
+    choices: dict[Run, Choice]
+    sqrt_t_cost: float
+    error: float
+    catalyst: catalysis.Catalyst | None
+
+    def realise(self, source: RandomBytes) -> CompiledCircuit:
+        surplus = [Fraction(0), Fraction(0)]  # the mean T and √T counts, less those of this sample
+
+        def spelling_of(run: Run) -> Spelling:
+            spellings, probabilities, _ = self.choices[run]
+            if len(spellings) == 1:
+                return spellings[0]
+            drawn = spellings[draw(probabilities, source)]
+            for probability, other in zip(probabilities, spellings, strict=True):
+                surplus[0] += probability * (other.t_count - drawn.t_count)
+                surplus[1] += probability * (other.sqrt_t_count - drawn.sqrt_t_count)
+            return drawn
+
+        circuit, t_count, roots = assemble(self.program, spelling_of)
+        mean_t_count, mean_roots = float(t_count + surplus[0]), float(roots + surplus[1])
+        expected, error = mean_t_count + self.sqrt_t_cost * mean_roots, self.error
+        if self.catalyst and mean_roots:
+            circuit, factory_t_count = self.catalyst.replace_roots(circuit)
+            # Each injection has one conditional T, which is applied half of the time.
+            expected = mean_t_count + factory_t_count + roots / 2 + 3 * (mean_roots - roots)
+            t_count, roots, error = t_count + factory_t_count + roots, 0, error + self.catalyst.error
+        cost = cost_of(t_count, roots, self.sqrt_t_cost)
+        return CompiledCircuit(circuit, t_count, roots, cost, expected, error, self.realise)
+
+
+def prepare(program: Block, options: Options) -> tuple[dict[Run, Choice], dict[Run, float], float]:
     """Simplifies in place. Returns the exact runs' gates, how often each other run occurs, and the error so far."""
     epsilon, step = float(options.epsilon), 2 if options.gate_set is CLIFFORD_T else 1
     blocks = list(program.blocks())
@@ -71,7 +126,7 @@ def prepare(program: Block, options: Options) -> tuple[dict[Run, Spelling], dict
     )
     share = epsilon / max(turns, 1)
     estimate = Estimate(step, options.sqrt_t_cost, 3 * math.log2(1 / share) + 1)
-    exact: dict[Run, Spelling] = {}
+    exact: dict[Run, Choice] = {}
     inexact: dict[Run, float] = collections.defaultdict(float)
     for block in blocks:
         bounded = 0 < block.repeats < math.inf
@@ -81,7 +136,7 @@ def prepare(program: Block, options: Options) -> tuple[dict[Run, Spelling], dict
             if word and word.sqrt_t_count and bounded and options.sqrt_t_cost > _DEAR_ROOT:
                 word = word if word.cost(options.sqrt_t_cost) < estimate.approximation else None
             if word:
-                exact[run] = exact.get(run) or spell(run, word, Fraction(1, 10**15))
+                exact[run] = exact.get(run) or choose(run, [word], CERTAIN, Fraction(1, 10**15))
             elif block.repeats == math.inf:
                 axis, angle = next(turn for turn in run if not turn[1].is_multiple(step))
                 gate = f"r{'xyz'[axis - 1]}({numeric.radians(angle):.6g})"
@@ -111,35 +166,3 @@ def _simplify(block: Block, estimate: Estimate, tolerance: float) -> None:
     block.operations, phase, error = min(options, key=lambda option: sum(map(estimate.cost, runs_of(option[0]))))
     block.double_phase = block.double_phase.plus(phase)
     block.error += error
-
-
-def assemble(block: Block, spelling_of: Callable[[Run], Spelling]) -> tuple[QuantumCircuit, int, int]:
-    """The circuit, with its T and √T counts."""
-    circuit = block.shell.copy_empty_like()
-    qubits, append = circuit.qubits, circuit._append  # Qiskit's documented path without checks
-    instructions: dict[int, dict[str, CircuitInstruction]] = {}
-    phase = t_count = roots = 0
-    repeats = 1 if block.repeats == math.inf else int(block.repeats)
-    for item in with_runs(block.operations):
-        if isinstance(item, Link):
-            append(CircuitInstruction(GATES[item.name], (qubits[item.control], qubits[item.target])))
-        elif isinstance(item, Fence):
-            instruction = item.instruction
-            if item.bodies:
-                bodies, t_counts, root_counts = zip(*(assemble(b, spelling_of) for b in item.bodies), strict=True)
-                instruction = instruction.replace(operation=instruction.operation.replace_blocks(bodies))
-                t_count, roots = t_count + sum(t_counts), roots + sum(root_counts)
-            append(instruction)
-        else:
-            qubit, run = item
-            spelling = spelling_of(run)
-            known = instructions.setdefault(qubit, {})
-            for name in spelling.gates:
-                if name not in known:
-                    known[name] = CircuitInstruction(GATES[name], (qubits[qubit],))
-                append(known[name])
-            phase += spelling.phase
-            roots += repeats * spelling.word.sqrt_t_count
-            t_count += repeats * (len(spelling.word.syllables) - spelling.word.sqrt_t_count)
-    circuit.global_phase = numeric.radians(block.double_phase.plus(Angle(phase))) / 2
-    return circuit, t_count, roots

@@ -53,8 +53,8 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         if self.basis & ROOT_GATES.keys():
             options.setdefault("gate_set", "clifford+sqrt_t")
         self.epsilon, self.options = check_options(epsilon, **options).epsilon, options
-        if "deadline" in options:
-            raise InputError("a circuit cannot be compiled with a deadline; choose an effort instead")
+        if options.keys() & {"deadline", "window"}:
+            raise InputError("deadline and window are for single targets; choose an effort instead")
         self._spellings: dict[str, QuantumCircuit] = {}
 
     def name(self) -> str:

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import InputError, ZetasynthError
-from . import batch, compile, single
+from . import batch, compile, reproduce, single
 
 _EXAMPLES = """examples:
   zetasynth rz -pi/8 -e 1e-10
@@ -37,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"zetasynth {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (single, batch, compile):
+    for module in (single, batch, compile, reproduce):
         module.add_commands(commands)
     try:
         with warnings.catch_warnings():

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from ..options import EFFORTS
+from ..errors import InputError
+from ..options import EFFORTS, Options, check_options
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[Any]
@@ -32,7 +33,21 @@ def add_search_options(parser: argparse.ArgumentParser, epsilon_help: str, *, ep
     parser.add_argument(
         "--effort", choices=EFFORTS, default="default", help="how much work to spend; 'proof' runs until optimal"
     )
+    parser.add_argument(
+        "--mix", action="store_true", help="mix several circuits: about half the cost, but accurate only on average"
+    )
     add_workers(parser)
+
+
+def add_target_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--deadline", type=float, metavar="SECONDS", help="per target; then give the best so far")
+    parser.add_argument("--window", type=int, metavar="W", help="run the paper's Algorithm 2 (needs --sqrt-t)")
+
+
+def target_options(args: argparse.Namespace, epsilon: float) -> Options:
+    if args.mix and (args.deadline, args.window) != (None, None):
+        raise InputError("--mix cannot be combined with --deadline or --window")
+    return check_options(epsilon, deadline=args.deadline, window=args.window, **search_options(args))
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

@@ -5,17 +5,18 @@ from __future__ import annotations
 import argparse
 import contextlib
 import dataclasses
+import functools
 import os
 import sys
 from typing import TYPE_CHECKING, Any, TextIO
 
-from ..batch import Job, rough_seconds, solve_job
+from ..batch import Job, mix_job, rough_seconds, solve_job
 from ..errors import InputError, ZetasynthError, quote
-from ..options import check_epsilon, check_options
+from ..mixing.mixture import Mixture
 from ..parallel import Workers, progress_bar
 from ..result import Result
 from ..targets import as_target
-from .arguments import add_command, add_search_options, search_options
+from .arguments import add_command, add_search_options, add_target_options, target_options
 
 if TYPE_CHECKING:
     from .arguments import Commands
@@ -37,7 +38,7 @@ def add_commands(commands: Commands) -> None:
     parser.description = f"{parser.description}\n{_FORMAT}"
     parser.add_argument("input", help="the file of targets, or - for standard input")
     add_search_options(parser, "the distance to stay below, for each target", epsilon_required=False)
-    parser.add_argument("--deadline", type=float, metavar="SECONDS", help="for each target")
+    add_target_options(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     parser.add_argument("--format", choices=("csv", "jsonl"), help="default: by the output's name, or else csv")
     parser.add_argument("--json", dest="format", action="store_const", const="jsonl", help="the same as --format jsonl")
@@ -51,9 +52,7 @@ def _run(args: argparse.Namespace) -> int:
     from . import tables
     from .rows import RowWriter
 
-    options = check_options(
-        0.5 if args.epsilon is None else args.epsilon, deadline=args.deadline, **search_options(args)
-    )
+    options = target_options(args, 0.5 if args.epsilon is None else args.epsilon)
     table = tables.Table(
         decode(read_bytes(args.input, tables.MAX_BYTES), args.encoding), decimal_comma=args.decimal_comma
     )
@@ -69,17 +68,22 @@ def _run(args: argparse.Namespace) -> int:
             target, epsilon = table.target(row)
             if epsilon is None and args.epsilon is None:
                 raise InputError("the row has no epsilon, and -e is not given")
-            own = options if epsilon is None else dataclasses.replace(options, epsilon=check_epsilon(epsilon))
+            own = options if epsilon is None else target_options(args, epsilon)
             jobs.append((as_target(target, float(own.epsilon)), own))
         except InputError as error:
             problems[row.line] = str(error)
 
-    seconds = sum(rough_seconds(own) for _, own in jobs) / len(jobs) if jobs else 1
+    seconds = sum(rough_seconds(own, args.mix) for _, own in jobs) / len(jobs) if jobs else 1
     by_name = "jsonl" if str(args.output).lower().endswith((".jsonl", ".ndjson", ".json")) else "csv"
     as_json, failed = (args.format or by_name) == "jsonl", False
     with _output(args) as file, Workers(options.workers) as pool:
-        writer = RowWriter(file, table.columns, [field.name for field in dataclasses.fields(Result)], as_json=as_json)
-        answers = pool.map(_attempt, jobs, seconds)
+        writer = RowWriter(
+            file,
+            table.columns,
+            [field.name for field in dataclasses.fields(Mixture if args.mix else Result)],
+            as_json=as_json,
+        )
+        answers = pool.map(functools.partial(_attempt, mix=args.mix), jobs, seconds)
         with progress_bar(len(table.rows), sys.stderr.isatty() and not file.isatty()) as advance:
             for row in table.rows:
                 answer = {"error": problems[row.line]} if row.line in problems else next(answers)
@@ -91,9 +95,9 @@ def _run(args: argparse.Namespace) -> int:
     return 1 if failed else 0
 
 
-def _attempt(job: Job) -> dict[str, Any]:
+def _attempt(job: Job, mix: bool) -> dict[str, Any]:
     try:
-        return solve_job(job).to_dict()
+        return (mix_job if mix else solve_job)(job).to_dict()
     except ZetasynthError as error:
         return {"error": str(error)}
 

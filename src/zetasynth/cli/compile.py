@@ -5,15 +5,23 @@ from __future__ import annotations
 import argparse
 import contextlib
 import json
+import math
+import os
+import random
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..circuits import compile_circuit, require
-from ..options import check_options
+from ..cost_model import catalyst_cost
+from ..errors import InputError
+from ..options import check_count, check_options
 from .arguments import add_command, add_search_options, print_fields, search_options
 
 if TYPE_CHECKING:
+    from ..circuits.compiler import CompiledCircuit
     from .arguments import Commands
+
+_MAX_SAMPLES = 100_000
 
 
 def add_commands(commands: Commands) -> None:
@@ -24,34 +32,80 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="where to write the circuit; without it, only count")
     parser.add_argument("--qasm-version", type=int, choices=(2, 3), help="of the output (default: as the input)")
     parser.add_argument("--json", action="store_true", help="print the counts as JSON")
+    parser.add_argument("--catalyze", action="store_true", help="with --sqrt-t: make each sqrt(T) from T gates")
+    parser.add_argument("--samples", type=int, metavar="N", help="with --mix: write N circuits, OUT-1.qasm and so on")
+    parser.add_argument("--seed", type=int, metavar="S", help="with --mix: makes the samples repeatable")
     parser.set_defaults(run=_run)
 
 
 def _run(args: argparse.Namespace) -> int:
     check_options(args.epsilon, **search_options(args))
+    paths = _output_paths(args)
     require("qiskit", "qiskit")
     from ..circuits.qasm import reading, writing
     from ..files import replacing
 
     circuit, version = reading.load(args.input)
-    # Opened first, so that a bad path does not waste a long compilation.
-    with replacing(args.output) if args.output not in (None, "-") else contextlib.nullcontext() as draft:
-        compiled = compile_circuit(circuit, args.epsilon, progress=sys.stderr.isatty(), **search_options(args))
-        text = writing.dumps(compiled.circuit, args.qasm_version or version) if args.output else ""
-        if draft:
-            draft.write_text(text, encoding="utf-8")
-        else:
-            sys.stdout.write(text)
+    rng = random.Random(args.seed)
+    with contextlib.ExitStack() as files:
+        # Opened first, so that a bad path does not waste a long compilation; all are kept or none.
+        drafts = [None if path == "-" else files.enter_context(replacing(path)) for path in paths]
+        options = search_options(args) | {"mix": args.mix, "progress": sys.stderr.isatty()}
+        compiled = compile_circuit(circuit, args.epsilon, catalyze=args.catalyze, seed=rng.getrandbits(64), **options)
+        report = compiled.to_dict()
+        if args.sqrt_t:
+            plain_cost = math.inf
+            with contextlib.suppress(InputError):  # an exact √T in a while loop has no Clifford+T form
+                plain_cost = compile_circuit(
+                    circuit, args.epsilon, **options | {"gate_set": "clifford+t"}
+                ).expected_cost
+            report |= _catalyst_report(args, compiled, plain_cost)
+        for number, draft in enumerate(drafts):
+            sample = compiled.sample(rng) if number else compiled.circuit
+            text = writing.dumps(sample, args.qasm_version or (3 if writing.has_nested_conditions(sample) else version))
+            if draft:
+                draft.write_text(text, encoding="utf-8")
+            else:
+                sys.stdout.write(text)
     with contextlib.redirect_stdout(sys.stderr if args.output == "-" else sys.stdout):
         if args.json:
-            print(json.dumps(compiled.to_dict()))
+            print(json.dumps(report))
         else:
-            print_fields(
-                {
-                    "T count": compiled.t_count,
-                    "sqrt(T) count": compiled.sqrt_t_count,
-                    "cost": f"{compiled.cost:.12g}",
-                    "error bound": f"{compiled.error_bound:.6g} (epsilon {args.epsilon:g})",
-                }
-            )
+            _describe(args, report)
     return 0
+
+
+def _output_paths(args: argparse.Namespace) -> list[str]:
+    if not args.mix and (args.samples, args.seed) != (None, None):
+        raise InputError("--samples and --seed need --mix")
+    if args.samples is None or check_count(args.samples, "--samples", 1) == 1:
+        return [args.output] if args.output else []
+    if args.output in (None, "-") or args.samples > _MAX_SAMPLES:
+        raise InputError(f"--samples needs -o FILE, and can be at most {_MAX_SAMPLES:,}")
+    stem, suffix = os.path.splitext(args.output)
+    return [f"{stem}-{number:0{len(str(args.samples))}}{suffix}" for number in range(1, args.samples + 1)]
+
+
+def _catalyst_report(args: argparse.Namespace, compiled: CompiledCircuit, plain_cost: float) -> dict[str, Any]:
+    """A catalyzed circuit's cost already holds its catalyst."""
+    startup = catalyst_cost(args.epsilon)
+    total = compiled.expected_cost + (0 if args.catalyze else startup)
+    known_cost = plain_cost if plain_cost < math.inf else None
+    return {"catalyst_cost": startup, "clifford_t_cost": known_cost, "repays_catalyst": total < plain_cost}
+
+
+def _describe(args: argparse.Namespace, report: dict[str, Any]) -> None:
+    fields = {"T count": report["t_count"], "sqrt(T) count": report["sqrt_t_count"], "cost": f"{report['cost']:.12g}"}
+    if args.mix:
+        fields = {f"{name}, first sample": value for name, value in fields.items()}
+    if args.mix or args.catalyze:
+        fields["expected cost"] = f"{report['expected_cost']:.8g}"
+    average = ", for the average over fresh samples only" if args.mix else ""
+    fields["error bound"] = f"{report['error_bound']:.6g} (epsilon {args.epsilon:g}){average}"
+    if args.sqrt_t:
+        counted = "included above" if args.catalyze else "not included above"
+        fields["catalyst start-up"] = f"about {report['catalyst_cost']:.0f} T, once; {counted}"
+        if report["clifford_t_cost"] is not None:
+            verdict = "repays" if report["repays_catalyst"] else "is too small to repay"
+            fields["Clifford+T cost"] = f"{report['clifford_t_cost']:.8g}; this circuit {verdict} the catalyst"
+    print_fields(fields)

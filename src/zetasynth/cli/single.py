@@ -9,10 +9,11 @@ import time
 from typing import TYPE_CHECKING, Any
 
 from .. import targets
-from ..options import check_options
+from ..errors import InputError
+from ..mixing.mixture import Mixture
 from ..result import Result
 from ..synthesis import checked_target, solve
-from .arguments import add_command, add_search_options, print_fields, search_options
+from .arguments import add_command, add_search_options, add_target_options, print_fields, target_options
 
 if TYPE_CHECKING:
     from .arguments import Commands
@@ -46,7 +47,7 @@ def _matrix(args: argparse.Namespace) -> object:
 
 def _add_options(parser: argparse.ArgumentParser, make_target: Any) -> None:
     add_search_options(parser, "the distance to stay below, sqrt(1 - |tr(U'V)|^2/4)")
-    parser.add_argument("--deadline", type=float, metavar="SECONDS", help="then give the best circuit so far")
+    add_target_options(parser)
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print the result as JSON")
     output.add_argument("--qasm", action="store_true", help="print the circuit as OpenQASM 2")
@@ -54,8 +55,19 @@ def _add_options(parser: argparse.ArgumentParser, make_target: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    options = check_options(args.epsilon, deadline=args.deadline, **search_options(args))
+    options = target_options(args, args.epsilon)
     target = checked_target(args.make_target(args), options)
+    if args.mix:
+        if args.qasm:
+            raise InputError("a mixture is not one circuit, so it has no --qasm; use --json, or compile --mix")
+        from ..mixing.search import solve_mixture
+
+        mixture = solve_mixture(target, options)
+        if args.json:
+            print(json.dumps(mixture.to_dict()))
+        else:
+            _describe_mixture(mixture, args.epsilon)
+        return 0
     status = _StatusLine()
     try:
         result = solve(target, options, status.show if sys.stderr.isatty() else None)
@@ -83,6 +95,18 @@ def _describe(result: Result, epsilon: float) -> None:
             "method": result.method,
         }
     )
+
+
+def _describe_mixture(mixture: Mixture, epsilon: float) -> None:
+    print_fields(
+        {
+            "expected cost": f"{mixture.expected_cost:.6g}",
+            "distance": f"{mixture.distance:.6g} (epsilon {epsilon:g}), for the average over fresh samples only",
+        }
+    )
+    for member, probability in zip(mixture.members, mixture.probabilities, strict=True):
+        print(f"\nprobability {probability} (about {float(probability):.4g}), cost {member.cost:.12g}")
+        print(f"gates, first to last: {' '.join(member.gates) or '(none)'}")
 
 
 class _StatusLine:

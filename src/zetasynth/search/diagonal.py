@@ -72,8 +72,8 @@ class DiagonalGrid:
                 possible = not (any(x < 0 for x in lanes) or overlap < self.least_overlap * scale)
             yield Candidate(level, (w, z), NormEquation(self.complex, rest)) if possible else None
 
-    def completions(self, candidate: Candidate) -> Iterator[list[Element]]:
-        """The elements of the order with that u which may be within epsilon, in groups of equal cost."""
+    def completions(self, candidate: Candidate) -> Iterator[Element]:
+        """The elements of the order with that u which may be within epsilon, up to symmetry."""
         ring, (w, z) = self.complex, candidate.u
         with balls.Precision(self.bits):
             needed = self.least_overlap * 2 * self.order.scale(candidate.level)[0]
@@ -83,15 +83,17 @@ class DiagonalGrid:
                 parts = ring.parts(solution * ring.generator**turn)
                 if parts is None or self.order.coordinates(Element(w, *parts, z)) is None:
                     continue
-                # Conjugating by S or transposing keeps u and the cost.
-                (x, y), group = parts, []
+                # Conjugating by S or transposing keeps u and the cost, so only the nearest matters.
                 with balls.Precision(self.bits):
-                    pairs = [(x, self._lane_zero(x)), (y, self._lane_zero(y))]
-                    for ((p, a), (q, b)), s, t in itertools.product((pairs, pairs[::-1]), (1, -1), (1, -1)):
-                        if not s * a * self.target[1] + t * b * self.target[2] < needed:
-                            group.append(Element(w, p * s, q * t, z))
-                if group:
-                    yield group
+                    pairs = [(part, self._lane_zero(part)) for part in parts]
+                    variants = [
+                        (s * a * self.target[1] + t * b * self.target[2], Element(w, p * s, q * t, z))
+                        for ((p, a), (q, b)), s, t in itertools.product((pairs, pairs[::-1]), (1, -1), (1, -1))
+                    ]
+                    overlap, nearest = max(variants, key=lambda variant: variant[0].mid())
+                    too_far = overlap < needed
+                if not too_far:
+                    yield nearest
 
     def _points(self, level: int) -> Iterator[Pair | None]:
         """u = m short + n long: n from the region's exact width, and m from the exact chord at that n.

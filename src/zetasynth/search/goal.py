@@ -29,9 +29,6 @@ class Found(NamedTuple):
 class Goal:
     """Routes offer words to it and raise its lower bound. This one keeps the cheapest word."""
 
-    wants_cheapest = True
-    """Whether any word within epsilon ends the interest in words that cost as much."""
-
     def __init__(self, target: Target, options: Options, progress: Progress | None = None) -> None:
         self.options, self.progress = options, progress
         self.ends = math.inf if options.deadline is None else time.monotonic() + options.deadline
@@ -42,8 +39,12 @@ class Goal:
         """Only words that cost less are of interest."""
         self.bound: float = 0
         """Every word within epsilon that costs less than this, and less than `limit`, has been offered."""
-        self.undecided = math.inf
-        """The least cost of a word that could be neither accepted nor rejected."""
+        self.passed_over = math.inf
+        """The least cost of a word that may be within epsilon and was not kept."""
+        self.wants_cheapest = True
+        """Whether any word within epsilon ends the interest in words that cost as much."""
+        self.last_bands = [math.inf, math.inf]
+        """By the parity of the √T count: the largest denominator exponent to keep."""
 
     @property
     def epsilon(self) -> Fraction:
@@ -55,17 +56,16 @@ class Goal:
 
     @property
     def lower_bound(self) -> float:
-        return min(self.bound, self.limit, self.undecided)
+        return min(self.bound, self.limit, self.passed_over)
 
     def offer(self, word: Word, method: str) -> bool:
         """Whether the word was kept. Of two with equal cost, the nearer stays."""
         cost = word.cost(self.options.sqrt_t_cost)
         if cost > self.limit:
             return False
-        try:
-            verified = self.verifier.check(word.gates())
-        except UndecidedError:
-            self.undecided = min(self.undecided, cost)
+        verified = self.check(word)
+        if verified and verified.lde > self.last_bands[word.sqrt_t_count % 2]:
+            self.passed_over = min(self.passed_over, cost)
             return False
         if verified is None or (
             self.best and cost == self.best.cost and verified.distance >= self.best.verified.distance
@@ -73,6 +73,13 @@ class Goal:
             return False
         self.best, self.limit = Found(word, cost, verified, method), cost
         return True
+
+    def check(self, word: Word) -> Verified | None:
+        try:
+            return self.verifier.check(word.gates())
+        except UndecidedError:
+            self.passed_over = min(self.passed_over, word.cost(self.options.sqrt_t_cost))
+            return None
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)

@@ -93,9 +93,13 @@ class Ledger:
         self.tariff, self.cell_radius = tariff, cell_radius
         self.first = [0, 0]
         """By parity: the levels below this are done with. Set it before taking a layer."""
-        self.last = math.inf
-        """Levels past this are not handed out."""
+        self.last = [math.inf, math.inf]
+        """By parity: levels past this are not handed out."""
+        self.horizon = math.inf
+        """Levels past this wait until it is raised."""
         self.least_t_count: float = 0
+        # Where no kind is dearer, the inverse's layers would only find the same words again.
+        self._step = 1 if tariff.excess else 2
         self._next_level = 0
         self._finished: dict[int, int] = {}  # for each level that is started and not complete: layers done
         self._queue: list[tuple[float, Layer]] = []
@@ -111,18 +115,24 @@ class Ledger:
             return math.inf
         # Where the two ends overlap, some dear syllables count for both.
         shared = max(0, -((layer.level + 1 - length - 2 * depth) // length)) if length else 0
-        return self.tariff.least_cost(layer.level, max(own_side, layer.rank - shared), self.least_t_count)
+        both_sides = layer.rank - shared if self._step == 1 else 0
+        return self.tariff.least_cost(layer.level, max(own_side, both_sides), self.least_t_count)
 
     def peek(self, limit: float) -> Layer | None:
         """The next layer that could hold a word cheaper than the limit."""
         self._next_level = max(self._next_level, min(self.first))
         while True:
             level, key = self._next_level, self._next_level * self.tariff.rate
-            if level <= self.last and key < limit and (not self._queue or key < self._queue[0][0]):
+            if (
+                level <= min(max(self.last), self.horizon)
+                and key < limit
+                and (not self._queue or key < self._queue[0][0])
+            ):
                 self._next_level += 1
                 if level >= self.first[level % 2]:
                     self._finished[level] = 0
-                    self._push(Layer(level, 0))
+                    if level <= self.last[level % 2]:
+                        self._push(Layer(level, 0))
             elif not self._queue:
                 return None
             elif self.floor(self._queue[0][1]) < limit:
@@ -134,14 +144,14 @@ class Ledger:
         """Removes the layer that `peek` returned."""
         level, rank = heapq.heappop(self._queue)[1]
         if self.tariff.dear.length:
-            self._push(Layer(level, rank + 1))
+            self._push(Layer(level, rank + self._step))
 
     def finish(self, layers: Iterable[Layer]) -> None:
         """A layer counts only if all earlier ones of its level have been finished."""
         for level, rank in sorted(layers):
             if self._finished.get(level) == rank:
-                self._finished[level] += 1
-                if self.floor(Layer(level, rank + 1)) == math.inf:
+                self._finished[level] += self._step
+                if self.floor(Layer(level, rank + self._step)) == math.inf:
                     del self._finished[level]
 
     def bound(self) -> float:

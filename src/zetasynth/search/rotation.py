@@ -121,9 +121,9 @@ def search(goal: Goal, gate_set: GateSet, frame: Frame) -> None:
     rotations.last_level = lambda: goal.limit / tariff.rate
     wanted = SAMPLES[goal.options.effort] if tariff.dear.length else 1
     for word in rotations.words():
-        kept = goal.offer(frame.around(word), METHOD)
-        wanted -= kept or word.cost(tariff.sqrt_t_cost) >= goal.limit
-        if wanted <= 0 and goal.best:
+        whole = frame.around(word)
+        wanted -= goal.offer(whole, METHOD) or whole.cost(tariff.sqrt_t_cost) >= goal.limit
+        if wanted <= 0:
             return
 
 
@@ -136,8 +136,6 @@ class Rotations:
         self.on_level: Callable[[int], None] = lambda level: None
         """Told that every word below this level has been yielded, or one of the same cost."""
         self.last_level: Callable[[], float] = lambda: math.inf
-        self.all_variants = False
-        """Whether to yield the words of equal cost that differ by symmetry."""
         self._complete = True
 
     def words(self) -> Iterator[Word]:
@@ -149,10 +147,9 @@ class Rotations:
                 return
             if level >= first[level % 2]:
                 for candidate in self._factored(level):
-                    for group in self.grid.completions(candidate):
+                    for element in self.grid.completions(candidate):
                         self.goal.checkpoint()
-                        for element in group if self.all_variants else group[:1]:
-                            yield self.order.read_word(element, level)
+                        yield self.order.read_word(element, level)
 
     def _factored(self, level: int) -> Iterator[Candidate]:
         """The easy candidates first; the hard ones only if the caller is still asking."""

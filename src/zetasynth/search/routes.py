@@ -4,7 +4,7 @@ import math
 
 from ..algebra.gate_sets import CLIFFORD_SQRT_T, CLIFFORD_T, GateSet
 from ..errors import InputError
-from . import euler, rotation
+from . import euler, rotation, window
 from .goal import Goal
 from .kernel import MIN_CAP
 from .walk import BUDGETS, TreeWalk
@@ -20,18 +20,25 @@ def search(goal: Goal) -> None:
     if goal.options.gate_set is CLIFFORD_T:
         _search(goal, CLIFFORD_T, None)
         return
+    if goal.options.window is not None:
+        window.search(goal, goal.options.window, _floor(goal))
+        return
     walk = TreeWalk(goal, CLIFFORD_SQRT_T)
     walk.search_short_words()
-    if goal.settled:
-        return
-    # The Clifford+T optimum is the floor. The bounds of that search hold only for words without √T.
+    if not goal.settled:
+        walk.ledger.least_t_count = _floor(goal)
+        _search(goal, CLIFFORD_SQRT_T, walk)
+
+
+def _floor(goal: Goal) -> float:
+    """Runs the Clifford+T search. Returns its bound, which holds only for words without √T."""
     bound, goal.bound = goal.bound, 0
     progress, goal.progress = goal.progress, None
     try:
         _search(goal, CLIFFORD_T, None)
+        return goal.lower_bound
     finally:
-        walk.ledger.least_t_count, goal.bound, goal.progress = goal.lower_bound, bound, progress
-    _search(goal, CLIFFORD_SQRT_T, walk)
+        goal.bound, goal.progress = bound, progress
 
 
 def _search(goal: Goal, gate_set: GateSet, walk: TreeWalk | None) -> None:

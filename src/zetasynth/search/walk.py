@@ -46,8 +46,8 @@ _WIDEST_CAP = 0.75  # a Clifford lies within 0.53 of every target
 
 
 class TreeWalk:
-    def __init__(self, goal: Goal, gate_set: GateSet, tariff: Tariff | None = None) -> None:
-        self.goal, self.gate_set = goal, gate_set
+    def __init__(self, goal: Goal, gate_set: GateSet, tariff: Tariff | None = None, method: str = METHOD) -> None:
+        self.goal, self.gate_set, self.method = goal, gate_set, method
         self.tuning = TUNING[gate_set.lanes]
         self.kernel = kernel.load(gate_set, kernel.builds()[0])
         self.epsilon = min(float(goal.epsilon), _WIDEST_CAP)
@@ -81,12 +81,12 @@ class TreeWalk:
         if scan.unfinished or scan.width < 1 or self.epsilon < self.cap:
             word, live = flatness.examine(self.goal, order_of(self.gate_set))
             if word is not None:
-                self.has_hit |= self.goal.offer(word, METHOD)
+                self.has_hit |= self.goal.offer(word, self.method)
             first[:] = map(max, first, live)
         if min(first) <= self.radius:
-            last, self.ledger.last = self.ledger.last, min(self.ledger.last, self.radius)
+            self.ledger.horizon = self.radius
             self.search(math.inf)
-            self.ledger.last = last
+            self.ledger.horizon = math.inf
         self.goal.prove(self.ledger.bound())
 
     def search(self, budget: float, patience: float = math.inf) -> None:
@@ -124,7 +124,7 @@ class TreeWalk:
 
     def _run(self, layers: list[Layer], budget: float, patience: float) -> None:
         started, planned_limit = self.work, self.goal.limit
-        complete = set(layers)
+        complete = {layer for layer in layers if layer.level not in self.splitter.z_levels}
         sources: list[Iterator[Task]] = [self.splitter.tasks(layers)]
         while sources:
             batch = list(itertools.islice(sources[-1], min(1 + self.batches // 4, 256)))
@@ -199,7 +199,7 @@ class TreeWalk:
         self.work += scan.work
         for count, hit in enumerate(sorted(scan.hits)):
             # Ties are worth a look, for the nearest, but a structured target can have thousands.
-            if hit[0] > self.goal.limit * (1 + (1e-12 if count < 24 else -1e-12)) and self.goal.wants_cheapest:
+            if hit[0] > self.goal.limit * (1 + (1e-12 if count < 24 else -1e-12)):
                 break
             word = kernel.word_of(self.gate_set, hit)
-            self.has_hit |= self.goal.offer(word.inverse() if task.side else word, METHOD)
+            self.has_hit |= self.goal.offer(word.inverse() if task.side else word, self.method)

@@ -7,6 +7,14 @@ from qiskit.exceptions import QiskitError
 from ...errors import InputError
 
 
+def has_nested_conditions(circuit: QuantumCircuit) -> bool:
+    """OpenQASM 2 cannot write those."""
+    bodies = (
+        body for instruction in circuit.data if instruction.is_control_flow() for body in instruction.operation.blocks
+    )
+    return any(body.has_control_flow_op() for body in bodies)
+
+
 def dumps(circuit: QuantumCircuit, version: int) -> str:
     """Version 2 cannot state a global phase, so there it goes in a comment."""
     try:

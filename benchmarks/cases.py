@@ -1,0 +1,176 @@
+"""The benchmark's targets, circuits and tools. A tool gives gates in time order, and whether they are proved optimal."""
+
+import functools
+import math
+import random
+import warnings
+from importlib.util import find_spec
+
+import mpmath
+
+mp = mpmath.mp.clone()
+mp.dps = 230
+BASIS = ["h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx"]
+EIGHTHS = {"sqrt_t": 1, "t": 2, "s": 4, "z": 8, "sdg": -4, "tdg": -2, "sqrt_tdg": -1}
+PHASES = {name: mp.expjpi(mp.mpf(k) / 8) for name, k in EIGHTHS.items()}
+warnings.filterwarnings("ignore", "the target is given in floats")
+
+
+def targets(kind, count):
+    """Angles of rz ry rz: Haar-random, or one uniform z rotation."""
+    rng = random.Random(kind)
+    haar = [(math.tau * rng.random(), math.acos(2 * rng.random() - 1), math.tau * rng.random()) for _ in range(count)]
+    return haar if kind == "general" else [(alpha, 0.0, 0.0) for alpha, _, _ in haar]
+
+
+def matrix(angles, math=mp):
+    alpha, beta, gamma = map(math.mpf, angles)
+    u, v = math.expj(-(alpha + gamma) / 2) * math.cos(beta / 2), math.expj((alpha - gamma) / 2) * math.sin(beta / 2)
+    return [[u, -v.conjugate()], [v, u.conjugate()]]
+
+
+def distance(gates, angles):
+    (a, b), (c, d) = ([entry.conjugate() for entry in column] for column in zip(*matrix(angles), strict=True))
+    root = 1 / mp.sqrt(2)
+    for gate in reversed(gates):  # target† times the circuit
+        if gate == "h":
+            a, b, c, d = (a + b) * root, (a - b) * root, (c + d) * root, (c - d) * root
+        elif gate in "xy":
+            a, b, c, d = (b, a, d, c) if gate == "x" else (b, -a, d, -c)
+        else:
+            b, d = b * PHASES[gate], d * PHASES[gate]
+    return float(mp.sqrt(abs(1 - abs(a + d) ** 2 / 4)))
+
+
+def cost(gates):
+    return sum(1 if gate in ("t", "tdg") else 3 if gate.startswith("sqrt_t") else 0 for gate in gates)
+
+
+def ours(angles, epsilon, **options):
+    import zetasynth as zs
+
+    result = zs.synthesize(zs.zyz(*angles), epsilon, workers=1, **options)
+    return result.gates, result.optimal
+
+
+def qiskit(angles, epsilon):
+    """Its epsilon bounds twice our distance, and a general unitary spends it three times."""
+    import numpy as np
+    from qiskit.synthesis import gridsynth_rz, gridsynth_unitary
+
+    if angles[1]:
+        circuit = gridsynth_unitary(np.array(matrix(angles, mpmath.fp)), 2 * epsilon / 3)
+    else:
+        circuit = gridsynth_rz(angles[0], 2 * epsilon)
+    return [instruction.name for instruction in circuit.data], None
+
+
+def pygridsynth(angles, epsilon):
+    """Its epsilon bounds twice our distance. Its words are in matrix order, and W is a phase."""
+    from pygridsynth.gridsynth import gridsynth_gates
+    from pygridsynth.unitary_approximation import approximate_one_qubit_unitary
+
+    with mpmath.workdps(max(30, round(-4 * math.log10(epsilon)))):
+        if angles[1]:
+            circuit = approximate_one_qubit_unitary(mpmath.matrix(matrix(angles, mpmath.mp)), mpmath.mpf(2 * epsilon))[
+                0
+            ]
+            word = circuit.to_simple_str()
+        else:
+            word = gridsynth_gates(mpmath.mpf(angles[0]), mpmath.mpf(2 * epsilon), up_to_phase=True)
+    return [letter for letter in reversed(word.lower()) if letter in "hstxyz"], None
+
+
+def trasyn(angles, epsilon):
+    """Its threshold is our distance. It samples within a T budget, and can miss the threshold."""
+    import numpy as np
+    from trasyn import synthesize
+
+    budget = round(3 * math.log2(1 / epsilon)) + 4
+    word = synthesize(np.array(matrix(angles, mpmath.fp)), budget, error_threshold=epsilon, gpu=False, rng=0)[0]
+    return list(reversed(word)), None
+
+
+# For each tool: how to run it, its module, and the least epsilon at which to try general targets and rotations.
+TOOLS = {
+    "zetasynth T": (ours, "zetasynth", 0, 0),
+    "zetasynth √T": (functools.partial(ours, gate_set="clifford+sqrt_t"), "zetasynth", 0, 0),
+    "zetasynth √T fast": (functools.partial(ours, gate_set="clifford+sqrt_t", effort="fast"), "zetasynth", 1e-8, 1),
+    "Qiskit": (qiskit, "qiskit", 1e-12, 1e-30),
+    "pygridsynth": (pygridsynth, "pygridsynth", 1e-30, 1e-30),
+    "trasyn": (trasyn, "trasyn", 1e-2, 1),
+}
+
+
+def tools_for(kind, epsilon):
+    return [name for name, (_, module, *least) in TOOLS.items() if find_spec(module) and epsilon >= least[kind == "rz"]]
+
+
+def qft():
+    from qiskit.synthesis import synth_qft_full
+
+    return synth_qft_full(6)
+
+
+def qaoa():
+    from qiskit import QuantumCircuit
+
+    rng, circuit = random.Random("qaoa"), QuantumCircuit(6)
+    circuit.h(range(6))
+    for _ in range(3):
+        for qubit in range(6):
+            circuit.rzz(rng.uniform(0, 3), qubit, (qubit + 1) % 6)
+        circuit.rx(rng.uniform(0, 3), range(6))
+    return circuit
+
+
+def quantum_volume():
+    from qiskit.circuit.library import quantum_volume
+
+    return quantum_volume(5, seed=1).decompose()
+
+
+def long_circuit(gates):
+    from qiskit import QuantumCircuit
+
+    rng, circuit = random.Random("long"), QuantumCircuit(20)
+    for _ in range(gates):
+        first, second = rng.sample(range(20), 2)
+        name = rng.choices(["cx", "h", "t", "rz"], [9, 4, 6, 1])[0]
+        getattr(circuit, name)(*{"cx": (first, second), "rz": (rng.random(), first)}.get(name, (first,)))
+    return circuit
+
+
+def compile_ours(circuit, epsilon, **options):
+    import zetasynth as zs
+
+    return zs.compile_circuit(circuit, epsilon, workers=1, **options).circuit
+
+
+def compile_qiskit(circuit, epsilon):
+    """Its Clifford+T preset, with the total error split evenly over the rotations that it has left."""
+    from qiskit.transpiler import PassManager, generate_preset_clifford_t_pass_manager
+
+    counting = generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS)
+    counting.t_translation = counting.t_optimization = PassManager()
+    angles = [instruction.params[0] for instruction in counting.run(circuit).data if instruction.name == "rz"]
+    rotations = sum(abs(math.remainder(angle, math.pi / 4)) > 1e-12 for angle in angles)
+    config = {"rz_synthesis_error": 2 * epsilon / rotations, "rz_cache_error": 0.0}
+    return generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS, rz_synthesis_config=config).run(circuit)
+
+
+def circuit_distance(original, compiled):
+    """Half the diamond norm, from the spread of the eigenphases."""
+    import numpy as np
+    from qiskit.quantum_info import Operator
+
+    values = np.linalg.eigvals(Operator(original).data.conj().T @ Operator.from_circuit(compiled).data)
+    return math.sin(np.ptp(np.angle(values / values[0])) / 2)
+
+
+CIRCUITS = {"QFT, 6 qubits": qft, "QAOA, 6 qubits": qaoa, "quantum volume, 5 qubits": quantum_volume}
+COMPILERS = {
+    "zetasynth T": compile_ours,
+    "zetasynth √T": functools.partial(compile_ours, gate_set="clifford+sqrt_t"),
+    "Qiskit": compile_qiskit,
+}

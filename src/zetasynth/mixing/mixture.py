@@ -1,0 +1,57 @@
+"""What mixing returns, and exact sampling from it."""
+
+import bisect
+import itertools
+import math
+import numbers
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ..errors import InputError, quote
+from ..result import Circuit
+
+RandomBytes = Callable[[int], bytes]
+
+
+@dataclass(frozen=True)
+class Mixture:
+    members: tuple[Circuit, ...]
+    """The most probable first. A member's own distance from the target is far above epsilon."""
+    probabilities: tuple[Fraction, ...]
+    expected_cost: float
+    distance: float
+    """Half the diamond norm between the averaged channel and the target's."""
+
+    def sample(self, rng: Any = None) -> Circuit:
+        """Draws one member. `rng` is a `random.Random`, a NumPy generator, a seed, or None for fresh entropy."""
+        return self.members[draw(self.probabilities, random_bytes(rng))]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON. The probabilities are exact, as text such as ``3/4``."""
+        return {
+            "members": [member.to_dict() for member in self.members],
+            "probabilities": [str(probability) for probability in self.probabilities],
+            "expected_cost": self.expected_cost,
+            "distance": self.distance,
+        }
+
+
+def random_bytes(rng: Any) -> RandomBytes:
+    if rng is None or isinstance(rng, numbers.Integral):
+        rng = random.Random(None if rng is None else int(rng))
+    source: RandomBytes | None = getattr(rng, "randbytes", None) or getattr(rng, "bytes", None)
+    if source is None:
+        raise InputError(f"rng must be a random.Random, a NumPy generator or a whole number, not {quote(rng)}")
+    return source
+
+
+def draw(probabilities: Sequence[Fraction], source: RandomBytes) -> int:
+    """With exactly those probabilities; a random double would be too coarse for them."""
+    scale = math.lcm(*(probability.denominator for probability in probabilities))
+    bits = (scale - 1).bit_length()
+    while (ticket := int.from_bytes(source(bits // 8 + 1), "little") % (1 << bits)) >= scale:
+        pass
+    return bisect.bisect_right(list(itertools.accumulate(p * scale for p in probabilities)), ticket)

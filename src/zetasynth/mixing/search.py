@@ -1,0 +1,127 @@
+"""Finds the candidates for a mixture by column generation, and returns the verified result.
+
+The linear program's duals say how cheap a word at a given radius must be to help. Shells of radii are listed
+with those limits, the most promising first, until none is left or the effort is spent.
+"""
+
+import itertools
+import math
+from fractions import Fraction
+
+from flint import arb
+
+from ..algebra import balls
+from ..algebra.gate_sets import CLIFFORD_T
+from ..algebra.words import Word
+from ..errors import InputError
+from ..options import Options
+from ..result import Circuit
+from ..search import routes
+from ..search.goal import Goal
+from ..search.listing import Listing
+from ..search.walk import BUDGETS, TreeWalk
+from ..synthesis import circuit_fields
+from ..targets import Target
+from . import channel
+from .mixture import Mixture
+from .program import Candidate, Program
+
+MIN_GENERAL_EPSILON = 1e-24
+_EXACT = 1e-14  # a word this near is the target, up to the rounding of floats
+_ROUNDS = {"fast": 3, "default": 7, "proof": 40}
+_WORDS = {"fast": 16, "default": 32, "proof": 400}
+_STEP = 2**0.5  # between the radii of shells
+
+
+def solve_mixture(target: Target, options: Options) -> Mixture:
+    single = Goal(target, options)
+    TreeWalk(single, options.gate_set).search_short_words()
+    if not single.best or (single.best.cost > 0 and single.best.verified.distance > _EXACT):
+        mixture = _Columns(single).best()
+        if mixture and mixture.expected_cost < single.limit:
+            single.best, single.limit = None, mixture.expected_cost
+        # This is quick unless a single circuit really might be cheaper.
+        if not single.settled:
+            routes.search(single)
+        if mixture and not single.best:
+            return mixture
+    assert single.best
+    member = Circuit(**circuit_fields(single.best.word, single.best.verified, options.sqrt_t_cost))
+    return Mixture((member,), (Fraction(1),), float(member.cost), member.distance)
+
+
+def _verified(goal: Goal, words: list[Word], probabilities: list[Fraction]) -> Mixture | None:
+    price = goal.options.sqrt_t_cost
+    members = [Circuit(**circuit_fields(word, goal.verifier.measure(word.gates()), price)) for word in words]
+    distance = channel.distance(goal.verifier, [member.gates for member in members], probabilities)
+    expected = sum(p * Fraction(member.cost) for p, member in zip(probabilities, members, strict=True))
+    return None if distance is None else Mixture(tuple(members), tuple(probabilities), float(expected), distance)
+
+
+class _Columns:
+    def __init__(self, goal: Goal) -> None:
+        self.goal, self.options = goal, goal.options
+        self.epsilon = float(goal.epsilon)
+        self.candidates: dict[Word, Candidate] = {}
+        self.listed: dict[int, float] = {}  # for each shell, the limit that it was last listed with
+        # Past 1e-10 the walk proves less, and more work keeps the cost near the optimum.
+        depth = min(max(-math.log10(self.epsilon) - 10, 0), 4)
+        self.budget = min(BUDGETS[self.options.effort], 100 * BUDGETS["default"]) / 20 * (1 + 2 * depth)
+
+    def radius(self, shell: int) -> float:
+        return min(math.sqrt(self.epsilon) * _STEP**shell, 0.75)
+
+    def best(self) -> Mixture | None:
+        program = None
+        for shell in (1, -1, -3, 3):
+            self.fill(shell, math.inf)
+            if self.candidates and (program := Program(list(self.candidates.values()), self.epsilon)).feasible:
+                break
+        if not (program and program.feasible):
+            return None
+        for _ in range(_ROUNDS[self.options.effort]):
+            if not (choice := self.most_promising(program)):
+                break
+            known = len(self.candidates)
+            self.fill(*choice)
+            if len(self.candidates) > known:
+                better = Program(list(self.candidates.values()), self.epsilon)
+                program = better if better.feasible else program
+        weights = program.exact_weights(self.goal.verifier.bits)
+        if not weights:
+            return None
+        return _verified(self.goal, [program.candidates[i].word for i in weights], list(weights.values()))
+
+    def most_promising(self, program: Program) -> tuple[int, float] | None:
+        """The shell whose limit is furthest above what its cheapest word is likely to cost."""
+        slope = 3 if self.options.gate_set is CLIFFORD_T else min(3, 0.73 * self.options.sqrt_t_cost)
+        # A word at distance δ far inside sqrt(epsilon) is balanced best by one at epsilon / δ.
+        furthest = 8 * self.epsilon / program.unit
+        options = []
+        for shell in itertools.count(-1):
+            inner = self.radius(shell - 1) if shell > -1 else 0
+            if inner >= min(furthest, 0.75):
+                break
+            limit = program.worth(inner, self.radius(shell)) - 1e-6
+            if self.options.gate_set is CLIFFORD_T or isinstance(self.options.sqrt_t_cost, int):
+                limit = math.ceil(limit)  # all costs are whole
+            if limit > self.listed.get(shell, 0):
+                options.append((limit + slope * math.log2(self.radius(shell)), shell, limit))
+        return max(options)[1:] if options else None
+
+    def fill(self, shell: int, limit: float) -> None:
+        listing = Listing(self.goal, self.radius(shell), limit, _WORDS[self.options.effort])
+        if self.epsilon < MIN_GENERAL_EPSILON and not listing.is_rotation():
+            if self.candidates:
+                self.listed[shell] = math.inf
+                return
+            raise InputError(f"below epsilon {MIN_GENERAL_EPSILON:g}, only rotations about one axis can be mixed")
+        listing.fill(self.budget)
+        self.listed[shell] = listing.limit if limit == math.inf else limit
+        with balls.Precision(self.goal.verifier.bits):
+            for word in listing.words:
+                if word not in self.candidates:
+                    p, *q = channel.offset(self.goal.verifier, word.gates())
+                    radius = float(balls.root(sum((c * c for c in q), arb(0))))
+                    cost = word.cost(self.options.sqrt_t_cost)
+                    self.candidates[word] = Candidate(word, cost, tuple(p * c for c in q), radius)

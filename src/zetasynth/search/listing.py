@@ -1,0 +1,69 @@
+"""The cheapest few words within a radius of a target."""
+
+import bisect
+import dataclasses
+import itertools
+from fractions import Fraction
+
+from ..algebra import balls
+from ..algebra.cliffords import Z, quarter_turns
+from ..algebra.gate_sets import CLIFFORD_T
+from ..algebra.words import Word
+from . import rotation
+from .goal import Goal
+from .layers import tariff_of
+from .walk import TreeWalk
+
+_ROTATION_RADIUS = 1e-6  # below this, a rotation's words come from the norm equation
+
+
+class Listing(Goal):
+    """The words are proposals: one may lie a hair outside the radius, or be a short word further off."""
+
+    def __init__(self, goal: Goal, radius: float, limit: float, count: int) -> None:
+        vars(self).update(vars(goal))  # the same target and deadline
+        self.options = dataclasses.replace(goal.options, epsilon=Fraction(radius))
+        self.wants_cheapest, self.progress, self.bound, self.limit = False, None, 0, limit
+        self.count = count
+        self.kept: list[tuple[float, int, Word]] = []
+        self.seen: set[Word] = set()
+
+    @property
+    def words(self) -> list[Word]:
+        return [word for _, _, word in self.kept]
+
+    def offer(self, word: Word, method: str) -> bool:
+        cost = word.cost(self.options.sqrt_t_cost)
+        if cost >= self.limit or word in self.seen:
+            return False
+        self.seen.add(word)
+        bisect.insort(self.kept, (cost, len(self.seen), word))
+        if len(self.kept) >= self.count:
+            del self.kept[self.count :]
+            self.limit = self.kept[-1][0]
+        return True
+
+    def is_rotation(self) -> bool:
+        return self.epsilon < _ROTATION_RADIUS and rotation.recognise(self, 0.5) is not None
+
+    def fill(self, budget: float) -> None:
+        """The budget is in the kernel's units of work; the walk goes past it until it has enough words."""
+        gate_set = self.options.gate_set
+        if not self.is_rotation():
+            walk = TreeWalk(self, gate_set)
+            walk.search_short_words()
+            walk.search(max(budget, 1.5 * self.count * walk.hit_work))
+            return
+        frame, tariff = rotation.recognise(self, 0.5), tariff_of(gate_set, self.options.sqrt_t_cost)
+        assert frame
+        wanted, self.count = self.count, 12 * self.count
+        # Next to a short word, the first solutions all have nearly one angle; a mixture needs some on each side.
+        for shift in (0, -1, 1):
+            with balls.Precision(self.verifier.bits):
+                radius = balls.ball(self.epsilon)
+                centre = balls.multiply(frame.inner, balls.rotation(Z, radius * shift))
+                rotations = rotation.Rotations(self, gate_set, centre, radius / (1 + abs(shift)), "fast")
+            rotations.last_level = lambda: self.limit / tariff.rate
+            for word in itertools.islice(rotations.words(), wanted // (4 if gate_set is CLIFFORD_T or shift else 1)):
+                for turn in (Word((), quarter_turns(Z, k)) for k in range(4)):
+                    self.offer(frame.around(turn @ word @ turn.inverse()), rotation.METHOD)

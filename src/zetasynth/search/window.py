@@ -1,0 +1,69 @@
+"""The paper's Algorithm 2 on the tree walk.
+
+A band is the set of words with one least denominator exponent k. The parity of a word's level is the paper's
+determinant class, and a word of band k has a level of at most 4k + 2 + parity. It reaches that level only
+if it starts and ends with a z syllable.
+"""
+
+import math
+
+from ..algebra.gate_sets import CLIFFORD_SQRT_T
+from ..algebra.products import multiply_gates
+from ..algebra.words import Word
+from .goal import Goal
+from .layers import tariff_of
+from .walk import BUDGETS, TreeWalk
+
+METHOD = "window"
+_BUDGETS = {"fast": BUDGETS["default"], "default": 1000 * BUDGETS["default"], "proof": math.inf}
+_EVEN_PRICE = 1.5  # makes every word cost half its level
+
+
+def last_level(band: float, parity: int) -> float:
+    return 4 * band + 2 + parity
+
+
+class _Screen(Goal):
+    """Keeps the word of one parity that has the lowest band."""
+
+    def __init__(self, goal: Goal, parity: int) -> None:
+        vars(self).update(vars(goal))  # the same target, options and deadline
+        self.parity, self.wants_cheapest, self.progress = parity, False, None
+        self.band: float = math.inf
+        self.words: list[Word] = []
+        # Deeper levels cannot beat the floor.
+        self.bound, self.limit = 0, goal.limit / tariff_of(CLIFFORD_SQRT_T, goal.options.sqrt_t_cost).rate / 2
+
+    def offer(self, word: Word, method: str) -> bool:
+        if word.sqrt_t_count % 2 != self.parity:
+            return False
+        band = multiply_gates(word.gates()).least_denominator_exponent()
+        if band >= self.band or not self.check(word):
+            return False
+        self.band, self.limit = band, min(self.limit, (last_level(band - 1, self.parity) + 1) / 2)
+        self.words.append(word)
+        return True
+
+
+def search(goal: Goal, window: int, least_t_count: float) -> None:
+    """The goal already holds the Clifford+T floor."""
+    budget = _BUDGETS[goal.options.effort]
+    for parity in (0, 1):
+        screen = _Screen(goal, parity)
+        walk = TreeWalk(screen, CLIFFORD_SQRT_T, tariff_of(CLIFFORD_SQRT_T, _EVEN_PRICE))
+        walk.ledger.last[1 - parity] = -1
+        try:
+            walk.search_short_words()
+            walk.search(min(budget, max(BUDGETS["default"], 300 * walk.hit_work)) if budget < math.inf else budget)
+        finally:
+            goal.last_bands[parity] = screen.band + window
+            for word in screen.words:
+                goal.offer(word, METHOD)
+
+    goal.wants_cheapest = False  # a word outside the window must not end the search
+    walk = TreeWalk(goal, CLIFFORD_SQRT_T, method=METHOD)
+    walk.ledger.least_t_count = least_t_count
+    walk.ledger.last = [last_level(band, parity) for parity, band in enumerate(goal.last_bands)]
+    walk.search_short_words()
+    walk.splitter.z_levels = set(walk.ledger.last)
+    walk.search(budget)
