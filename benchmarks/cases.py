@@ -1,4 +1,4 @@
-"""The benchmark's targets, circuits and tools. A tool gives gates in time order, and whether they are proved optimal."""
+"""The benchmark's targets, circuits and tools. A tool gives gates in time order, and whether they are optimal."""
 
 import functools
 import math
@@ -86,8 +86,9 @@ def trasyn(angles, epsilon):
     import numpy as np
     from trasyn import synthesize
 
-    budget = round(3 * math.log2(1 / epsilon)) + 4
-    word = synthesize(np.array(matrix(angles, mpmath.fp)), budget, error_threshold=epsilon, gpu=False, rng=0)[0]
+    budget = round(3 * math.log2(1 / epsilon))
+    target = np.array(matrix(angles, mpmath.fp))
+    word = synthesize(target, budget, error_threshold=epsilon, num_samples=500, gpu=False, rng=0)[0]
     return list(reversed(word)), None
 
 

@@ -107,14 +107,14 @@ def circuits(_):
 
 
 def ratios(count):
-    """The two tools take turns on each target, so that a change in the machine's speed affects both."""
+    """The two tools take turns, so that a change in the machine's speed affects both. The first turn warms up."""
     rows = []
     for kind, epsilon in (("general", 1e-8), ("general", 1e-12), ("rz", 1e-10), ("rz", 1e-15), ("rz", 1e-30)):
         runs = [cases.TOOLS[tool][0] for tool in ("Qiskit", "zetasynth T")]
-        targets = cases.targets(kind, count + 10)
+        targets = cases.targets(kind, count + 25)
         blocks = [
-            [[timed(run, a, epsilon)[1] for a in targets[k : k + 10]] for run in runs]
-            for k in range(0, len(targets), 10)
+            [[timed(run, a, epsilon)[1] for a in targets[k : k + 25]] for run in runs]
+            for k in range(0, len(targets), 25)
         ]
         theirs, ours = ([seconds for block in blocks[1:] for seconds in block[k]] for k in (0, 1))
         averages = (statistics.median, statistics.fmean)

@@ -19,10 +19,7 @@ template <int N> class CellSearch {
   std::int64_t work = 0;  // partial points visited
 
   CellSearch(const Field<N>& field, const Grid<N>& grid, const Region<N>& region)
-      : field_(field), grid_(grid), region_(region) {
-    for (int l = 0; l < N / 2; ++l)
-      for (int choice = 0; choice < N; ++choice) signs_[l].set(choice, choice >> l & 1 ? -1 : 1);
-  }
+      : field_(field), grid_(grid), region_(region) {}
 
   // Calls found(w) for every word, as a whitened point, and for a few near misses.
   // `stretch` takes the basis to the whitening of the level.
@@ -32,8 +29,10 @@ template <int N> class CellSearch {
     if (!(open(&start_, 1) && extend(&start_, outer_) && extend(outer_, middle_))) return Status::kTooLarge;
     // The quadratic degenerates if basis[0] points along the target. A child has another basis.
     if (queued_ && !all_at_most(r_[0] * 0x1p-10, leading_)) return Status::kTooLarge;
-    const bool fits = drain([&](int parent, V point) { solve(middle_[parent], point, found); });
-    return fits ? Status::kComplete : Status::kTooLarge;
+    int count = 0;
+    if (!drain([&](int parent, int point) { leaves_[count++] = {parent, point}; })) return Status::kTooLarge;
+    if (count) solve(count, found);
+    return Status::kComplete;
   }
 
  private:
@@ -48,6 +47,12 @@ template <int N> class CellSearch {
     V chosen;  // z[K + 1]
     int parent;
   };
+  template <class W> struct Roots {
+    W mean, spread;
+  };
+  struct Leaf {
+    int parent, point;
+  };
   struct Pending {
     std::uint64_t mask;
     int parent, first;
@@ -56,14 +61,15 @@ template <int N> class CellSearch {
   const Field<N>& field_;
   const Grid<N>& grid_;
   const Region<N>& region_;
-  V signs_[N / 2];
   Basis<N> star_;
-  V mu_[4][4], r_[4], inverse_r_[4], slope_[4], leading_, inverse_leading_, tolerance_;
+  V mu_[4][4], r_[4], inverse_r_[4], slope_[4], leading_, inverse_leading_, vertex_factor_, tolerance_;
   Partial<3> start_;
   Partial<2> outer_[kCapacity];
   Partial<1> middle_[kCapacity];
   typename Grid<N>::Box boxes_[kCapacity];
   Pending queue_[kQueueCapacity + 64];
+  Leaf leaves_[kQueueCapacity + 1];
+  Roots<Lanes<4>> roots_[kQueueCapacity];
   int queued_ = 0;
 
   // Rescales to the level, with a unit for each vector so that its boxes are nearly cubes.
@@ -84,6 +90,7 @@ template <int N> class CellSearch {
     start_.s = Region<N>::kCentre;
     leading_ = r_[0] - region_.bend * slope_[0] * slope_[0];
     inverse_leading_ = 1.0 / leading_;
+    vertex_factor_ = region_.bend * slope_[0] * inverse_leading_;
     // An error of kMargin in the equation moves a root by at most this much.
     tolerance_ = sqrt(kMargin * abs(inverse_leading_));
   }
@@ -117,7 +124,7 @@ template <int N> class CellSearch {
       const std::uint64_t rest = entry.mask & (entry.mask - 1);
       queue_[end] = {rest, entry.parent, entry.first};
       end += rest != 0;
-      visit(entry.parent, grid_.point(entry.first + __builtin_ctzll(entry.mask)));
+      visit(entry.parent, entry.first + __builtin_ctzll(entry.mask));
     }
     work += next;
     return next == end;
@@ -125,10 +132,10 @@ template <int N> class CellSearch {
 
   template <int K> bool extend(const Partial<K>* parents, Partial<K - 1>* children) {
     int count = 0;
-    const bool fits = drain([&](int parent, V point) {
+    const bool fits = drain([&](int parent, int point) {
       const Partial<K>& p = parents[parent];
       Partial<K - 1>& child = children[std::min(count, kCapacity - 1)];
-      const V z = p.offset + point, integer = z - p.centre[K];
+      const V z = p.offset + grid_.point(point), integer = z - p.centre[K];
       for (int j = 0; j < K; ++j) child.centre[j] = p.centre[j] + integer * mu_[K][j];
       child.room = p.room - z * z * r_[K];
       child.s = p.s + z * slope_[K];
@@ -139,29 +146,53 @@ template <int N> class CellSearch {
     return fits && count < kCapacity && open(children, count);
   }
 
-  template <class Found> void solve(const Partial<1>& p, V point, Found& found) const {
-    const V z = p.offset + point;
-    const V centre = fused(z - p.centre[1], mu_[1][0], p.centre[0]);
-    const V s = fused(z, slope_[1], p.s), bent = region_.bend * s;
-    const V constant = fused(bent, s - 1.0, fused(-z * z, r_[1], p.room));
-    const V vertex = (bent - region_.bend * 0.5) * slope_[0] * inverse_leading_;
-    const V discriminant = fused(vertex, vertex, constant * inverse_leading_);
-    const V spread = sqrt(max(discriminant, 0.0)), mean = vertex - centre;
-
-    // The mean over the lanes of an integer of K is a whole number. Try N sign choices at a time.
-    const V share = spread * (1.0 / N);
-    V trace = sum(mean) * (1.0 / N), miss = 1.0;
-    for (int l = 0; l < N / 2; ++l) trace = fused(signs_[l], share[l], trace);
-    for (int choice = 0; choice < N; ++choice) {
-      V t = trace;
-      for (int l = 0; l < N / 2; ++l) t += V(choice >> l & 1 ? -1.0 : 1.0) * share[N / 2 + l];
-      miss = min(miss, abs(t - nearest_integer(t)));
-    }
-    if (at_most(miss, sum(tolerance_) * (1.0 / N))) confirm(p, z, mean, spread, found);
+  // The last coordinate's integer is mean +- spread in each lane. `load` gives a value of each
+  // partial point, in as many lanes as W has.
+  template <class W, class Load> Roots<W> roots(W point, Load load) const {
+    const W z = load([](const Partial<1>& p) { return p.offset; }) + point;
+    const W integer = z - load([](const Partial<1>& p) { return p.centre[1]; });
+    const W centre = fused(integer, repeat<W>(mu_[1][0]), load([](const Partial<1>& p) { return p.centre[0]; }));
+    const W s = fused(z, repeat<W>(slope_[1]), load([](const Partial<1>& p) { return p.s; }));
+    const W room = fused(-z * z, repeat<W>(r_[1]), load([](const Partial<1>& p) { return p.room; }));
+    const W constant = fused(repeat<W>(region_.bend) * s, s - 1.0, room);
+    const W vertex = (s - 0.5) * repeat<W>(vertex_factor_);
+    return {vertex - centre, sqrt(max(fused(vertex, vertex, constant * repeat<W>(inverse_leading_)), 0.0))};
   }
 
-  template <class Found> __attribute__((noinline)) void confirm(const Partial<1>& p, V z, V mean, V spread, Found& found) const {
-    const V centre = p.centre[0] + (z - p.centre[1]) * mu_[1][0];
+  // The mean over the lanes of an integer of K is a whole number. Few sign choices pass that test.
+  // A register has four lanes, so with N = 2 it takes two points at a time.
+  template <class Found> void solve(int count, Found& found) {
+    using W = Lanes<4>;
+    const W tolerance = sum(tolerance_) * (1.0 / N), signs = W::Real{1, -1, 1, -1};
+    const auto miss = [](W sum) { return abs(sum * (1.0 / N) - nearest_integer(sum * (1.0 / N))); };
+    leaves_[count] = leaves_[0];
+    for (int i = 0; i < count; i += 4 / N) {
+      const Leaf first = leaves_[i], last = leaves_[i + 4 / N - 1];
+      roots_[i / (4 / N)] = roots(join(grid_.point(first.point), grid_.point(last.point)), [&](auto part) {
+        return join(part(middle_[first.parent]), part(middle_[last.parent]));
+      });
+    }
+    for (int i = 0; i < count; i += 4 / N) {
+      const auto [mean, spread] = roots_[i / (4 / N)];
+      const W other = swap_neighbours(spread), total = mean + swap_neighbours(mean);
+      // The four sign choices within each pair of lanes.
+      const W alike = fused(spread + other, signs, total), unlike = total + (spread - other);
+      W least;
+      if constexpr (N == 2) {
+        least = min(miss(alike), miss(unlike));
+      } else {
+        const W low = W::Real{alike[0], alike[1], unlike[0], unlike[1]};
+        least = min(min(miss(low + alike[2]), miss(low + alike[3])), min(miss(low + unlike[2]), miss(low + unlike[3])));
+      }
+      if (at_most(least, tolerance))
+        for (int k = i; k < std::min(i + 4 / N, count); ++k) confirm(leaves_[k], found);
+    }
+  }
+
+  template <class Found> __attribute__((noinline)) void confirm(Leaf leaf, Found& found) const {
+    const Partial<1>& p = middle_[leaf.parent];
+    const auto [mean, spread] = roots(grid_.point(leaf.point), [&](auto part) { return part(p); });
+    const V z = p.offset + grid_.point(leaf.point), centre = p.centre[0] + (z - p.centre[1]) * mu_[1][0];
     for (int choice = 0; choice < 1 << N; ++choice) {
       V root = mean;
       for (int l = 0; l < N; ++l) root.set(l, mean[l] + (choice >> l & 1 ? -spread[l] : spread[l]));

@@ -106,6 +106,23 @@ template <int N> struct Lanes {
   }
 };
 
+// Four lanes from two elements of two lanes each, or from the first of two that have four.
+inline Lanes<4> join(Lanes<4> first, Lanes<4>) { return first; }
+inline Lanes<4> join(Lanes<2> first, Lanes<2> second) {
+#ifdef __AVX2__
+  return _mm256_set_m128d(second.v, first.v);
+#else
+  return Lanes<4>::Real{first[0], first[1], second[0], second[1]};
+#endif
+}
+
+template <class W, int N> W repeat(Lanes<N> x) {
+  if constexpr (sizeof(W) == sizeof(x)) return x;
+  else return join(x, x);
+}
+
+inline Lanes<4> swap_neighbours(Lanes<4> x) { return Lanes<4>::Real{x[1], x[0], x[3], x[2]}; }
+
 // An N x N real matrix, by columns.
 template <int N> struct LaneMatrix {
   Lanes<N> column[N];

@@ -57,8 +57,7 @@ def _compare(target: Unitary, gates: tuple[str, ...], product: Product) -> tuple
     """The squared distance, and the figures to report. The phase is in (-π, π]."""
     overlap = balls.dot(target.quaternion, product.quaternion())
     square = 1 - overlap * overlap
-    turns = target.phase / arb.pi() - arb(product.determinant) / 16 + (1 if overlap < 0 else 0)
-    turns -= 2 * math.ceil(float((turns - 1) / 2) - 1e-30)
-    phase = 0.0 if turns.contains(0) else float(turns * arb.pi())
+    turns = float(target.phase / arb.pi()) - product.determinant / 16 + (float(overlap) < 0)
+    phase = math.pi * (turns - 2 * math.ceil((turns - 1) / 2)) if abs(turns) > 1e-40 else 0.0
     distance = float(square.sqrt()) if square > 0 else 0.0
     return square, Verified(gates, distance, phase, product.least_denominator_exponent())

@@ -5,6 +5,7 @@ Axes are 1, 2, 3 for x, y, z, and negative for the opposite directions.
 
 from __future__ import annotations
 
+from functools import cache
 from typing import NamedTuple
 
 X, Y, Z = AXES = (1, 2, 3)
@@ -22,10 +23,15 @@ class Clifford(NamedTuple):
 
     def __matmul__(self, other: Clifford) -> Clifford:
         """The matrix product: `other` acts first."""
-        return Clifford(self(other.x), self(other.y), self(other.z))
+        return _product(self, other)
 
     def inverse(self) -> Clifford:
         return Clifford(*(self.index(a) + 1 if a in self else -self.index(-a) - 1 for a in AXES))
+
+
+@cache
+def _product(a: Clifford, b: Clifford) -> Clifford:
+    return Clifford(a(b.x), a(b.y), a(b.z))
 
 
 IDENTITY = Clifford(X, Y, Z)
@@ -40,9 +46,11 @@ GATES = {
 }
 
 
+@cache
 def quarter_turns(axis: int, count: int) -> Clifford:
+    """The count is from 0 to 3."""
     result = IDENTITY
-    for _ in range(count % 4):
+    for _ in range(count):
         result = result @ QUARTER_TURNS[axis]
     return result
 

@@ -7,6 +7,7 @@ Clifford (Forest, Gosset, Kliuchnikov and McKinnon). No circuit for that unitary
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -45,7 +46,7 @@ class Word:
             quarters, turn = divmod(turn, 4)
             if turn:
                 stack.append(Syllable(axis, turn))
-            tail = quarter_turns(axis, quarters) @ tail
+            tail = quarter_turns(axis, quarters % 4) @ tail
         return Word(tuple(stack), tail)
 
     @staticmethod
@@ -70,8 +71,9 @@ class Word:
         """In time order, with one non-Clifford gate per syllable and few Cliffords."""
         gates: list[str] = []
         pending = self.clifford
-        for index in range(len(self.syllables) - 1, -1, -1):
-            spelled, pending = _spell(pending, self.syllables[index], self.syllables[index - 1].axis if index else 0)
+        for syllable, following in itertools.pairwise((*reversed(self.syllables), None)):
+            assert syllable
+            spelled, pending = _spell(pending, syllable, following)
             gates += spelled
         return (*gates, *SPELLINGS[pending])
 
@@ -89,7 +91,7 @@ def _onto_z(axis: int) -> list[Clifford]:
 
 
 @cache
-def _spell(pending: Clifford, syllable: Syllable, next_axis: int) -> tuple[tuple[str, ...], Clifford]:
+def _spell(pending: Clifford, syllable: Syllable, following: Syllable | None) -> tuple[tuple[str, ...], Clifford]:
     """Writes syllable @ pending as rest @ gates, choosing the Clifford `rest` that is cheapest to go on from."""
     axis = pending.inverse()(syllable.axis)
     options = []
@@ -97,7 +99,7 @@ def _spell(pending: Clifford, syllable: Syllable, next_axis: int) -> tuple[tuple
         turn = syllable.turn if before(axis) > 0 else -syllable.turn
         for name, own in TURNS.items():
             if (turn - own) % 4 == 0:
-                rest = pending @ before.inverse() @ quarter_turns(Z, (turn - own) // 4)
-                onward = _onto_z(rest.inverse()(next_axis))[0] if next_axis else rest
+                rest = pending @ before.inverse() @ quarter_turns(Z, (turn - own) // 4 % 4)
+                onward = _onto_z(rest.inverse()(following.axis))[0] if following else rest
                 options.append((len(SPELLINGS[onward]), (*SPELLINGS[before], name), rest))
     return min(options, key=lambda option: option[0])[1:]

@@ -71,7 +71,7 @@ class Catalyst:
         """It counts once: all that follows the preparation is one channel, which cannot stretch it."""
 
     def replace_roots(self, circuit: QuantumCircuit) -> tuple[QuantumCircuit, int]:
-        """Adds a register of four qubits and one of one bit. Also returns the T gates of the catalyst and the factory."""
+        """Adds a register of four qubits and one of one bit. Also returns the T count of catalyst and factory."""
         taken = {register.name for register in (*circuit.qregs, *circuit.cregs)}
 
         def unused(name: str) -> str:

@@ -33,7 +33,7 @@ class _Frame:
         return image[0], image[1], (image[2] + (abs(axis) == Y) + 2 * (axis < 0)) % 4
 
     def turn(self, qubit: int, axis: int, quarters: int) -> None:
-        back = quarter_turns(axis, -quarters)
+        back = quarter_turns(axis, -quarters % 4)
         self.rows[qubit] = self.pauli(qubit, back.x), self.pauli(qubit, back.z)
 
     def link(self, link: Link) -> None:

@@ -50,15 +50,14 @@ def _run(args: argparse.Namespace) -> int:
     with contextlib.ExitStack() as files:
         # Opened first, so that a bad path does not waste a long compilation; all are kept or none.
         drafts = [None if path == "-" else files.enter_context(replacing(path)) for path in paths]
-        options = search_options(args) | {"mix": args.mix, "progress": sys.stderr.isatty()}
+        options: dict[str, Any] = search_options(args) | {"mix": args.mix, "progress": sys.stderr.isatty()}
         compiled = compile_circuit(circuit, args.epsilon, catalyze=args.catalyze, seed=rng.getrandbits(64), **options)
         report = compiled.to_dict()
         if args.sqrt_t:
             plain_cost = math.inf
+            options["gate_set"] = "clifford+t"
             with contextlib.suppress(InputError):  # an exact √T in a while loop has no Clifford+T form
-                plain_cost = compile_circuit(
-                    circuit, args.epsilon, **options | {"gate_set": "clifford+t"}
-                ).expected_cost
+                plain_cost = compile_circuit(circuit, args.epsilon, **options).expected_cost
             report |= _catalyst_report(args, compiled, plain_cost)
         for number, draft in enumerate(drafts):
             sample = compiled.sample(rng) if number else compiled.circuit

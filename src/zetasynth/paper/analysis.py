@@ -39,9 +39,8 @@ def fit(epsilons: Sequence[float], costs: Sequence[float]) -> tuple[float, float
 
 def median_ratio(rows: Sequence[Row], method: str, price: float = 3) -> float:
     """The paper's ρ, with the circuits found at price 3 repriced and not floored."""
-    return statistics.median(
-        (row[method]["t_count"] + price * row[method]["sqrt_t_count"]) / row["clifford_t"]["cost"] for row in rows
-    )
+    counts = zip(column(rows, method, "t_count"), column(rows, method, "sqrt_t_count"), strict=True)
+    return statistics.median((t + price * r) / c for (t, r), c in zip(counts, column(rows, "clifford_t"), strict=True))
 
 
 def crossover(rows: Sequence[Row], method: str) -> float:

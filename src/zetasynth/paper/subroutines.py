@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from flint import acb, arb, arb_mat, fmpq, fmpz_mat
+from flint import acb, arb, arb_mat, fmpq, fmpq_mat, fmpz_mat
 
 from ..algebra.balls import scaled_integer
 from ..algebra.cliffords import Z
@@ -42,7 +42,7 @@ def align(v: Unitary, k: int, d: int, r: int) -> arb_mat:
     scale = acb(fmpq(d, 2 * r)).exp_pi_i() * arb(2**k).sqrt()
     u1, u2 = acb(w, -z) * scale, acb(y, -x) * scale
     column = arb_mat(2 * r, 1, [u1.real, u1.imag, u2.real, u2.imag] + [0] * (2 * r - 4))
-    return embedding(r).transpose() * column * fmpq(2, r)
+    return embedding(r).transpose() * column * arb(2 / r)
 
 
 def form(y: arb_mat, k: int, epsilon: float, r: int) -> arb_mat:
@@ -56,10 +56,10 @@ def form(y: arb_mat, k: int, epsilon: float, r: int) -> arb_mat:
     along = identity_rows.transpose() * column * column.transpose() * identity_rows / size
     across = identity_rows.transpose() * identity_rows - along
     # Each of the three parts is at most its share of the 2r dimensions.
-    parts = (
+    parts: arb_mat = (
         along / (_depth(epsilon) / 2) ** 2 + across * 3 / arb(epsilon) ** 2 + other_rows.transpose() * other_rows * 4
     )
-    return parts / (2 * r * size)
+    return parts * (1 / arb(2 * r * size))
 
 
 def lll(q: arb_mat) -> fmpz_mat:
@@ -71,7 +71,7 @@ def lll(q: arb_mat) -> fmpz_mat:
 
 def round_center(b: fmpz_mat, y: arb_mat, epsilon: float) -> tuple[list[int], list[float]]:
     """Round: the cap's centre in the basis B, as the nearest integer point z_c and what is left over."""
-    center = (arb_mat(b.inv()) * y * (1 - _depth(epsilon) / 2)).entries()
+    center = (arb_mat(fmpq_mat(b).inv()) * y * (1 - _depth(epsilon) / 2)).entries()
     nearest = [scaled_integer(c, 0) for c in center]
     return nearest, [float(c - z) for c, z in zip(center, nearest, strict=True)]
 
@@ -113,7 +113,7 @@ def feasible(x: Sequence[int], y: arb_mat, k: int, epsilon: float) -> bool:
     ):
         return False
     overlap = (arb_mat([list(x)]) * y)[0, 0] * fmpq(r, 2)  # ŷ·x, times √2**k
-    return overlap * overlap > 4**k * (1 - arb(epsilon) ** 2)
+    return bool(overlap * overlap > 4**k * (1 - arb(epsilon) ** 2))
 
 
 def decode(x: Sequence[int], d: int) -> Word:

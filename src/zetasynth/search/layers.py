@@ -109,12 +109,14 @@ class Ledger:
 
     def floor(self, layer: Layer) -> float:
         """The least cost of a word that the earlier layers of its level may have missed."""
+        if not layer.rank:
+            return self.tariff.least_cost(layer.level, 0, self.least_t_count)
         depth, length = layer.level - self.cell_radius, self.tariff.dear.length
         own_side = (layer.rank + 1) // 2
         if not self.tariff.cells(depth, own_side):
             return math.inf
         # Where the two ends overlap, some dear syllables count for both.
-        shared = max(0, -((layer.level + 1 - length - 2 * depth) // length)) if length else 0
+        shared = max(0, -((layer.level + 1 - length - 2 * depth) // length))
         both_sides = layer.rank - shared if self._step == 1 else 0
         return self.tariff.least_cost(layer.level, max(own_side, both_sides), self.least_t_count)
 

@@ -46,12 +46,13 @@ def quaternion_of(word: Word) -> balls.Quaternion:
 
 def axis_overlaps(q: balls.Quaternion) -> dict[tuple[int, int], float]:
     """The rotation's 3x3 matrix: how much of axis j it takes to axis i."""
-    w, *v = (float(c) for c in q)
-    entries = {}
-    for i, j in itertools.product(range(3), repeat=2):
-        twist = w * w - 0.5 if i == j else w * v[3 - i - j] * (1 if (i - j) % 3 == 1 else -1)
-        entries[AXES[i], AXES[j]] = 2 * (v[i] * v[j] + twist)
-    return entries
+    w, x, y, z = map(float, q)
+    rows = (
+        (1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)),
+        (2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)),
+        (2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)),
+    )
+    return dict(zip(itertools.product(AXES, AXES), itertools.chain(*rows), strict=True))
 
 
 def frame_for(q: balls.Quaternion, image: int, axis: int) -> Frame:

@@ -36,8 +36,8 @@ class Tuning(NamedTuple):
     """The mean work between two distinct words within epsilon, times the square root of epsilon."""
 
 
-TUNING = {2: Tuning(4.0, 450, 3.0), 4: Tuning(4.5, 300, 5.0)}
-BUDGETS = {"fast": 1_200_000, "default": 9_000_000, "proof": math.inf}
+TUNING = {2: Tuning(4.5, 550, 3.0), 4: Tuning(4.5, 300, 5.0)}
+BUDGETS = {"fast": 1_200_000, "default": 8_000_000, "proof": math.inf}
 """In the kernel's units of work."""
 
 _TASK_WORK = 10_000_000  # a task that takes more is cut up, so that Ctrl-C is seen

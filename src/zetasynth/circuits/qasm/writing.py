@@ -35,9 +35,15 @@ def _single_gate_branches(circuit: QuantumCircuit) -> QuantumCircuit:
         if len(bodies) != 1 or (len(bodies[0].data) > 1 and any(inner.clbits for inner in bodies[0].data)):
             result._append(instruction)
             continue
+        # The exporter wants a body on the circuit's own bits.
+        outer = dict(
+            zip((*bodies[0].qubits, *bodies[0].clbits), (*instruction.qubits, *instruction.clbits), strict=True)
+        )
         for inner in bodies[0].data:
-            body = QuantumCircuit(bodies[0].qubits, bodies[0].clbits)
-            body._append(inner)
+            body = QuantumCircuit(list(instruction.qubits), list(instruction.clbits))
+            body._append(
+                inner.replace(qubits=[outer[q] for q in inner.qubits], clbits=[outer[c] for c in inner.clbits])
+            )
             branch = IfElseOp(instruction.operation.condition, body)
             result._append(CircuitInstruction(branch, instruction.qubits, instruction.clbits))
     return result
