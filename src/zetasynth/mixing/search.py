@@ -66,7 +66,7 @@ class _Columns:
         self.listed: dict[int, float] = {}  # for each shell, the limit that it was last listed with
         # Past 1e-10 the walk proves less, and more work keeps the cost near the optimum.
         depth = min(max(-math.log10(self.epsilon) - 10, 0), 4)
-        self.budget = min(BUDGETS[self.options.effort], 100 * BUDGETS["default"]) / 20 * (1 + 2 * depth)
+        self.budget = min(BUDGETS[self.options.effort], 100 * BUDGETS["default"]) / 25 * (1 + 2.5 * depth)
 
     def radius(self, shell: int) -> float:
         return min(math.sqrt(self.epsilon) * _STEP**shell, 0.75)
