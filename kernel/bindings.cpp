@@ -29,9 +29,12 @@ namespace ZETASYNTH_BUILD {
 class Kernel {
  public:
   explicit Kernel(const Tables& tables) {
-    if (tables.power_basis.size() == 2) bind<2>(tables);
-    else if (tables.power_basis.size() == 4) bind<4>(tables);
-    else throw std::invalid_argument("the kernel is built for 2 or 4 lanes");
+    if (tables.power_basis.size() == 2)
+      bind<2>(tables);
+    else if (tables.power_basis.size() == 4)
+      bind<4>(tables);
+    else
+      throw std::invalid_argument("the kernel is built for 2 or 4 lanes");
   }
 
   std::function<Outcome(const Task&)> scan;
@@ -44,7 +47,9 @@ class Kernel {
 
 void construct(Kernel* self, const nb::kwargs& given) {
   Tables tables;
-  const auto read = [&](const char* name, auto& field) { field = nb::cast<std::decay_t<decltype(field)>>(given[name]); };
+  const auto read = [&](const char* name, auto& field) {
+    field = nb::cast<std::decay_t<decltype(field)>>(given[name]);
+  };
   read("orthogonal_basis", tables.orthogonal_basis);
   read("power_basis", tables.power_basis);
   read("power_dual", tables.power_dual);
@@ -61,11 +66,22 @@ void construct(Kernel* self, const nb::kwargs& given) {
   new (self) Kernel(tables);
 }
 
-nb::tuple scan(const Kernel& kernel, const std::array<Fixed, 4>& target, double cap, double epsilon, Path prefix, int base,
-               int cell_radius, std::vector<Levels> wanted, std::vector<double> prices, int dear_length,
+nb::tuple scan(const Kernel& kernel, const std::array<Fixed, 4>& target, double cap, double epsilon, Path prefix,
+               int base, int cell_radius, std::vector<Levels> wanted, std::vector<double> prices, int dear_length,
                double price_limit, bool stop_early, bool may_split, std::int64_t work_limit) {
-  const Task task{{{target[0], target[1], target[2], target[3]}}, cap, epsilon, std::move(prefix), base, cell_radius,
-                  std::move(wanted), std::move(prices), dear_length, price_limit, stop_early, may_split, work_limit};
+  const Task task{{{target[0], target[1], target[2], target[3]}},
+                  cap,
+                  epsilon,
+                  std::move(prefix),
+                  base,
+                  cell_radius,
+                  std::move(wanted),
+                  std::move(prices),
+                  dear_length,
+                  price_limit,
+                  stop_early,
+                  may_split,
+                  work_limit};
   Outcome outcome;
   {
     nb::gil_scoped_release released;
@@ -91,7 +107,7 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
   using namespace nb::literals;
   nb::class_<Kernel>(module, "Kernel")
       .def("__init__", construct)
-      .def("scan", scan, "target"_a, "cap"_a, "epsilon"_a, "prefix"_a, "base"_a, "cell_radius"_a, "wanted"_a, "prices"_a,
-           "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a);
+      .def("scan", scan, "target"_a, "cap"_a, "epsilon"_a, "prefix"_a, "base"_a, "cell_radius"_a, "wanted"_a,
+           "prices"_a, "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a);
   module.def("has_avx2", has_avx2);
 }

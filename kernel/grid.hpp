@@ -36,8 +36,7 @@ template <int N> class Grid {
     std::sort(by_length.begin(), by_length.end());
     for (int i = 0; i < 64 * kBlocks; ++i)
       points_.push_back(field.from_orthogonal(coefficients(by_length.at(i).second)));
-    for (int block = 0; block <= kBlocks; ++block)
-      first_length_[block] = N * by_length.at(64 * block).first - 1e-6;
+    for (int block = 0; block <= kBlocks; ++block) first_length_[block] = N * by_length.at(64 * block).first - 1e-6;
 
     bins_per_unit_ = (kBins / 2 - 2) / std::sqrt(first_length_[kBlocks]);
     from_.assign(kBlocks * N * kBins, 0);

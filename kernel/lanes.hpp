@@ -56,8 +56,10 @@ template <int N> struct Lanes {
 
   friend Lanes sqrt(Lanes a) {
 #ifdef __AVX2__
-    if constexpr (N == 4) return _mm256_sqrt_pd(a.v);
-    else return _mm_sqrt_pd(a.v);
+    if constexpr (N == 4)
+      return _mm256_sqrt_pd(a.v);
+    else
+      return _mm_sqrt_pd(a.v);
 #else
     for (int l = 0; l < N; ++l) a.v[l] = __builtin_sqrt(a.v[l]);
     return a;
@@ -68,8 +70,10 @@ template <int N> struct Lanes {
   // covers both roundings, never where it could steer the search or change the work counted.
   friend Lanes fused(Lanes a, Lanes b, Lanes c) {
 #ifdef __AVX2__
-    if constexpr (N == 4) return _mm256_fmadd_pd(a.v, b.v, c.v);
-    else return _mm_fmadd_pd(a.v, b.v, c.v);
+    if constexpr (N == 4)
+      return _mm256_fmadd_pd(a.v, b.v, c.v);
+    else
+      return _mm_fmadd_pd(a.v, b.v, c.v);
 #else
     return a * b + c;
 #endif
@@ -84,20 +88,30 @@ template <int N> struct Lanes {
   friend unsigned at_most(Lanes a, Lanes b) { return sign_bits(reinterpret_cast<Mask>(a.v <= b.v)); }
   friend bool all_at_most(Lanes a, Lanes b) { return at_most(a, b) == (1u << N) - 1; }
 
-  friend double sum(Lanes a) { return a.fold([](double x, double y) { return x + y; }); }
-  friend double product(Lanes a) { return a.fold([](double x, double y) { return x * y; }); }
-  friend double least(Lanes a) { return a.fold([](double x, double y) { return x < y ? x : y; }); }
+  friend double sum(Lanes a) {
+    return a.fold([](double x, double y) { return x + y; });
+  }
+  friend double product(Lanes a) {
+    return a.fold([](double x, double y) { return x * y; });
+  }
+  friend double least(Lanes a) {
+    return a.fold([](double x, double y) { return x < y ? x : y; });
+  }
 
  private:
   template <class Op> double fold(Op op) const {
-    if constexpr (N == 4) return op(op(v[0], v[2]), op(v[1], v[3]));
-    else return op(v[0], v[1]);
+    if constexpr (N == 4)
+      return op(op(v[0], v[2]), op(v[1], v[3]));
+    else
+      return op(v[0], v[1]);
   }
 
   static unsigned sign_bits(Mask mask) {
 #ifdef __AVX2__
-    if constexpr (N == 4) return _mm256_movemask_pd(reinterpret_cast<Real>(mask));
-    else return _mm_movemask_pd(reinterpret_cast<Real>(mask));
+    if constexpr (N == 4)
+      return _mm256_movemask_pd(reinterpret_cast<Real>(mask));
+    else
+      return _mm_movemask_pd(reinterpret_cast<Real>(mask));
 #else
     unsigned bits = 0;
     for (int l = 0; l < N; ++l) bits |= unsigned{mask[l] < 0} << l;
@@ -117,8 +131,10 @@ inline Lanes<4> join(Lanes<2> first, Lanes<2> second) {
 }
 
 template <class W, int N> W repeat(Lanes<N> x) {
-  if constexpr (sizeof(W) == sizeof(x)) return x;
-  else return join(x, x);
+  if constexpr (sizeof(W) == sizeof(x))
+    return x;
+  else
+    return join(x, x);
 }
 
 inline Lanes<4> swap_neighbours(Lanes<4> x) { return Lanes<4>::Real{x[1], x[0], x[3], x[2]}; }
@@ -130,8 +146,10 @@ template <int N> struct LaneMatrix {
   Lanes<N> operator()(const Lanes<N>& lanes) const {
     const double* x = reinterpret_cast<const double*>(&lanes.v);  // broadcasts from memory are cheapest
     Lanes<N> half = column[0] * x[0] + column[1] * x[1];
-    if constexpr (N == 4) return half + (column[2] * x[2] + column[3] * x[3]);
-    else return half;
+    if constexpr (N == 4)
+      return half + (column[2] * x[2] + column[3] * x[3]);
+    else
+      return half;
   }
 };
 

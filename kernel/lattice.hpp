@@ -21,7 +21,7 @@ template <int N> struct Lattice {
   Vector<N> frame;  // frame * (p, q) is what follows the vertex in a word, as a unit quaternion
   bool settled = false;
   GramSchmidt<N> shape;  // once settled
-  V drift = 0.0;  // bounds how far rounding has moved any point of the region
+  V drift = 0.0;         // bounds how far rounding has moved any point of the region
 
   // Reduces the basis and brings the anchors back to the centre.
   void settle(const Field<N>& field, const Reducer<N>& reducer) {

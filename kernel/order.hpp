@@ -32,8 +32,8 @@ template <int N> class Order {
     }
     for (int level = 0; level < 2 * N; ++level) scales_[level] = to_lanes<N>(tables.scales.at(level));
     for (std::size_t s = 0; s < tables.rotations.size(); ++s)
-      syllables.push_back({to_lanes<N>(tables.rotations[s]).conjugate(),
-                           lane_zero(tables.rotations[s]).conjugate(), tables.axes.at(s), tables.lengths.at(s)});
+      syllables.push_back({to_lanes<N>(tables.rotations[s]).conjugate(), lane_zero(tables.rotations[s]).conjugate(),
+                           tables.axes.at(s), tables.lengths.at(s)});
     for (const Integers& unit : tables.units) std::copy_n(unit.begin(), kRank, units_.emplace_back().begin());
     for (const Integers& step : steps_.at(0)) tabulate_obstructions(step);
     for (unsigned bits = 0; bits < 1u << N; ++bits) {

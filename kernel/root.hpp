@@ -18,7 +18,11 @@ template <int N> class RootBuilder {
 
  public:
   RootBuilder(const Tables& tables, const Field<N>& field, const Order<N>& order, const Reducer<N>& reducer)
-      : field_(field), order_(order), reducer_(reducer), top_power_(tables.top_power), eta_(tables.power_basis.at(1).at(0)) {
+      : field_(field),
+        order_(order),
+        reducer_(reducer),
+        top_power_(tables.top_power),
+        eta_(tables.power_basis.at(1).at(0)) {
     for (int i = 0; i < 4; ++i) order_basis_[i] = lane_zero(tables.order_basis.at(i));
     for (int level = 0; level < 2 * N; ++level) scales_[level] = tables.scales.at(level).at(0);
   }
@@ -32,7 +36,8 @@ template <int N> class RootBuilder {
     Lattice<N> lattice;
     lattice.frame = {{1.0, 0.0, 0.0, 0.0}};
     for (int c = 0; c < 4; ++c) lattice.frame[c].set(0, target[c].to_double());
-    for (int parity = 0; parity < 2; ++parity) lattice.stretch[parity] = order_.scale(task.base) / order_.scale(task.base + parity);
+    for (int parity = 0; parity < 2; ++parity)
+      lattice.stretch[parity] = order_.scale(task.base) / order_.scale(task.base + parity);
 
     Elements basis{};
     Element anchors[2] = {};
@@ -105,7 +110,8 @@ template <int N> class RootBuilder {
     basis = next;
     const GramSchmidt<N> shape(reduced);
     for (int p = 0; p < 2; ++p)
-      if (!add_combination(anchors[p], shape.nearest(field_, lattice.anchors[p], lattice.stretch[p]).scaled(-1.0), basis))
+      if (!add_combination(anchors[p], shape.nearest(field_, lattice.anchors[p], lattice.stretch[p]).scaled(-1.0),
+                           basis))
         return false;
     return true;
   }
@@ -118,7 +124,8 @@ template <int N> class RootBuilder {
       if (!all_at_most(abs(digits), 0x1p50)) return false;
       for (int a = 0; a < N; ++a)
         for (int i = 0; i < 4; ++i)
-          for (int b = 0; b < N; ++b) full[i][a + b] += Wide{static_cast<std::int64_t>(digits[a])} * basis[j][N * i + b];
+          for (int b = 0; b < N; ++b)
+            full[i][a + b] += Wide{static_cast<std::int64_t>(digits[a])} * basis[j][N * i + b];
     }
     for (int i = 0; i < 4; ++i) {
       for (int k = 2 * N - 2; k >= N; --k)

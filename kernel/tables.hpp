@@ -22,7 +22,7 @@ struct Tables {
   std::vector<Embedded> power_basis;       // 1, eta, eta^2, ...
   std::vector<Embedded> power_dual;        // its dual under the trace
   std::vector<Embedded> fundamental_units;
-  Integers top_power;                      // eta^N in the power basis
+  Integers top_power;  // eta^N in the power basis
   std::vector<EmbeddedQuaternion> order_basis, order_dual;
   // Signed square roots of the norms at levels 0 to 2N - 1. They double every 2N levels.
   std::vector<Embedded> scales;

@@ -48,7 +48,7 @@ template <int N> class Walk {
   const Region<N> region_;
   CellSearch<N> cells_;
   Path path_;
-  Levels live_ = 0;  // wanted, and neither finished nor given up
+  Levels live_ = 0;         // wanted, and neither finished nor given up
   double rate_ = INFINITY;  // the least price of an edge
   Outcome outcome_;
 
@@ -108,8 +108,10 @@ template <int N> class Walk {
       const Status status = search(lattice, depth, bit);
       if (status == Status::kComplete) continue;
       // With more than two edges left, every word has a first syllable that fits.
-      if (status == Status::kTooLarge && task_.may_split && task_.base + bit - depth > 2) split |= Levels{1} << bit;
-      else give_up(Levels{1} << bit);
+      if (status == Status::kTooLarge && task_.may_split && task_.base + bit - depth > 2)
+        split |= Levels{1} << bit;
+      else
+        give_up(Levels{1} << bit);
     }
     open &= ~near;
 
@@ -151,8 +153,10 @@ template <int N> class Walk {
       V miss = 0.0;
       const auto forms = tree_.order.coordinate_forms(lattice.frame.scaled(tree_.order.scale(level - depth)));
       const auto rest = tree_.order.element(forms, region_.plain_point(w), miss);
-      if (all_at_most(miss, Branching<N>::kMissLimit)) record(rest, level - depth, w, distance < reach - kMargin);
-      else reliable = false;
+      if (all_at_most(miss, Branching<N>::kMissLimit))
+        record(rest, level - depth, w, distance < reach - kMargin);
+      else
+        reliable = false;
     });
     return reliable ? status : Status::kDoubtful;
   }

@@ -13,7 +13,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+from .balls import Quaternion
 from .cliffords import GATES, IDENTITY, SPELLINGS, Clifford, Z, quarter_turns
+from .products import multiply_gates
 
 TURNS = {"sqrt_t": 1, "t": 2, "sqrt_tdg": -1, "tdg": -2}
 """The non-Clifford gates, as multiples of π/8 about z."""
@@ -66,6 +68,10 @@ class Word:
     def cost(self, sqrt_t_cost: float) -> float:
         roots = self.sqrt_t_count
         return cost_of(len(self.syllables) - roots, roots, sqrt_t_cost)
+
+    def quaternion(self) -> Quaternion:
+        """Up to sign, at the caller's precision."""
+        return multiply_gates(self.gates()).quaternion()
 
     def gates(self) -> tuple[str, ...]:
         """In time order, with one non-Clifford gate per syllable and few Cliffords."""

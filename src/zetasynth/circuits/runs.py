@@ -14,7 +14,6 @@ from ..algebra import balls
 from ..algebra.cliffords import SPELLINGS, Clifford
 from ..algebra.words import Syllable, Word
 from ..angles import evaluate_angle
-from ..search.rotation import quaternion_of
 from ..targets import Target, Unitary
 from .program import Run
 
@@ -72,7 +71,7 @@ def canonical(run: Run, bits: int) -> Canonical:
     symmetries, forms = _symmetries()
     symmetry = symmetries[int(np.argmax(np.abs((forms * [float(c) for c in quaternion]).sum(axis=1))))]
     with balls.Precision(bits + 32):
-        left, right = (quaternion_of(Word((), c)) for c in (symmetry.left, symmetry.right))
+        left, right = (Word((), c).quaternion() for c in (symmetry.left, symmetry.right))
         image = balls.multiply(left, balls.conjugate(quaternion) if symmetry.inverts else quaternion)
         w, *vector = balls.multiply(image, right)
         key = tuple(balls.scaled_integer(c if w > 0 else -c, bits) for c in vector)
@@ -85,7 +84,7 @@ def _symmetries() -> tuple[list[Symmetry], NDArray[np.float64]]:
     symmetries = [Symmetry(*choice) for choice in itertools.product((False, True), SPELLINGS, SPELLINGS)]
     with balls.Precision(64):
         direction = (arb(1), arb(0.0031), arb(0.0017), arb(0.0007))
-        inverses = {c: balls.conjugate(quaternion_of(Word((), c))) for c in SPELLINGS}
+        inverses = {c: balls.conjugate(Word((), c).quaternion()) for c in SPELLINGS}
         forms = []
         for inverts, left, right in symmetries:
             form = balls.multiply(balls.multiply(inverses[left], direction), inverses[right])

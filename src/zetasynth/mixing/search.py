@@ -4,6 +4,7 @@ The linear program's duals say how cheap a word at a given radius must be to hel
 with those limits, the most promising first, until none is left or the effort is spent.
 """
 
+import dataclasses
 import itertools
 import math
 from fractions import Fraction
@@ -18,6 +19,7 @@ from ..options import Options
 from ..result import Circuit
 from ..search import routes
 from ..search.goal import Goal
+from ..search.kernel import MIN_CAP
 from ..search.listing import Listing
 from ..search.walk import BUDGETS, TreeWalk
 from ..synthesis import circuit_fields
@@ -42,6 +44,8 @@ def solve_mixture(target: Target, options: Options) -> Mixture:
             single.best, single.limit = None, mixture.expected_cost
         # This is quick unless a single circuit really might be cheaper.
         if not single.settled:
+            if options.effort == "proof" and options.epsilon < MIN_CAP:
+                single.options = dataclasses.replace(options, effort="default")
             routes.search(single)
         if mixture and not single.best:
             return mixture

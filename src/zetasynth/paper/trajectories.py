@@ -14,7 +14,7 @@ from ..targets import ry, rz, zyz
 from .experiments import SQRT_T
 from .figures import COLOURS
 
-_ANGLES = (1.9, 1.0, -0.9)
+_ANGLES = (2.0, 1.0, -0.9)  # a target with typical costs
 _EPSILON = 1e-2
 _PIECE_COLOURS = ("#d55e00", "#009e73", "#56b4e9")
 

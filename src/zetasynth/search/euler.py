@@ -19,7 +19,7 @@ from ..algebra.rings import cyclotomic_ring
 from ..algebra.words import Word
 from .goal import Goal
 from .norm_equation import TRIAL_BITS, NormEquation
-from .rotation import SAMPLES, Rotations, axis_overlaps, frame_for, quaternion_of
+from .rotation import SAMPLES, Rotations, axis_overlaps, frame_for
 
 METHOD = "euler"
 
@@ -39,12 +39,12 @@ def search(goal: Goal, gate_set: GateSet) -> None:
     middle = cheapest(_magnitude_words(goal, order_of(gate_set), frame.inner, epsilon), samples // 6)
 
     with balls.Precision(bits):
-        turn = _left_angle(frame.inner, quaternion_of(middle))
+        turn = _left_angle(frame.inner, middle.quaternion())
         rotations = Rotations(goal, gate_set, balls.rotation(Z, turn), epsilon * 1.25, options.effort)
     start = cheapest(rotations.words(), samples) @ middle
 
     with balls.Precision(bits):
-        rest = balls.multiply(balls.conjugate(quaternion_of(start)), frame.inner)
+        rest = balls.multiply(balls.conjugate(start.quaternion()), frame.inner)
         rotations = Rotations(goal, gate_set, rest, epsilon, options.effort)
     for count, last in enumerate(rotations.words(), 1):
         goal.offer(frame.around(start @ last), METHOD)

@@ -46,6 +46,10 @@ class Goal:
         self.last_bands = [math.inf, math.inf]
         """By the parity of the √T count: the largest denominator exponent to keep."""
 
+    def branch_from(self, goal: "Goal", limit: float) -> None:
+        """For subclasses that collect other words near the same target, under the same deadline."""
+        vars(self).update(vars(goal), best=None, limit=limit, bound=0, wants_cheapest=False, progress=None)
+
     @property
     def epsilon(self) -> Fraction:
         return self.options.epsilon

@@ -21,9 +21,8 @@ class Listing(Goal):
     """The words are proposals: one may lie a hair outside the radius, or be a short word further off."""
 
     def __init__(self, goal: Goal, radius: float, limit: float, count: int) -> None:
-        vars(self).update(vars(goal))  # the same target and deadline
+        self.branch_from(goal, limit)
         self.options = dataclasses.replace(goal.options, epsilon=Fraction(radius))
-        self.wants_cheapest, self.progress, self.bound, self.limit = False, None, 0, limit
         self.count = count
         self.kept: list[tuple[float, int, Word]] = []
         self.seen: set[Word] = set()

@@ -12,7 +12,6 @@ from ..algebra import balls
 from ..algebra.cliffords import AXES, SPELLINGS, Z
 from ..algebra.gate_sets import GateSet
 from ..algebra.order import order_of
-from ..algebra.products import multiply_gates
 from ..algebra.words import Syllable, Word
 from .diagonal import Candidate, DiagonalGrid
 from .goal import Goal
@@ -40,10 +39,6 @@ class Frame(NamedTuple):
         return self.left @ word @ self.right
 
 
-def quaternion_of(word: Word) -> balls.Quaternion:
-    return multiply_gates(word.gates()).quaternion()
-
-
 def axis_overlaps(q: balls.Quaternion) -> dict[tuple[int, int], float]:
     """The rotation's 3x3 matrix: how much of axis j it takes to axis i."""
     w, x, y, z = map(float, q)
@@ -63,7 +58,7 @@ def frame_for(q: balls.Quaternion, image: int, axis: int) -> Frame:
 
 
 def _frame(left: Word, q: balls.Quaternion, right: Word) -> Frame:
-    outer = [balls.conjugate(quaternion_of(word)) for word in (left, right)]
+    outer = [balls.conjugate(word.quaternion()) for word in (left, right)]
     return Frame(left, balls.multiply(balls.multiply(outer[0], q), outer[1]), right)
 
 
@@ -108,7 +103,7 @@ def _short_axes(gate_set: GateSet, digits: int = 15) -> dict[tuple[float, ...], 
     axes: dict[tuple[float, ...], Word] = {}
     with balls.Precision(64):
         for word in (Word(path, pole) for path in paths for pole in poles):
-            matrix = axis_overlaps(quaternion_of(word))
+            matrix = axis_overlaps(word.quaternion())
             axes.setdefault(tuple(round(matrix[i, Z], digits) for i in AXES), word)
     return axes
 

@@ -27,12 +27,11 @@ class _Screen(Goal):
     """Keeps the word of one parity that has the lowest band."""
 
     def __init__(self, goal: Goal, parity: int) -> None:
-        vars(self).update(vars(goal))  # the same target, options and deadline
-        self.parity, self.wants_cheapest, self.progress = parity, False, None
+        # Levels deeper than this cannot beat the floor.
+        self.branch_from(goal, goal.limit / tariff_of(CLIFFORD_SQRT_T, goal.options.sqrt_t_cost).rate / 2)
+        self.parity = parity
         self.band: float = math.inf
         self.words: list[Word] = []
-        # Deeper levels cannot beat the floor.
-        self.bound, self.limit = 0, goal.limit / tariff_of(CLIFFORD_SQRT_T, goal.options.sqrt_t_cost).rate / 2
 
     def offer(self, word: Word, method: str) -> bool:
         if word.sqrt_t_count % 2 != self.parity:
@@ -54,7 +53,8 @@ def search(goal: Goal, window: int, least_t_count: float) -> None:
         walk.ledger.last[1 - parity] = -1
         try:
             walk.search_short_words()
-            walk.search(min(budget, max(BUDGETS["default"], 300 * walk.hit_work)) if budget < math.inf else budget)
+            # A generic target needs a small part of this; next to a short word, no budget would be enough.
+            walk.search(budget if budget == math.inf else min(budget, max(BUDGETS["default"], 300 * walk.hit_work)))
         finally:
             goal.last_bands[parity] = screen.band + window
             for word in screen.words:
