@@ -1,4 +1,5 @@
 import collections
+import itertools
 import math
 
 import numpy as np
@@ -8,9 +9,12 @@ from oracles import SQRT_T, T
 
 import zetasynth as zs
 from zetasynth import paper
+from zetasynth.algebra.cliffords import SPELLINGS
+from zetasynth.algebra.gate_sets import CLIFFORD_SQRT_T
 from zetasynth.algebra.products import multiply_gates
+from zetasynth.algebra.words import Word
 from zetasynth.options import check_options
-from zetasynth.search import walk
+from zetasynth.search import walk, window
 from zetasynth.search.goal import Goal
 from zetasynth.search.listing import Listing
 
@@ -41,12 +45,12 @@ def test_algorithm_1_is_optimal(epsilon):
         assert circuit.cost == oracles.cost(circuit.gates) == zs.synthesize(zs.zyz(*angles), epsilon).cost
 
 
-@pytest.mark.parametrize(("window", "epsilon"), [(0, 0.1), (0, 0.01), (1, 0.05)])
-def test_the_window_is_algorithm_2(window, epsilon):
+@pytest.mark.parametrize(("width", "epsilon"), [(0, 0.1), (0, 0.01), (1, 0.05)])
+def test_the_window_is_algorithm_2(width, epsilon):
     for angles in oracles.haar_angles(13, 5):
-        result = zs.synthesize(zs.zyz(*angles), epsilon, gate_set=SQRT_T, window=window)
+        result = zs.synthesize(zs.zyz(*angles), epsilon, gate_set=SQRT_T, window=width)
         oracles.check(result, oracles.zyz(*angles), epsilon)
-        assert result.cost == paper.algorithm_2(zs.zyz(*angles), epsilon, window).cost
+        assert result.cost == paper.algorithm_2(zs.zyz(*angles), epsilon, width).cost
 
 
 def test_a_wider_window_reaches_the_optimum_and_no_bound_overstates(monkeypatch):
@@ -63,6 +67,20 @@ def test_a_wider_window_reaches_the_optimum_and_no_bound_overstates(monkeypatch)
             patch.setattr(walk, "_FIRST_PASS_WORK", 0)
             assert [zs.synthesize(zs.zyz(*angles), 2e-4, gate_set=SQRT_T, window=w).cost for w in (0, 1)] == costs[:2]
     assert misses
+
+
+def test_bands_end_where_the_window_assumes():
+    syllables, lengths = CLIFFORD_SQRT_T.syllables, CLIFFORD_SQRT_T.lengths
+    restricted = 0
+    for path in itertools.chain(*(itertools.product(syllables, repeat=n) for n in range(1, 4))):
+        for clifford in SPELLINGS:
+            word = Word.product([*path, clifford])
+            level = sum(lengths[turn] for _, turn in word.syllables)
+            assert level <= window.last_level(lde(word), level % 2)
+            if allowed := window.openings(lde(word), level % 2).get(level):
+                assert {syllables.index(w.syllables[0]) for w in (word, word.inverse())} <= allowed
+                restricted += 1
+    assert restricted > 100
 
 
 def test_window_edge_cases(run):

@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..algebra.cliffords import Z
 from ..algebra.gate_sets import GateSet
 from .layers import Layer, Ledger
 
@@ -25,8 +24,8 @@ class Task(NamedTuple):
 class Splitter:
     def __init__(self, gate_set: GateSet, ledger: Ledger) -> None:
         self.axes = [s.axis for s in gate_set.syllables]
-        self.z_levels: set[float] = set()
-        """Levels of which only the words that start with a z syllable are wanted. They prove nothing."""
+        self.openings: dict[float, set[int]] = {}
+        """Levels of which only the words that start with certain syllables are wanted. They prove nothing."""
         self.tariff, self.radius = ledger.tariff, ledger.cell_radius
 
     def tasks(self, layers: list[Layer]) -> Iterator[Task]:
@@ -46,7 +45,7 @@ class Splitter:
             if not task.prefix or self.axes[s] != self.axes[task.prefix[-1]]:
                 depth, parts = task.depth + length, []
                 for layer, dear in task.parts:
-                    if not task.prefix and layer.level in self.z_levels and self.axes[s] != Z:
+                    if not task.prefix and s not in self.openings.get(layer.level, (s,)):
                         continue
                     if layer.level - task.depth > self.radius:
                         dear -= length == self.tariff.dear.length

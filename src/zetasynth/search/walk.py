@@ -124,7 +124,7 @@ class TreeWalk:
 
     def _run(self, layers: list[Layer], budget: float, patience: float) -> None:
         started, planned_limit = self.work, self.goal.limit
-        complete = {layer for layer in layers if layer.level not in self.splitter.z_levels}
+        complete = {layer for layer in layers if layer.level not in self.splitter.openings}
         sources: list[Iterator[Task]] = [self.splitter.tasks(layers)]
         while sources:
             batch = list(itertools.islice(sources[-1], min(1 + self.batches // 4, 256)))

@@ -1,12 +1,12 @@
 """The paper's Algorithm 2 on the tree walk.
 
 A band is the set of words with one least denominator exponent k. The parity of a word's level is the paper's
-determinant class, and a word of band k has a level of at most 4k + 2 + parity. It reaches that level only
-if it starts and ends with a z syllable.
+determinant class, and a word of band k has a level of at most 4k + 2 + parity.
 """
 
 import math
 
+from ..algebra.cliffords import Z
 from ..algebra.gate_sets import CLIFFORD_SQRT_T
 from ..algebra.products import multiply_gates
 from ..algebra.words import Word
@@ -21,6 +21,18 @@ _EVEN_PRICE = 1.5  # makes every word cost half its level
 
 def last_level(band: float, parity: int) -> float:
     return 4 * band + 2 + parity
+
+
+def openings(band: float, parity: int) -> dict[float, set[int]]:
+    """The syllables that a band's deepest words can start with; so can their inverses.
+
+    A matrix of band k moves the tree edge that z rotations fix by at most 4k. A word is measured from a vertex
+    beside that edge, so it can be longer than 4k only if both its ends run along the edge.
+    """
+    about_z = {index: turn for index, (axis, turn) in enumerate(CLIFFORD_SQRT_T.syllables) if axis == Z}
+    if not parity:
+        return {4 * band + 2: set(about_z)}
+    return {4 * band + 1: set(about_z), 4 * band + 3: {index for index, turn in about_z.items() if turn % 2}}
 
 
 class _Screen(Goal):
@@ -65,5 +77,6 @@ def search(goal: Goal, window: int, least_t_count: float) -> None:
     walk.ledger.least_t_count = least_t_count
     walk.ledger.last = [last_level(band, parity) for parity, band in enumerate(goal.last_bands)]
     walk.search_short_words()
-    walk.splitter.z_levels = set(walk.ledger.last)
+    for parity, band in enumerate(goal.last_bands):
+        walk.splitter.openings |= openings(band, parity)
     walk.search(budget)
