@@ -32,6 +32,13 @@ def test_the_same_results_here_on_threads_and_in_processes(expected, monkeypatch
     assert zs.synthesize_many(TARGETS, 1e-3, workers=2, **OPTIONS) == expected
 
 
+def test_a_worker_process_keeps_the_gate_set(monkeypatch):
+    monkeypatch.setattr(parallel, "_START_SECONDS", 0)
+    assert zs.synthesize_many(TARGETS, 1e-3, workers=2) == [zs.synthesize(target, 1e-3) for target in TARGETS]
+    source = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; cu3(1, 2, 3) q[0], q[1]; crx(1) q[1], q[0];'
+    assert zs.compile_circuit(source, 1e-4, workers=2) == zs.compile_circuit(source, 1e-4, workers=1)
+
+
 def test_the_same_results_on_a_dask_cluster(expected):
     local = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster) as client:

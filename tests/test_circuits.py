@@ -67,6 +67,14 @@ def test_library_operations(operation):
     compiled(circuit)
 
 
+def test_exact_library_gates_spend_nothing():
+    circuit = QuantumCircuit(3)
+    circuit.ccx(0, 1, 2, ctrl_state=1)
+    circuit.append(library.PermutationGate([2, 0, 1]), circuit.qubits)
+    circuit.pauli("XY", [0, 1])
+    assert compiled(circuit, 1e-30).error_bound == 0
+
+
 def circuits(angles):
     one = st.tuples(st.sampled_from(["h", "s", "x", "t", "tdg"]), st.integers(0, 2))
     turn = st.tuples(st.sampled_from(["rz", "rx", "p"]), st.sampled_from(angles), st.integers(0, 2))

@@ -1,10 +1,11 @@
+import cmath
 import json
 import math
 
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.quantum_info import Operator
-from simulation import assert_close, assert_same_branches
+from simulation import assert_close, assert_same_branches, branches
 
 import zetasynth as zs
 from zetasynth.circuits.qasm.reading import as_circuit
@@ -35,6 +36,7 @@ THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nbit[2] c;\n'
             "c[0] = measure q[0]; if (c[0]) { x q[1]; y q[2]; } else { h q[1]; s q[2]; }",
         ),
         ("for int i in [1:300] { rx(0.01) q[0]; }", "rx(3) q[0];"),
+        ("for int i in [1:300] { rx(i / 45150.0) q[0]; }", "rx(1) q[0];"),
     ],
 )
 def test_classical_openqasm_3_is_unrolled(source, plain):
@@ -54,6 +56,18 @@ def test_common_gates_need_no_definition_but_a_files_own_wins(header):
     assert_close(expected, as_circuit(header + calls), 0)
     own = zs.compile_circuit(header + "gate rzz(a) i, j { x i; } rzz(0.3) q[0], q[1];", 1e-3)
     assert own.circuit.count_ops() == {"x": 1}
+
+
+@pytest.mark.parametrize("header", [TWO, THREE])
+def test_a_files_own_exact_gates_stay_exact(header):
+    source = header + "gate one a { h a; t a; h a; t a; } gate two a, b { one a; cx a, b; } two q[0], q[1];"
+    result = zs.compile_circuit(source, 1e-30)
+    assert (result.t_count, result.error_bound) == (2, 0)
+
+
+def test_a_register_may_be_named_like_a_gate(run, tmp_path):
+    (tmp_path / "in.qasm").write_text("OPENQASM 2.0; qreg h[1]; U(pi/2, 0, pi) h[0];")
+    assert qasm3.loads(run("compile", tmp_path / "in.qasm", "-e", 1e-4, "-o", "-")[1]).count_ops() == {"h": 1}
 
 
 BOMB = "gate g0 a { t a; }\n" + "".join(f"gate g{k + 1} a {{ g{k} a; g{k} a; }}\n" for k in range(40)) + "g40 q[0];"
@@ -110,6 +124,13 @@ def test_includes_and_the_global_phase(run, tmp_path):
     _, out, err = run("compile", tmp_path / "in.qasm", "-e", 1e-4, "-o", "-", "--qasm-version", 3)
     assert "error bound" in err
     assert_close(Operator(qasm3.loads(THREE + "rz(0.3) q[0];")), qasm3.loads(out), 1e-4)
+
+
+def test_a_kept_loop_keeps_its_phase(run, tmp_path):
+    (tmp_path / "in.qasm").write_text(THREE + "for int i in [1:301] { rz(pi / 4) q[0]; }")
+    _, out, err = run("compile", tmp_path / "in.qasm", "-e", 1e-4, "-o", "-", "--json")
+    assert (json.loads(err)["t_count"], out.count("t q[0]")) == (301, 1)
+    assert branches(qasm3.loads(out))[()].ravel()[0] == pytest.approx(cmath.exp(-301j * math.pi / 8))
 
 
 def test_a_failure_leaves_the_old_output(run, tmp_path):

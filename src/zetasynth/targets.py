@@ -67,7 +67,7 @@ class Rotations(Target):
     """Whether the z rotations are diag(1, exp(iθ)), as in u1 and u3."""
 
     def __repr__(self) -> str:
-        return f"{self.name}({', '.join(map(repr, self.arguments))})"
+        return f"{self.name}({', '.join(map(str, self.arguments))})"
 
     def evaluate(self, bits: int) -> Unitary:
         with Precision(bits + 8):

@@ -15,6 +15,10 @@ class GateSet:
     lengths: dict[int, int]
     """For each turn that a syllable can have, the number of tree edges that it spans."""
 
+    def __reduce__(self) -> str:
+        """Gate sets compare by identity, so another process must get its own constant and not a copy."""
+        return self.name.upper().replace("+", "_")
+
     @cached_property
     def syllables(self) -> tuple[Syllable, ...]:
         return tuple(Syllable(axis, turn) for turn in self.lengths for axis in AXES)

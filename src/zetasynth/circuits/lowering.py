@@ -80,6 +80,8 @@ class _Lowering:
             self.count += 1
             if self.count > 4 * MAX_GATES or len(block.operations) > 3 * MAX_GATES:
                 raise too_many_gates()
+            if instruction.is_control_flow() and any(bits[bit] != bit for bit in instruction.clbits):
+                raise InputError("a definition or an unrolled loop holds control flow on bits of its own")
             where = [wires[qubit] for qubit in instruction.qubits]
             if not (instruction.is_standard_gate() and self.standard(block, instruction, where)):
                 self.other(block, instruction.operation, where, [bits[bit] for bit in instruction.clbits], depth + 1)
@@ -127,23 +129,24 @@ class _Lowering:
             bodies = tuple(self.block(body, repeats, depth) for body in getattr(operation, "blocks", ()))
             instruction = qc.CircuitInstruction(operation, [block.shell.qubits[q] for q in where], bits)
             block.operations.append(Fence(instruction, tuple(where), bodies))
-        elif len(where) == 1 and not _is_standard(operation) and (matrix := _own_matrix(operation)) is not None:
-            turns = numeric.euler_turns(matrix, where[0])
-            block.operations += turns
-            self.reconcile(block, operation.name, matrix, numeric.product(turns, where), 3)
         else:
-            definition = _definition(operation)
+            definition, start = _definition(operation), len(block.operations)
             self.inline(block, definition, where, bits, depth)
             # Qiskit finds some definitions numerically, or by a product formula.
             if not _is_standard(operation) and (matrix := _own_matrix(operation)) is not None:
-                self.reconcile(block, operation.name, matrix, Operator(definition).data, definition.size())
+                exact = not any(isinstance(op, Turn) and op.angle.rest for op in block.operations[start:])
+                self.reconcile(block, operation.name, matrix, definition, exact)
 
-    def reconcile(self, block: Block, name: str, wanted: numeric.Matrix, made: numeric.Matrix, gates: int) -> None:
-        phase, error = numeric.compare(wanted, made, gates)
+    def reconcile(
+        self, block: Block, name: str, matrix: numeric.Matrix, definition: qc.QuantumCircuit, exact: bool
+    ) -> None:
+        phase, error = numeric.compare(matrix, Operator(definition).data, definition.size())
         if not error < 1e-3:
             raise InputError(f"the definition of {quote(name)} is {error:.2g} away from its matrix; decompose it first")
         block.double_phase = block.double_phase.plus(phase)
-        self.charge(block, name, error)
+        # As with angles, a matrix that is an exact circuit up to its own rounding means that circuit.
+        if not exact or error > 1.25 * numeric.rounding(len(matrix), definition.size()):
+            self.charge(block, name, error)
 
     def charge(self, block: Block, name: str, error: float) -> None:
         if block.repeats == math.inf:
@@ -178,6 +181,8 @@ def _is_standard(operation: Any) -> bool:
 def _own_matrix(operation: Any) -> numeric.Matrix | None:
     """The matrix that a small gate claims, apart from any definition."""
     if not isinstance(operation, qc.Gate) or operation.num_qubits > _MAX_CHECKED_QUBITS:
+        return None
+    if type(operation).__module__.startswith("qiskit.qasm"):  # its matrix is only its definition, multiplied out
         return None
     try:
         matrix = np.asarray(operation.to_matrix(), dtype=complex)

@@ -16,9 +16,6 @@ from .program import EIGHTH, Angle, Link, Operation, Turn
 
 Matrix = NDArray[np.complex128]
 
-ROUNDING = 2.0**-49
-"""Bounds the error that one gate adds to a product of small unitaries in doubles."""
-
 _PAULIS = {X: np.array([[0, 1], [1, 0]]), Y: np.array([[0, -1j], [1j, 0]]), Z: np.diag([1, -1])}
 _ONE = np.eye(2)
 # Indexed by a qubit's position; the first qubit is the less significant, as in Qiskit.
@@ -67,4 +64,9 @@ def compare(wanted: Matrix, made: Matrix, gates: int) -> tuple[Angle, float]:
     """Twice the phase that brings `made` nearest to `wanted`, and a bound on the operator norm of what is left."""
     phase = cmath.phase(np.vdot(made, wanted))
     gap = float(np.linalg.norm(wanted - cmath.exp(1j * phase) * made, 2))
-    return Angle.of(2 * phase), gap + (gates + 4) * ROUNDING * len(wanted)
+    return Angle.of(2 * phase), gap + rounding(len(wanted), gates)
+
+
+def rounding(dimension: int, gates: int) -> float:
+    """Bounds the error of multiplying that many small unitaries in doubles."""
+    return (gates + 4) * dimension * 2.0**-49

@@ -1,6 +1,7 @@
 """The zetasynth command. Each module here adds its subcommands, and imports heavy libraries only when run."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -39,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (single, batch, compile, reproduce):
         module.add_commands(commands)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # text from a user's file may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"zetasynth: warning: {message}", file=sys.stderr)

@@ -61,7 +61,7 @@ def _run(args: argparse.Namespace) -> int:
             report |= _catalyst_report(args, compiled, plain_cost)
         for number, draft in enumerate(drafts):
             sample = compiled.sample(rng) if number else compiled.circuit
-            text = writing.dumps(sample, args.qasm_version or (3 if writing.has_nested_conditions(sample) else version))
+            text = writing.dumps(sample, args.qasm_version or (3 if writing.needs_version_3(sample) else version))
             if draft:
                 draft.write_text(text, encoding="utf-8")
             else:

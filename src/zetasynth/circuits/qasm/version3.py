@@ -6,7 +6,7 @@ import re
 
 import openqasm3
 import qiskit_qasm3_import
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import ForLoopOp, QuantumCircuit
 
 from ...errors import InputError, quote
 from .unrolling import Unroller
@@ -23,8 +23,23 @@ def parse(text: str) -> QuantumCircuit:
         raise InputError(re.sub(r"^(?:L|line )(\d+):C?\d+:?", r"line \1:", message)) from None
     unrolled = Unroller().program(program)
     try:
-        return qiskit_qasm3_import.convert(unrolled)
+        return _without_loop_variables(qiskit_qasm3_import.convert(unrolled))
     except RecursionError:
         raise
     except Exception as error:  # the importer lets Qiskit's own errors through
         raise InputError(re.sub(r"^(\d+),\d+", r"line \1", str(getattr(error, "message", error)))) from None
+
+
+def _without_loop_variables(circuit: QuantumCircuit) -> QuantumCircuit:
+    """A loop that is still here does not use its variable, but the importer lists it as a parameter of the body."""
+    if not circuit.has_control_flow_op():
+        return circuit
+    result = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.is_control_flow():
+            flow = instruction.operation
+            bodies = [_without_loop_variables(b.assign_parameters([0] * b.num_parameters)) for b in flow.blocks]
+            flow = ForLoopOp(flow.params[0], None, *bodies) if flow.name == "for_loop" else flow.replace_blocks(bodies)
+            instruction = instruction.replace(operation=flow)
+        result._append(instruction)
+    return result

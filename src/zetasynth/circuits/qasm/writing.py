@@ -1,14 +1,20 @@
 """Writes OpenQASM that Qiskit reads back."""
 
+import math
+
 from qiskit import qasm2, qasm3
 from qiskit.circuit import CircuitInstruction, IfElseOp, QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from ...errors import InputError
+from ..gates import GATES
 
 
-def has_nested_conditions(circuit: QuantumCircuit) -> bool:
-    """OpenQASM 2 cannot write those."""
+def needs_version_3(circuit: QuantumCircuit) -> bool:
+    """Version 2 has no nested conditions, and no register can be named like a gate."""
+    gates = {*GATES, *(gate.name for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if not gate.builtin)}
+    if any(register.name in gates for register in (*circuit.qregs, *circuit.cregs)):
+        return True
     bodies = (
         body for instruction in circuit.data if instruction.is_control_flow() for body in instruction.operation.blocks
     )
@@ -21,8 +27,18 @@ def dumps(circuit: QuantumCircuit, version: int) -> str:
         text: str = qasm2.dumps(_single_gate_branches(circuit)) + "\n" if version == 2 else qasm3.dumps(circuit)
     except QiskitError as error:
         raise InputError(f"cannot write this circuit as OpenQASM {version}: {error.message}") from None
-    phase = float(circuit.global_phase)
+    phase = _global_phase(circuit)
     return text + ("" if not phase else f"// global phase: {phase!r}\n" if version == 2 else f"gphase({phase!r});\n")
+
+
+def _global_phase(circuit: QuantumCircuit) -> float:
+    """The exporters write none, neither the circuit's nor that of a loop's body."""
+    phase = float(circuit.global_phase)
+    for instruction in circuit.data if circuit.has_control_flow_op() else ():
+        if instruction.name == "for_loop":
+            passes, _, body = instruction.operation.params
+            phase += len(passes) * _global_phase(body)
+    return phase % math.tau
 
 
 def _single_gate_branches(circuit: QuantumCircuit) -> QuantumCircuit:
