@@ -168,7 +168,7 @@ class Rotations:
 
     def _factor_bits(self, size: int) -> int:
         """The largest factors to look for. No single attempt takes more than a few tenths of a second."""
-        if self.effort == "fast" or self.order.ring.lanes > 2:
+        if self.order.ring.lanes > 2 or (self.effort == "fast" and size > 80):
             return 0  # with √T, another easy candidate is worth as much as a hard one
         if size <= 116:
             return 56
