@@ -20,7 +20,7 @@ from concurrent.futures import ProcessPoolExecutor
 import cases
 
 EPSILONS = {"general": (1e-2, 1e-3, 1e-5, 1e-8, 1e-12, 1e-15, 1e-30), "rz": (1e-5, 1e-10, 1e-15, 1e-30, 1e-100)}
-SECONDS_PER_ROW = 12  # a slow tool gets fewer targets, but at least three
+SECONDS_PER_ROW = 6  # a slow tool gets fewer targets, but at least three
 
 
 def isolated(function, *arguments):
