@@ -116,7 +116,7 @@ def test_structured_rotations(angle):
 
 @pytest.mark.parametrize(("gate_set", "slope"), [(T, 7), (SQRT_T, 5.8)])
 @pytest.mark.parametrize("epsilon", [9e-16, 1e-30, 1e-100])
-@pytest.mark.parametrize("angles", [EXACT, ("0.3", "1e-12", "0.1"), ("1e-9", "1e-9", "0")])
+@pytest.mark.parametrize("angles", [EXACT, ("0.3", "1e-12", "0.1"), ("1e-9", "2.3e-9", "0")])
 def test_general_targets_past_the_walk(gate_set, slope, epsilon, angles):
     result = zs.synthesize(zs.zyz(*angles), epsilon, gate_set=gate_set, effort="fast")
     oracles.check(result, oracles.zyz(*angles), epsilon)

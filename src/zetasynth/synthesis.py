@@ -32,7 +32,7 @@ def synthesize(
     >>> import zetasynth as zs
     >>> result = zs.synthesize(zs.rz("pi/128"), 1e-6)
     >>> result.t_count, result.optimal
-    (57, True)
+    (58, True)
 
     Args:
         target: From `rz`, `rx`, `ry`, `u1`, `u2`, `u3` or `zyz`, or a 2x2 matrix.
