@@ -10,17 +10,19 @@ are left out.
 import argparse
 import multiprocessing
 import os
+import re
 import resource
 import statistics
 import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import cases
 
 EPSILONS = {"general": (1e-2, 1e-3, 1e-5, 1e-8, 1e-12, 1e-15, 1e-30), "rz": (1e-5, 1e-10, 1e-15, 1e-30, 1e-100)}
-SECONDS_PER_ROW = 6  # a slow tool gets fewer targets, but at least three
+SECONDS_PER_ROW = 3  # a slow tool gets fewer targets, but at least three
 
 
 def isolated(function, *arguments):
@@ -29,7 +31,9 @@ def isolated(function, *arguments):
 
 
 def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    if sys.platform == "linux":  # there, getrusage also counts the parent's peak
+        return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def timed(function, *arguments, **options):
@@ -139,7 +143,7 @@ def proofs(count):
 
 
 def deep_proofs(_):
-    """Not run by default: it takes about half an hour of one core."""
+    """Not run by default: it takes minutes."""
     import zetasynth as zs
 
     runs = (

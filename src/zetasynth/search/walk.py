@@ -41,6 +41,7 @@ BUDGETS = {"fast": 1_200_000, "default": 8_000_000, "proof": math.inf}
 """In the kernel's units of work."""
 
 _TASK_WORK = 10_000_000  # a task that takes more is cut up, so that Ctrl-C is seen
+_PROOF_BATCH_WORK = 250_000
 _FIRST_PASS_WORK = 1_000_000
 _WIDEST_CAP = 0.75  # a Clifford lies within 0.53 of every target
 
@@ -127,7 +128,9 @@ class TreeWalk:
         complete = {layer for layer in layers if layer.level not in self.splitter.openings}
         sources: list[Iterator[Task]] = [self.splitter.tasks(layers)]
         while sources:
-            batch = list(itertools.islice(sources[-1], min(1 + self.batches // 4, 256)))
+            # Long batches keep the threads busy, but a budget is checked only between batches.
+            size = 1 + (self.work // _PROOF_BATCH_WORK if budget == math.inf else self.batches // 4)
+            batch = list(itertools.islice(sources[-1], min(size, 256)))
             if not batch:
                 sources.pop()
                 continue
