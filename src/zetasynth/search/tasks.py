@@ -26,6 +26,7 @@ class Splitter:
         self.axes = [s.axis for s in gate_set.syllables]
         self.openings: dict[float, set[int]] = {}
         """Levels of which only the words that start with certain syllables are wanted. They prove nothing."""
+        self.max_cells = _MAX_CELLS
         self.tariff, self.radius = ledger.tariff, ledger.cell_radius
 
     def tasks(self, layers: list[Layer]) -> Iterator[Task]:
@@ -58,7 +59,7 @@ class Splitter:
             return
         depths = [layer.level - task.depth - self.radius for layer, _ in task.parts]
         cells = sum([self.tariff.cells(depth, dear) for depth, (_, dear) in zip(depths, task.parts, strict=True)])
-        if cells <= _MAX_CELLS and max(depths) <= _MAX_DEPTH:
+        if cells <= self.max_cells and max(depths) <= _MAX_DEPTH:
             yield task
             return
         if here := [part for depth, part in zip(depths, task.parts, strict=True) if depth <= 0 and not part[1]]:

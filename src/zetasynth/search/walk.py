@@ -41,7 +41,8 @@ BUDGETS = {"fast": 1_200_000, "default": 8_000_000, "proof": math.inf}
 """In the kernel's units of work."""
 
 _TASK_WORK = 10_000_000  # a task that takes more is cut up, so that Ctrl-C is seen
-_PROOF_BATCH_WORK = 250_000
+_PROOF_CELLS = 2000
+_PROOF_BATCH_WORK = 50_000
 _FIRST_PASS_WORK = 1_000_000
 _WIDEST_CAP = 0.75  # a Clifford lies within 0.53 of every target
 
@@ -125,6 +126,8 @@ class TreeWalk:
 
     def _run(self, layers: list[Layer], budget: float, patience: float) -> None:
         started, planned_limit = self.work, self.goal.limit
+        if budget == math.inf:  # short tasks leave no thread waiting long at the end of a batch
+            self.splitter.max_cells = min(self.splitter.max_cells, _PROOF_CELLS)
         complete = {layer for layer in layers if layer.level not in self.splitter.openings}
         sources: list[Iterator[Task]] = [self.splitter.tasks(layers)]
         while sources:
