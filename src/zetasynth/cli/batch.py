@@ -6,12 +6,12 @@ import argparse
 import contextlib
 import dataclasses
 import functools
-import os
 import sys
 from typing import TYPE_CHECKING, Any, TextIO
 
 from ..batch import Job, mix_job, rough_seconds, solve_job
-from ..errors import InputError, ZetasynthError, quote
+from ..errors import InputError, ZetasynthError
+from ..files import decode, open_for_writing, read_bytes, refuse_overwriting
 from ..mixing.mixture import Mixture
 from ..parallel import Workers, progress_bar
 from ..result import Result
@@ -48,11 +48,11 @@ def add_commands(commands: Commands) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from ..files import decode, read_bytes
     from . import tables
     from .rows import RowWriter
 
     options = target_options(args, 0.5 if args.epsilon is None else args.epsilon)
+    refuse_overwriting(args.output or "-", [args.input])
     table = tables.Table(
         decode(read_bytes(args.input, tables.MAX_BYTES), args.encoding), decimal_comma=args.decimal_comma
     )
@@ -76,7 +76,7 @@ def _run(args: argparse.Namespace) -> int:
     seconds = sum(rough_seconds(own, args.mix) for _, own in jobs) / len(jobs) if jobs else 1
     by_name = "jsonl" if str(args.output).lower().endswith((".jsonl", ".ndjson", ".json")) else "csv"
     as_json, failed = (args.format or by_name) == "jsonl", False
-    with _output(args) as file, Workers(options.workers) as pool:
+    with _output(args.output) as file, Workers(options.workers) as pool:
         writer = RowWriter(
             file,
             table.columns,
@@ -102,12 +102,5 @@ def _attempt(job: Job, mix: bool) -> dict[str, Any]:
         return {"error": str(error)}
 
 
-def _output(args: argparse.Namespace) -> contextlib.AbstractContextManager[TextIO]:
-    if args.output in (None, "-"):
-        return contextlib.nullcontext(sys.stdout)
-    if args.input != "-" and os.path.exists(args.output) and os.path.samefile(args.input, args.output):
-        raise InputError("the output would overwrite the input")
-    try:
-        return open(args.output, "w", encoding="utf-8", newline="")
-    except OSError as error:
-        raise InputError(f"cannot write {quote(args.output)}: {error.strerror}") from None
+def _output(path: str | None) -> contextlib.AbstractContextManager[TextIO]:
+    return contextlib.nullcontext(sys.stdout) if path is None or path == "-" else open_for_writing(path)
