@@ -1,0 +1,349 @@
+"""Programs, blocks and their operations. Qubits and bits are numbered across the whole program, in every block.
+
+An operation belongs to some of three stages:
+
+    read       everything but `Piece` and `Spelled`
+    lowered    `Turn`, `Link` and fences
+    written    `Spelled`, `Link` and fences
+
+The compiler's passes go from lowered programs to lowered programs, and the last puts pieces in place of the turns.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from .angle import ZERO, Angle
+from .classical import Expression, Register, Variable
+from .limits import MAX_OPERATIONS, too_many_gates
+from .spelling import Choice, Spelling
+
+
+class Turn(NamedTuple):
+    """exp(-i angle P / 2), where P is X, Y or Z for axis 1, 2 or 3."""
+
+    qubit: int
+    axis: int
+    angle: Angle
+
+
+class Link(NamedTuple):
+    name: str
+    """cx or cz."""
+    control: int
+    target: int
+
+
+class CliffordGate(NamedTuple):
+    qubit: int
+    name: str
+    """x, y, z, h, s, sdg, sx or sxdg."""
+
+
+Run = tuple[tuple[int, Angle], ...]
+"""Consecutive turns of one qubit, in time order: axis and angle."""
+
+
+@dataclass(frozen=True, slots=True)
+class ControlledX:
+    """With at least two controls."""
+
+    controls: tuple[int, ...]
+    target: int
+
+
+@dataclass(frozen=True, slots=True)
+class ControlledRun:
+    controls: tuple[int, ...]
+    target: int
+    run: Run
+
+
+@dataclass(frozen=True, slots=True)
+class ControlledPhase:
+    """exp(i angle) where all its qubits, at least two, are 1."""
+
+    qubits: tuple[int, ...]
+    angle: Angle
+
+
+class Piece(NamedTuple):
+    """A synthesized part of a circuit. Many pieces share one choice, which is expanded only when it is written."""
+
+    qubits: tuple[int, ...]
+    choice: Choice
+
+
+class Spelled(NamedTuple):
+    """A piece with its draw made. Position k of the spelling is `qubits[k]`."""
+
+    qubits: tuple[int, ...]
+    spelling: Spelling
+
+
+@dataclass(frozen=True, slots=True)
+class Fence:
+    """Anything but a gate. Fences keep their order, and no gate on their qubits passes them."""
+
+    qubits: tuple[int, ...]
+    origin: int | None = field(default=None, kw_only=True, compare=False)
+    """An adapter's own key to what the form does not hold, such as a label."""
+
+    @property
+    def expressions(self) -> tuple[Expression, ...]:
+        return ()
+
+
+@dataclass(frozen=True, slots=True)
+class Measure(Fence):
+    """Of one qubit."""
+
+    bit: int
+
+
+@dataclass(frozen=True, slots=True)
+class Reset(Fence):
+    """Of one qubit."""
+
+
+@dataclass(frozen=True, slots=True)
+class Barrier(Fence):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Delay(Fence):
+    duration: Expression
+
+    @property
+    def expressions(self) -> tuple[Expression, ...]:
+        return (self.duration,)
+
+
+@dataclass(frozen=True, slots=True)
+class Store(Fence):
+    """On no qubits. The target is a bit, a register, a variable, or an index into one of the last two."""
+
+    target: Expression
+    value: Expression
+
+    @property
+    def expressions(self) -> tuple[Expression, ...]:
+        return self.target, self.value
+
+
+@dataclass(frozen=True, slots=True)
+class Jump(Fence):
+    name: Literal["break", "continue"]
+
+
+@dataclass(frozen=True, slots=True)
+class Flow(Fence):
+    """Control flow. A reader may leave `qubits` empty: lowering adds those of the bodies."""
+
+    bodies: tuple[Block, ...]
+
+    @property
+    def passes(self) -> float:
+        """How often a body can run."""
+        return 1
+
+
+@dataclass(frozen=True, slots=True)
+class Branch(Flow):
+    """The second body, if there is one, runs when the condition fails."""
+
+    condition: Expression
+
+    @property
+    def expressions(self) -> tuple[Expression, ...]:
+        return (self.condition,)
+
+
+@dataclass(frozen=True, slots=True)
+class Switch(Flow):
+    subject: Expression
+    cases: tuple[tuple[int | None, ...], ...]
+    """The values of each body. None stands for all others."""
+
+    @property
+    def expressions(self) -> tuple[Expression, ...]:
+        return (self.subject,)
+
+
+@dataclass(frozen=True, slots=True)
+class ForLoop(Flow):
+    values: range | tuple[int, ...]
+    variable: Variable | None = None
+    """Only classical expressions can use it."""
+
+    @property
+    def passes(self) -> float:
+        return len(self.values)
+
+
+@dataclass(frozen=True, slots=True)
+class WhileLoop(Flow):
+    condition: Expression
+
+    @property
+    def passes(self) -> float:
+        return math.inf
+
+    @property
+    def expressions(self) -> tuple[Expression, ...]:
+        return (self.condition,)
+
+
+@dataclass(frozen=True, slots=True)
+class Box(Flow):
+    duration: Expression | None = None
+
+    @property
+    def expressions(self) -> tuple[Expression, ...]:
+        return (self.duration,) if self.duration else ()
+
+
+Operation = Turn | Link | CliffordGate | ControlledX | ControlledRun | ControlledPhase | Piece | Spelled | Fence
+
+
+@dataclass(slots=True)
+class Block:
+    """A circuit, the body of a branch or loop, or the expansion of a gate."""
+
+    operations: list[Operation] = field(default_factory=list)
+    double_phase: Angle = ZERO
+    """Twice the global phase. In a written program it includes the phases of the spellings."""
+    error: float = 0.0
+    """Bounds the operator norm of what has been rounded away, for one pass through the operations."""
+    rounded_gate: str = field(default="", compare=False)
+    """The name of a gate that caused some of that error, for messages."""
+    variables: tuple[Variable, ...] = ()
+
+    def shift(self, double_phase: Angle) -> None:
+        self.double_phase = self.double_phase.plus(double_phase)
+
+    def charge(self, error: float, gate: str = "") -> None:
+        self.error += error
+        if error:
+            self.rounded_gate = self.rounded_gate or gate
+
+    def extend(self, other: Block, qubits: Sequence[int] | None = None) -> None:
+        """Appends the other block. If that has gates only, its qubit k can be put on `qubits[k]`."""
+        if len(self.operations) + len(other.operations) > MAX_OPERATIONS:
+            raise too_many_gates()
+        self.operations += other.operations if qubits is None else [moved(op, qubits) for op in other.operations]
+        self.shift(other.double_phase)
+        self.charge(other.error, other.rounded_gate)
+        self.variables += other.variables
+
+    def emptied(self) -> Block:
+        return replace(self, operations=[])
+
+    def nested(self, repeats: float = 1) -> Iterator[tuple[Block, float]]:
+        """This block and all inside it, each with how often it can run: infinitely often inside a while loop."""
+        yield self, repeats
+        for operation in self.operations:
+            if isinstance(operation, Flow):
+                for body in operation.bodies:
+                    yield from body.nested(repeated(repeats, operation))
+
+
+@dataclass(frozen=True)
+class Program:
+    body: Block
+    qubit_count: int
+    bit_count: int = 0
+    qubit_registers: tuple[Register, ...] = ()
+    """A qubit may be in no register or in several, and so may a bit."""
+    bit_registers: tuple[Register, ...] = ()
+    inputs: tuple[Variable, ...] = ()
+    """Variables whose values come from outside."""
+    physical: bool = False
+    """Whether qubit k is the device's qubit k, as with ``$k`` in OpenQASM."""
+
+
+def repeated(repeats: float, flow: Flow) -> float:
+    """How often the bodies can run, if the flow itself is reached that often."""
+    return repeats and flow.passes and repeats * flow.passes
+
+
+def qubits_of(operation: Operation) -> tuple[int, ...]:
+    if isinstance(operation, Turn | CliffordGate):
+        return (operation.qubit,)
+    if isinstance(operation, Link):
+        return operation.control, operation.target
+    if isinstance(operation, ControlledX | ControlledRun):
+        return (*operation.controls, operation.target)
+    return operation.qubits
+
+
+def moved(operation: Operation, qubits: Sequence[int]) -> Operation:
+    if isinstance(operation, Turn):
+        return Turn(qubits[operation.qubit], operation.axis, operation.angle)
+    if isinstance(operation, Link):
+        return Link(operation.name, qubits[operation.control], qubits[operation.target])
+    if isinstance(operation, CliffordGate):
+        return CliffordGate(qubits[operation.qubit], operation.name)
+    if isinstance(operation, ControlledX | ControlledRun):
+        controls = tuple(qubits[q] for q in operation.controls)
+        return replace(operation, controls=controls, target=qubits[operation.target])
+    assert isinstance(operation, ControlledPhase), "only gates can be moved"
+    return ControlledPhase(tuple(qubits[q] for q in operation.qubits), operation.angle)
+
+
+def with_bodies(flow: Flow, change: Callable[[Block], Block]) -> Flow:
+    """The flow with each body changed, on qubits that cover the new bodies."""
+    bodies = tuple(map(change, flow.bodies))
+    used = {qubit for body in bodies for operation in body.operations for qubit in qubits_of(operation)}
+    qubits = (*flow.qubits, *sorted(used.difference(flow.qubits)))
+    if isinstance(flow, ForLoop | WhileLoop):
+        bodies = tuple(_widen_jumps(body, qubits) for body in bodies)
+    return replace(flow, qubits=qubits, bodies=bodies)
+
+
+def jumps_out(operation: Operation) -> bool:
+    """Whether it can break or continue the loop around it."""
+    if isinstance(operation, Branch | Switch | Box):
+        return any(jumps_out(inner) for body in operation.bodies for inner in body.operations)
+    return isinstance(operation, Jump)
+
+
+def _widen_jumps(body: Block, qubits: tuple[int, ...]) -> Block:
+    """A jump skips the rest of the pass on every qubit of its loop, so it must fence them all."""
+
+    def widened(operation: Operation) -> Operation:
+        if not (isinstance(operation, Fence) and jumps_out(operation)):
+            return operation
+        if isinstance(operation, Flow):
+            return replace(operation, qubits=qubits, bodies=tuple(_widen_jumps(b, qubits) for b in operation.bodies))
+        return replace(operation, qubits=qubits)
+
+    return replace(body, operations=list(map(widened, body.operations)))
+
+
+class PlacedRun(NamedTuple):
+    qubit: int
+    run: Run
+
+
+def with_runs(operations: Iterable[Operation]) -> Iterator[PlacedRun | Operation]:
+    """The same operations, with the turns gathered into runs that are as long as possible."""
+    pending: dict[int, list[tuple[int, Angle]]] = {}
+    for operation in operations:
+        if isinstance(operation, Turn):
+            pending.setdefault(operation.qubit, []).append(operation[1:])
+            continue
+        for qubit in qubits_of(operation):
+            if qubit in pending:
+                yield PlacedRun(qubit, tuple(pending.pop(qubit)))
+        yield operation
+    for qubit, turns in pending.items():
+        yield PlacedRun(qubit, tuple(turns))
+
+
+def runs_of(operations: Iterable[Operation]) -> Iterator[Run]:
+    return (item.run for item in with_runs(operations) if isinstance(item, PlacedRun))

@@ -1,0 +1,210 @@
+"""The gate table, which serves every OpenQASM dialect and every adapter.
+
+Names, argument order and phases are Qiskit's. A dialect maps its own names onto these. A gate that Qiskit lacks has
+its matrix in its docstring, with the first qubit as the less significant.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..algebra.cliffords import X, Y, Z
+from .angle import HALF_TURN, QUARTER_TURN, ZERO, Angle
+from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Turn
+
+Angles = Sequence[Angle]
+Qubits = Sequence[int]
+Apply = Callable[[Block, Angles, Qubits], None]
+
+T_ANGLE = Angle(2)
+
+CLIFFORD_TURNS: dict[str, tuple[tuple[tuple[int, Angle], ...], Angle]] = {
+    "x": (((X, HALF_TURN),), HALF_TURN),
+    "y": (((Y, HALF_TURN),), HALF_TURN),
+    "z": (((Z, HALF_TURN),), HALF_TURN),
+    "h": (((Z, HALF_TURN), (Y, QUARTER_TURN)), HALF_TURN),
+    "s": (((Z, QUARTER_TURN),), QUARTER_TURN),
+    "sdg": (((Z, -QUARTER_TURN),), -QUARTER_TURN),
+    "sx": (((X, QUARTER_TURN),), QUARTER_TURN),
+    "sxdg": (((X, -QUARTER_TURN),), -QUARTER_TURN),
+}
+"""Each `CliffordGate` as a run, and twice its phase."""
+
+
+class Gate(NamedTuple):
+    angle_count: int
+    qubit_count: int
+    apply: Apply
+    """Appends the gate to a block. The caller checks the counts, and that the qubits are distinct."""
+
+
+def phase_gate(block: Block, qubits: Qubits, angle: Angle) -> None:
+    """exp(i angle) where all of any number of qubits are 1."""
+    if len(qubits) > 1:
+        block.operations.append(ControlledPhase(tuple(qubits), angle))
+    elif qubits:
+        block.operations.append(Turn(qubits[0], Z, angle))
+        block.shift(angle)
+    else:
+        block.shift(angle.times(2))
+
+
+def controlled_x(block: Block, controls: Qubits, target: int) -> None:
+    """With any number of controls."""
+    if len(controls) > 1:
+        block.operations.append(ControlledX(tuple(controls), target))
+    else:
+        block.operations.append(Link("cx", controls[0], target) if controls else CliffordGate(target, "x"))
+
+
+def pauli_rotation(block: Block, qubits: Qubits, axes: Sequence[int], angle: Angle) -> None:
+    """exp(-i angle P / 2), where P has those axes on those qubits, at least one."""
+    onto_z = {X: (Y, -QUARTER_TURN), Y: (X, QUARTER_TURN)}
+    turns = [Turn(qubit, *onto_z[axis]) for qubit, axis in zip(qubits, axes, strict=True) if axis != Z]
+    ladder = [Link("cx", qubits[k], qubits[k + 1]) for k in range(len(qubits) - 1)]
+    block.operations += [*turns, *ladder, Turn(qubits[-1], Z, angle), *reversed(ladder)]
+    block.operations += [Turn(qubit, axis, -turn) for qubit, axis, turn in turns]
+
+
+def _clifford(name: str) -> Gate:
+    return Gate(0, 1, lambda block, _, qubits: block.operations.append(CliffordGate(qubits[0], name)))
+
+
+def _link(name: str) -> Gate:
+    return Gate(0, 2, lambda block, _, qubits: block.operations.append(Link(name, qubits[0], qubits[1])))
+
+
+def _turn(axis: int) -> Gate:
+    return Gate(1, 1, lambda block, angles, qubits: block.operations.append(Turn(qubits[0], axis, angles[0])))
+
+
+def _controlled_turn(axis: int) -> Gate:
+    def apply(block: Block, angles: Angles, qubits: Qubits) -> None:
+        block.operations.append(ControlledRun((qubits[0],), qubits[1], ((axis, angles[0]),)))
+
+    return Gate(1, 2, apply)
+
+
+def _phase(qubit_count: int) -> Gate:
+    return Gate(1, qubit_count, lambda block, angles, qubits: phase_gate(block, qubits, angles[0]))
+
+
+def _fixed_phase(qubit_count: int, eighths: int) -> Gate:
+    angle = Angle(eighths)
+    return Gate(0, qubit_count, lambda block, _, qubits: phase_gate(block, qubits, angle))
+
+
+def _controlled_x(control_count: int) -> Gate:
+    return Gate(0, control_count + 1, lambda block, _, qubits: controlled_x(block, qubits[:-1], qubits[-1]))
+
+
+def _pauli_rotation(*axes: int) -> Gate:
+    return Gate(1, len(axes), lambda block, angles, qubits: pauli_rotation(block, qubits, axes, angles[0]))
+
+
+def _sequence(qubit_count: int, text: str) -> Gate:
+    """Gates without angles, in time order, each followed by the positions of its qubits: ``h 1, cx 0 1``."""
+    calls = [(name, list(map(int, positions))) for name, *positions in map(str.split, text.split(","))]
+
+    def apply(block: Block, _: Angles, qubits: Qubits) -> None:
+        for name, positions in calls:
+            GATES[name].apply(block, (), [qubits[k] for k in positions])
+
+    return Gate(0, qubit_count, apply)
+
+
+def _u(block: Block, angles: Angles, qubits: Qubits) -> None:
+    (theta, phi, lam), qubit = angles, qubits[0]
+    block.operations += [Turn(qubit, Z, lam), Turn(qubit, Y, theta), Turn(qubit, Z, phi)]
+    block.shift(phi.plus(lam))
+
+
+def _cu(block: Block, angles: Angles, qubits: Qubits) -> None:
+    theta, phi, lam, gamma = angles
+    block.operations.append(ControlledRun((qubits[0],), qubits[1], ((Z, lam), (Y, theta), (Z, phi))))
+    phase_gate(block, qubits[:1], gamma.plus(phi.plus(lam).half()))
+
+
+def _r(block: Block, angles: Angles, qubits: Qubits) -> None:
+    (theta, phi), qubit = angles, qubits[0]
+    block.operations += [Turn(qubit, Z, -phi), Turn(qubit, X, theta), Turn(qubit, Z, phi)]
+
+
+def _ch(block: Block, _: Angles, qubits: Qubits) -> None:
+    control, target = qubits
+    block.operations += [Turn(target, Y, -T_ANGLE), Link("cz", control, target), Turn(target, Y, T_ANGLE)]
+
+
+def _ecr(block: Block, _: Angles, qubits: Qubits) -> None:
+    pauli_rotation(block, qubits, (Z, X), QUARTER_TURN)
+    block.operations.append(CliffordGate(qubits[0], "x"))
+
+
+def _exchange(sign: int) -> Gate:
+    """A rotation about XX + sign YY, between z rotations of one qubit."""
+
+    def apply(block: Block, angles: Angles, qubits: Qubits) -> None:
+        theta, beta = angles
+        qubit, twist = (qubits[0], beta) if sign > 0 else (qubits[1], -beta)
+        block.operations.append(Turn(qubit, Z, twist))
+        pauli_rotation(block, qubits, (X, X), theta.half())
+        pauli_rotation(block, qubits, (Y, Y), theta.half().times(sign))
+        block.operations.append(Turn(qubit, Z, -twist))
+
+    return Gate(2, 2, apply)
+
+
+GATES: dict[str, Gate] = {
+    "global_phase": _phase(0),
+    "id": Gate(0, 1, lambda *_: None),
+    **{name: _clifford(name) for name in CLIFFORD_TURNS},
+    "t": _fixed_phase(1, 2),
+    "tdg": _fixed_phase(1, -2),
+    "sqrt_t": _fixed_phase(1, 1),
+    "sqrt_tdg": _fixed_phase(1, -1),
+    "rx": _turn(X),
+    "ry": _turn(Y),
+    "rz": _turn(Z),
+    "p": _phase(1),
+    "u1": _phase(1),
+    "u2": Gate(2, 1, lambda block, angles, qubits: _u(block, (QUARTER_TURN, *angles), qubits)),
+    "u3": Gate(3, 1, _u),
+    "u": Gate(3, 1, _u),
+    "r": Gate(2, 1, _r),
+    "cx": _link("cx"),
+    "cz": _link("cz"),
+    "cy": _sequence(2, "sdg 1, cx 0 1, s 1"),
+    "ch": Gate(0, 2, _ch),
+    "swap": _sequence(2, "cx 0 1, cx 1 0, cx 0 1"),
+    "dcx": _sequence(2, "cx 0 1, cx 1 0"),
+    "iswap": _sequence(2, "s 0, s 1, h 0, cx 0 1, cx 1 0, h 1"),
+    "ecr": Gate(0, 2, _ecr),
+    "cs": _fixed_phase(2, 4),
+    "csdg": _fixed_phase(2, -4),
+    "csx": _sequence(2, "h 1, cs 0 1, h 1"),
+    "cp": _phase(2),
+    "cu1": _phase(2),
+    "crx": _controlled_turn(X),
+    "cry": _controlled_turn(Y),
+    "crz": _controlled_turn(Z),
+    "cu": Gate(4, 2, _cu),
+    "cu3": Gate(3, 2, lambda block, angles, qubits: _cu(block, (*angles, ZERO), qubits)),
+    "rxx": _pauli_rotation(X, X),
+    "ryy": _pauli_rotation(Y, Y),
+    "rzz": _pauli_rotation(Z, Z),
+    "rzx": _pauli_rotation(Z, X),
+    "xx_plus_yy": _exchange(1),
+    "xx_minus_yy": _exchange(-1),
+    "ccx": _controlled_x(2),
+    "ccz": _fixed_phase(3, 8),
+    "cswap": _sequence(3, "cx 2 1, ccx 0 1 2, cx 2 1"),
+    "rccx": _sequence(3, "h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2"),
+    "c3x": _controlled_x(3),
+    "c3s": _fixed_phase(4, 4),
+    "c3sx": _sequence(4, "h 3, c3s 0 1 2 3, h 3"),
+    "rcccx": _sequence(
+        4,
+        "h 3, t 3, cx 2 3, tdg 3, h 3, cx 0 3, t 3, cx 1 3, tdg 3, cx 0 3, t 3, cx 1 3, tdg 3,"
+        " h 3, t 3, cx 2 3, tdg 3, h 3",
+    ),
+    "c4x": _controlled_x(4),
+}
