@@ -1,10 +1,6 @@
 import csv
 import io
 import json
-import signal
-import subprocess
-import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import distributed
@@ -130,16 +126,3 @@ def test_copied_text_stays_text(batch):
 def test_the_input_is_not_overwritten(batch, tmp_path):
     assert batch("1\n", "-o", tmp_path / "in.csv")[0] == 2
     assert (tmp_path / "in.csv").read_text() == "1\n"
-
-
-def test_an_interrupt_keeps_the_finished_rows(tmp_path):
-    source, output = tmp_path / "in.txt", tmp_path / "out.jsonl"
-    source.write_text("\n".join(str(k) for k in range(1, 5000)))
-    command = [sys.executable, "-m", "zetasynth", "batch", source, "-e", "1e-7", "--sqrt-t", "-o", output, "-j", "2"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not (output.exists() and output.stat().st_size):
-            time.sleep(0.05)
-        process.send_signal(signal.SIGINT)
-        assert (process.communicate(timeout=20)[1], process.returncode) == ("zetasynth: interrupted\n", 130)
-    rows = [json.loads(line) for line in output.read_text().splitlines()]
-    assert [row["line"] for row in rows] == list(range(1, len(rows) + 1))

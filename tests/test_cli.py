@@ -87,13 +87,14 @@ def test_bad_input_gets_one_line(run, arguments, cause):
 
 @pytest.mark.parametrize(("flag", "text"), [("--version", zs.__version__), ("--help", "examples:")])
 def test_help_and_version(flag, text):
-    assert text in subprocess.check_output([sys.executable, "-m", "zetasynth", flag], text=True)
+    assert text in subprocess.check_output([sys.executable, "-m", "zetasynth", flag], text=True, timeout=60)
 
 
 def test_progress_on_a_terminal():
     reader, terminal = pty.openpty()
     arguments = ["u3", "1", "2", "3", "-e", "1e-9", "--sqrt-t", "--effort", "proof", "--deadline", "2"]
-    out = subprocess.check_output([sys.executable, "-m", "zetasynth", *arguments], stderr=terminal, text=True)
+    command = [sys.executable, "-m", "zetasynth", *arguments]
+    out = subprocess.check_output(command, stderr=terminal, text=True, timeout=60)
     os.close(terminal)
     assert b"lower bound" in os.read(reader, 4096)
     assert "not proved" in out

@@ -5,12 +5,16 @@ from __future__ import annotations
 import collections
 import contextlib
 import itertools
+import os
 import signal
+import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from .errors import InputError, ZetasynthError, quote
 from .options import available_cores
+from .stop_signals import STOP_SIGNALS, stop_signals_held
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -20,10 +24,11 @@ Answer = TypeVar("Answer")
 
 _START_SECONDS = 1.0  # less work than this does not repay starting processes
 _CHUNK_SECONDS = 0.05
+_PARENT_CHECK_SECONDS = 0.2
 
 
 class Workers:
-    """A context manager. Its processes start when first needed, and are killed on leaving."""
+    """A context manager. Its processes start when first needed, and end on leaving or when this process dies."""
 
     def __init__(self, count: int | None = None, executor: Any = None) -> None:
         if hasattr(executor, "get_executor"):  # a Dask client
@@ -48,10 +53,23 @@ class Workers:
         import multiprocessing
 
         if not multiprocessing.current_process().daemon:  # a daemon may not have children
-            # Unlike the standard pool, loky neither forks a threaded process nor reruns the user's script.
-            from loky import ProcessPoolExecutor
+            self._start(min(self.count, jobs))
 
-            self.executor = self._own = ProcessPoolExecutor(min(self.count, jobs), initializer=_ignore_ctrl_c)
+    def _start(self, count: int) -> None:
+        from multiprocessing import resource_tracker
+
+        # Unlike the standard pool, loky neither forks a threaded process nor reruns the user's script.
+        from loky import ProcessPoolExecutor
+        from loky.backend import get_context
+
+        # A terminal signals all our processes, and one that is still starting would die with a traceback.
+        with stop_signals_held():
+            self.executor = self._own = ProcessPoolExecutor(
+                count, context=get_context("loky"), initializer=_prepare_worker, initargs=(os.getpid(),)
+            )
+            resource_tracker.ensure_running()  # lets the signals in again, so the workers need a block of their own
+        with stop_signals_held():
+            self._own.submit(os.getpid)  # the first job starts them all
 
     def map(self, work: Callable[[Job], Answer], jobs: Sequence[Job], seconds_each: float) -> Generator[Answer]:
         """`seconds_each` is a rough guess; it decides where jobs run, never what they give."""
@@ -84,9 +102,17 @@ def _run_chunk(work: Callable[[Job], Answer], jobs: Iterable[Job]) -> list[Answe
     return [work(job) for job in jobs]
 
 
-def _ignore_ctrl_c() -> None:
-    """The parent gets it too, and kills the workers."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _prepare_worker(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent gets Ctrl-C too, and kills the workers
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+
+
+def _exit_after(parent: int) -> None:
+    """A parent that is killed cannot end its workers, so they watch it."""
+    while os.getppid() == parent:
+        time.sleep(_PARENT_CHECK_SECONDS)
+    os._exit(1)
 
 
 @contextlib.contextmanager
