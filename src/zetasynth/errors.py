@@ -1,5 +1,7 @@
 """The errors that zetasynth raises."""
 
+from importlib.util import find_spec
+
 
 class ZetasynthError(Exception):
     """The base of every error of ours."""
@@ -22,3 +24,10 @@ def quote(value: object) -> str:
     except (ValueError, RecursionError):  # huge integers, or endless nesting, inside it
         text = f"a {type(value).__name__}"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def require(module: str, extra: str) -> None:
+    if not find_spec(module):
+        raise ZetasynthError(
+            f"this needs {module}; install zetasynth with its '{extra}' extra: pip install '.[{extra}]'"
+        )

@@ -251,6 +251,10 @@ class Block:
                 for body in operation.bodies:
                     yield from body.nested(repeated(repeats, operation))
 
+    def total_error(self) -> float:
+        """Of this block and all inside it, each as often as it can run."""
+        return math.fsum(block.error * repeats for block, repeats in self.nested() if block.error and repeats)
+
 
 @dataclass(frozen=True)
 class Program:
@@ -264,6 +268,23 @@ class Program:
     """Variables whose values come from outside."""
     physical: bool = False
     """Whether qubit k is the device's qubit k, as with ``$k`` in OpenQASM."""
+
+    def with_qubits(self, name: str, count: int) -> tuple[Program, Register]:
+        """A new register after the others, under that name or one like it."""
+        register = self._new_register(name, self.qubit_count, count)
+        registers = (*self.qubit_registers, register)
+        return replace(self, qubit_count=self.qubit_count + count, qubit_registers=registers), register
+
+    def with_bits(self, name: str, count: int) -> tuple[Program, Register]:
+        register = self._new_register(name, self.bit_count, count)
+        return replace(self, bit_count=self.bit_count + count, bit_registers=(*self.bit_registers, register)), register
+
+    def _new_register(self, name: str, start: int, count: int) -> Register:
+        variables = (variable for block, _ in self.body.nested() for variable in block.variables)
+        taken = {item.name for item in (*self.qubit_registers, *self.bit_registers, *self.inputs, *variables)}
+        while name in taken:
+            name += "_"
+        return Register(name, tuple(range(start, start + count)))
 
 
 def repeated(repeats: float, flow: Flow) -> float:
@@ -303,6 +324,19 @@ def with_bodies(flow: Flow, change: Callable[[Block], Block]) -> Flow:
     if isinstance(flow, ForLoop | WhileLoop):
         bodies = tuple(_widen_jumps(body, qubits) for body in bodies)
     return replace(flow, qubits=qubits, bodies=bodies)
+
+
+def map_blocks(program: Program, change: Callable[[Block, float], Block]) -> Program:
+    """Changes every block, the inner ones first. `change` is also told how often the block can run."""
+
+    def changed(block: Block, repeats: float) -> Block:
+        def inner(flow: Flow) -> Flow:
+            return with_bodies(flow, lambda body: changed(body, repeated(repeats, flow)))
+
+        operations = [inner(op) if isinstance(op, Flow) else op for op in block.operations]
+        return change(replace(block, operations=operations), repeats)
+
+    return replace(program, body=changed(program.body, 1))
 
 
 def jumps_out(operation: Operation) -> bool:

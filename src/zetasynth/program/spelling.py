@@ -43,6 +43,11 @@ class Spelling:
         return sum([name in ROOT_GATES for name, _ in self.steps])
 
 
+def spelling_of(text: str) -> Spelling:
+    """From gates that are each followed by their positions: ``h 1, cx 0 1``."""
+    return Spelling(tuple(step(name, *map(int, positions)) for name, *positions in map(str.split, text.split(","))))
+
+
 class Choice(NamedTuple):
     """The spellings that stand for a piece: one, unless it is mixed."""
 

@@ -1,0 +1,150 @@
+"""The inverse of a gate, and a gate under control. Both take and give blocks of gates."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..algebra.cliffords import Z
+from . import numeric
+from .angle import HALF_TURN, ZERO, Angle
+from .form import (
+    Block,
+    CliffordGate,
+    ControlledPhase,
+    ControlledRun,
+    ControlledX,
+    Link,
+    Operation,
+    PlacedRun,
+    Run,
+    Turn,
+    qubits_of,
+    with_runs,
+)
+from .gates import CLIFFORD_TURNS, controlled_x, phase_gate
+
+_INVERSES = {"s": "sdg", "sdg": "s", "sx": "sxdg", "sxdg": "sx"}
+_REACH = 64  # how many gates back on a qubit an inverse is sought
+
+
+def inverse(block: Block) -> Block:
+    operations = [_inverse(operation) for operation in reversed(block.operations)]
+    return replace(block, operations=operations, double_phase=-block.double_phase)
+
+
+def controlled(block: Block, controls: Sequence[int], states: Sequence[int]) -> Block:
+    """The block acts, with its phase, where each control has its state."""
+    result = Block(error=block.error, rounded_gate=block.rounded_gate)
+    flips = [CliffordGate(control, "x") for control, state in zip(controls, states, strict=True) if not state]
+    result.operations += flips
+    builder = _Controlling(result, tuple(controls), block.double_phase)
+    free, stretch = _cancelling(block.operations), list[Operation]()
+    for index, operation in enumerate(block.operations):
+        if index in free:
+            builder.add(stretch)
+            stretch = []
+            result.operations.append(operation)
+        else:
+            stretch.append(operation)
+    builder.add(stretch)
+    builder.finish()
+    result.operations += flips
+    return result
+
+
+def simplified(run: Run) -> Run:
+    """With neighbours about one axis added up."""
+    turns: list[tuple[int, Angle]] = []
+    for axis, angle in run:
+        total = turns.pop()[1].plus(angle) if turns and turns[-1][0] == axis else angle
+        if not total.is_multiple(32):
+            turns.append((axis, total))
+    return tuple(turns)
+
+
+def _inverse(operation: Operation) -> Operation:
+    if isinstance(operation, Turn):
+        return Turn(operation.qubit, operation.axis, -operation.angle)
+    if isinstance(operation, CliffordGate):
+        return CliffordGate(operation.qubit, _INVERSES.get(operation.name, operation.name))
+    if isinstance(operation, ControlledRun):
+        return replace(operation, run=numeric.inverse_run(operation.run))
+    if isinstance(operation, ControlledPhase):
+        return replace(operation, angle=-operation.angle)
+    assert isinstance(operation, Link | ControlledX)
+    return operation
+
+
+def _cancelling(operations: list[Operation]) -> set[int]:
+    """The positions of nested pairs of inverses. With the other gates switched off they cancel, so need no control."""
+    stacks: dict[int, list[int]] = {}
+    closed, paired = set[int](), set[int]()
+    for index, operation in enumerate(operations):
+        own, wanted = [stacks.setdefault(qubit, []) for qubit in qubits_of(operation)], _inverse(operation)
+        recent = (i for i in reversed(own[0][-_REACH:]) if i not in closed)
+        partner = next((i for i in recent if operations[i] == wanted), None)
+        for stack in own:
+            if partner is None:
+                stack.append(index)
+            # The gates between the two must be switched off, so they can no longer be paired.
+            while partner is not None and stack and stack[-1] >= partner:
+                closed.add(stack.pop())
+        if partner is not None:
+            paired |= {partner, index}
+    return paired
+
+
+class _Controlling:
+    """Puts controls on gates, and gathers their phases into one."""
+
+    def __init__(self, result: Block, controls: tuple[int, ...], double_phase: Angle) -> None:
+        self.result, self.controls, self.double_phase = result, controls, double_phase
+        self.last_reflection: tuple[int, int] | None = None  # the position of its controlled Z, and its target
+
+    def add(self, operations: list[Operation]) -> None:
+        turns: list[Operation] = []
+        for operation in operations:
+            if isinstance(operation, CliffordGate):
+                run, double_phase = CLIFFORD_TURNS[operation.name]
+                turns += [Turn(operation.qubit, *turn) for turn in run]
+                self.double_phase = self.double_phase.plus(double_phase)
+            else:
+                turns.append(operation)
+        controls, emit = self.controls, self.result.operations.append
+        for item in with_runs(turns):
+            if isinstance(item, PlacedRun):
+                self._add_run(item.qubit, simplified(item.run))
+            elif isinstance(item, Link) and item.name == "cx":
+                controlled_x(self.result, (*controls, item.control), item.target)
+            elif isinstance(item, Link):
+                emit(ControlledPhase((*controls, item.control, item.target), HALF_TURN))
+            elif isinstance(item, ControlledX | ControlledRun):
+                emit(replace(item, controls=controls + item.controls))
+            else:
+                assert isinstance(item, ControlledPhase)
+                emit(ControlledPhase(controls + item.qubits, item.angle))
+
+    def finish(self) -> None:
+        phase = self.double_phase.half()
+        if self.last_reflection and phase.is_multiple(4) and not phase.is_multiple(8):
+            # A controlled -iZ is exact at any width, and a controlled S on the controls is not.
+            index, target = self.last_reflection
+            self.result.operations[index] = ControlledRun(self.controls, target, ((Z, HALF_TURN),))
+            phase = phase.plus(Angle(4))
+        if not phase.is_multiple(16):
+            phase_gate(self.result, self.controls, phase)
+
+    def _add_run(self, qubit: int, run: Run) -> None:
+        operations = self.result.operations
+        if all(angle.is_multiple(16) for _, angle in run):  # full turns are signs
+            self.double_phase = self.double_phase.plus(Angle(sum(angle.eighths for _, angle in run)))
+            return
+        frame, angle, error = numeric.diagonalised(run) if len(run) > 1 or run[0][1].is_multiple(8) else ((), ZERO, 0)
+        if angle != HALF_TURN or error:
+            operations.append(ControlledRun(self.controls, qubit, run))
+            return
+        # The run is -i times a reflection, which takes one controlled Pauli instead of two.
+        operations += [Turn(qubit, *turn) for turn in numeric.inverse_run(frame)]
+        self.last_reflection = len(operations), qubit
+        operations.append(ControlledPhase((*self.controls, qubit), HALF_TURN))
+        operations += [Turn(qubit, *turn) for turn in frame]
+        self.double_phase = self.double_phase.plus(-HALF_TURN)

@@ -1,0 +1,82 @@
+"""From any program to one of turns, links and fences."""
+
+import itertools
+from dataclasses import replace
+
+from .angle import Angle
+from .form import (
+    Block,
+    CliffordGate,
+    ControlledPhase,
+    ControlledRun,
+    ControlledX,
+    Flow,
+    Measure,
+    Program,
+    Turn,
+    qubits_of,
+    with_bodies,
+)
+from .gates import CLIFFORD_TURNS
+from .limits import MAX_OPERATIONS, too_many_gates
+from .multicontrol import Multicontrol, Price
+from .prices import ROUGH
+
+_Controlled = ControlledX | ControlledRun | ControlledPhase
+
+
+def lower(program: Program, price: Price | None = None) -> Program:
+    """The price chooses among the circuits for a gate with controls."""
+    lowering = _Lowering(program.qubit_count, price or (lambda block: ROUGH.total(block.operations)))
+    return replace(program, body=lowering.block(program.body))
+
+
+class _Lowering:
+    def __init__(self, qubit_count: int, price: Price) -> None:
+        self.qubit_count, self.multicontrol = qubit_count, Multicontrol(price)
+        self.cliffords: dict[CliffordGate, tuple[list[Turn], int]] = {}
+        self.circuits: dict[tuple[object, ...], Block] = {}
+        self.measured: set[int] = set()
+        self.size = 0
+
+    def block(self, block: Block) -> Block:
+        result, eighths = block.emptied(), 0
+        operations = result.operations
+        for operation in block.operations:
+            if isinstance(operation, CliffordGate):
+                turns, double_phase = self.cliffords.get(operation) or self.clifford(operation)
+                operations += turns
+                eighths += double_phase
+            elif isinstance(operation, _Controlled):
+                self.controlled(result, operation)
+            elif isinstance(operation, Flow):
+                operations.append(with_bodies(operation, self.block))
+            else:
+                if isinstance(operation, Measure):
+                    self.measured.update(operation.qubits)
+                operations.append(operation)
+        result.shift(Angle(eighths))
+        return result
+
+    def clifford(self, gate: CliffordGate) -> tuple[list[Turn], int]:
+        run, double_phase = CLIFFORD_TURNS[gate.name]
+        self.cliffords[gate] = [Turn(gate.qubit, *turn) for turn in run], int(double_phase.eighths)
+        return self.cliffords[gate]
+
+    def controlled(self, block: Block, gate: _Controlled) -> None:
+        qubits = qubits_of(gate)
+        idle = self.idle_qubits(qubits) if len(qubits) > 3 else []
+        action = gate.angle if isinstance(gate, ControlledPhase) else getattr(gate, "run", None)
+        if (key := (type(gate), len(qubits), len(idle), action)) not in self.circuits:
+            self.circuits[key] = self.multicontrol.circuit(gate, len(idle))[0]
+        self.size += len(self.circuits[key].operations)
+        if self.size > MAX_OPERATIONS:
+            raise too_many_gates()
+        block.extend(self.circuits[key], [*qubits, *idle])
+
+    def idle_qubits(self, busy: tuple[int, ...]) -> list[int]:
+        """As many as can help. Measured qubits come last, since their part in the circuit may be over."""
+        taken = set(busy)
+        fresh = (q for q in range(self.qubit_count) if q not in taken and q not in self.measured)
+        used = (q for q in range(self.qubit_count) if q not in taken and q in self.measured)
+        return list(itertools.islice(itertools.chain(fresh, used), len(busy) // 2))

@@ -1,0 +1,225 @@
+"""Gates for a unitary matrix, right to rounding error. The first qubit is the least significant.
+
+As with angles, a matrix that is an exact circuit up to its own rounding means that circuit. General matrices take
+the quantum Shannon decomposition (Shende, Bullock and Markov), down to Cartan's form on two qubits.
+"""
+
+import cmath
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..algebra.cliffords import X, Y, Z
+from ..errors import InputError, quote
+from . import borrowed, diagonals, numeric
+from .angle import ZERO
+from .control import controlled
+from .form import Block, ControlledPhase, ControlledRun, Link, Operation, Turn
+from .gates import phase_gate
+from .numeric import Matrix
+from .prices import rough_cost
+
+MAX_QUBITS = 9
+_MAX_DEVIATION = 1e-3  # from a unitary; a smaller one is charged to the error bound
+_ACCURATE = 1e-11  # a structured form that misses by more is not used
+_MAX_VERIFIED_QUBITS = 4  # wider matrices are measured level by level, and not from all their gates
+
+
+def decompose(matrix: Any, qubits: Sequence[int], name: str) -> Block:
+    if len(qubits) > MAX_QUBITS:
+        raise InputError(f"the matrix of {quote(name)} is on {len(qubits)} qubits; the limit is {MAX_QUBITS}")
+    given = np.asarray(matrix, dtype=complex)
+    if given.shape != (1 << len(qubits),) * 2:
+        raise InputError(f"the matrix of {quote(name)} has shape {given.shape}, for {len(qubits)} qubits")
+    if not np.isfinite(given).all():
+        raise InputError(f"the matrix of {quote(name)} is not finite")
+    left, singular_values, right = np.linalg.svd(given)
+    deviation = float(np.abs(singular_values - 1).max())
+    if deviation > _MAX_DEVIATION:
+        raise InputError(f"the matrix of {quote(name)} is not unitary: it is {deviation:.2g} from the nearest one")
+    is_unitary = deviation < numeric.rounding(len(given), 0)
+    block = _cheapest(given if is_unitary else left @ right, tuple(qubits))
+    block.charge(0 if is_unitary else deviation + numeric.rounding(len(given), 4))
+    block.rounded_gate = name
+    return block
+
+
+def diagonal(entries: Any, qubits: Sequence[int]) -> Block:
+    """Any width. Phases are known only modulo 2π, and the choice decides what is exact, so several are tried."""
+    entries = np.asarray(entries, dtype=complex)
+    phases = np.angle(entries / entries[0])
+    coefficients = diagonals.monomials(phases)
+    options = [diagonals.diagonal(qubits, lift) for lift in (phases, diagonals.sum_of_monomials(coefficients))]
+    angles = {s: angle for s, c in enumerate(coefficients) if (angle := numeric.nearly_exact(c)) != ZERO}
+    if len(angles) <= 4 * len(qubits):
+        options.append(sparse := Block())
+        made = np.zeros(len(entries))
+        for subset, angle in angles.items():
+            phase_gate(sparse, [qubit for k, qubit in enumerate(qubits) if subset >> k & 1], angle)
+            made[subset] = angle.radians()
+        gap = float(np.abs(np.exp(1j * diagonals.sum_of_monomials(made)) - np.exp(1j * phases)).max())
+        _charge(sparse, gap, numeric.rounding(2, len(angles)))
+    block = min(options, key=lambda option: rough_cost(option.operations))
+    block.shift(double_phase := numeric.nearly_exact(2 * cmath.phase(entries[0])))
+    gap = float(np.abs(np.exp(1j * (phases + double_phase.radians() / 2)) - entries).max())
+    _charge(block, gap, numeric.rounding(2, 2 * len(qubits)))
+    return block
+
+
+class TwoQubitGates(NamedTuple):
+    before: list[Turn]
+    inside: list[Operation]
+    after: list[Turn]
+
+    @property
+    def operations(self) -> list[Operation]:
+        return [*self.before, *self.inside, *self.after]
+
+
+def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitGates]:
+    """Up to phase, and not yet measured. A CX turns exp(i(a XX + b YY + c ZZ)) into turns about XI, -XZ and IZ."""
+    first, second = qubits
+    cx, cz = Link("cx", first, second), Link("cz", first, second)
+
+    def turns(matrices: Sequence[Matrix]) -> list[Turn]:
+        return numeric.euler_turns(matrices[0], first) + numeric.euler_turns(matrices[1], second)
+
+    for before, (xx, yy, zz), after in borrowed.cartan_forms(matrix):
+        a, b, c = (numeric.nearly_exact(2 * coefficient) for coefficient in (-xx, yy, -zz))
+        if a == ZERO:  # it is the largest, so the qubits do not interact
+            yield TwoQubitGates([], [], turns([after[0] @ before[0], after[1] @ before[1]]))
+            continue
+        inside: list[Operation] = [Turn(first, X, a), Turn(second, Z, c)]
+        if b != ZERO:
+            inside += [cz, Turn(first, X, b), cz]
+        yield TwoQubitGates(turns(before), [cx, *inside, cx], turns(after))
+
+
+def _cheapest(matrix: Matrix, qubits: tuple[int, ...]) -> Block:
+    if len(qubits) == 1:
+        return _measured(Block(list(numeric.euler_turns(matrix, qubits[0]))), matrix, qubits)
+    options = []
+    for block in _structured(matrix, qubits):
+        if not block.error and rough_cost(block.operations) == 0:
+            return block
+        if block.error < _ACCURATE:
+            options.append(block)
+    if len(qubits) == 2:
+        forms = [_measured(Block(gates.operations), matrix, qubits) for gates in cartan_gates(matrix, qubits)]
+        options += [form for form in forms if form.error < _ACCURATE]
+    return min(options, key=lambda option: rough_cost(option.operations)) if options else _shannon(matrix, qubits)
+
+
+def _structured(matrix: Matrix, qubits: tuple[int, ...]) -> Iterator[Block]:
+    """The forms that a Clifford, a diagonal matrix, a product or a controlled gate has."""
+    size, slack = len(matrix), numeric.rounding(len(matrix), 0)
+    magnitudes = np.abs(matrix)
+    is_flat = np.ptp(magnitudes[magnitudes > _ACCURATE]) < _ACCURATE
+    if qubits and is_flat and (clifford := borrowed.clifford_circuit(matrix)):
+        yield _measured(_on(clifford, qubits), matrix, qubits)
+    if (gap := numeric.operator_norm(matrix - np.diag(np.diag(matrix)))) < _ACCURATE:
+        yield _charge(diagonal(np.diag(matrix), qubits), gap, slack)
+        return
+    for position, qubit in enumerate(qubits):
+        others = qubits[:position] + qubits[position + 1 :]
+        # parts[i, j] takes the qubit from j to i.
+        parts = matrix.reshape(2 * [size >> position + 1, 2, 1 << position]).transpose(1, 4, 0, 2, 3, 5)
+        parts = parts.reshape(2, 2, size // 2, size // 2)
+        if block := _split_off(parts, qubit, others) or _one_sided(parts, qubit, others):
+            yield block
+            return
+
+
+def _split_off(parts: Matrix, qubit: int, others: tuple[int, ...]) -> Block | None:
+    """If the matrix is a product of a gate on that qubit and one on the others."""
+    largest = max(parts.reshape(4, *parts.shape[2:]), key=lambda part: float(np.vdot(part, part).real))
+    rest = largest * np.sqrt(len(largest) / np.vdot(largest, largest).real)
+    own = np.einsum("ijkl,kl->ij", parts, rest.conj()) / len(rest)
+    gap = float(np.linalg.norm(parts - np.multiply.outer(own, rest)))
+    if gap >= _ACCURATE:
+        return None
+    block = _cheapest(own, (qubit,))
+    block.extend(_cheapest(rest, others))
+    return _charge(block, gap, numeric.rounding(2 * len(rest), 4))
+
+
+def _one_sided(parts: Matrix, qubit: int, others: tuple[int, ...]) -> Block | None:
+    """If the matrix is a phase for one state of that qubit, and so a controlled gate."""
+    for state in (1, 0):
+        phase = parts[1 - state, 1 - state, 0, 0]
+        idle = parts[1 - state, 1 - state] - phase * np.eye(len(parts[0, 0]))
+        gap = float(sum(map(np.linalg.norm, (parts[0, 1], parts[1, 0], idle))))
+        if gap < _ACCURATE:
+            inner = _cheapest(parts[state, state] / phase, others)
+            # Controls double what rotations cost, which soon passes the cost of a general matrix.
+            if len(others) > 1 and rough_cost(inner.operations) > 25 * 4 ** len(others):
+                return None
+            block = controlled(inner, (qubit,), (state,))
+            block.shift(double_phase := numeric.nearly_exact(2 * cmath.phase(phase)))
+            gap += abs(phase - cmath.exp(0.5j * double_phase.radians()))
+            return _charge(block, gap, numeric.rounding(2 << len(others), 4))
+    return None
+
+
+def _shannon(matrix: Matrix, qubits: tuple[int, ...]) -> Block:
+    from scipy.linalg import block_diag, cossin
+
+    half, lower, top = len(matrix) // 2, qubits[:-1], qubits[-1]
+    after, angles, before = cossin(matrix, half, half, separate=True)
+    cosines, sines = np.diag(np.cos(angles)), np.diag(np.sin(angles))
+    made = block_diag(*after) @ np.block([[cosines, -sines], [sines, cosines]]) @ block_diag(*before)
+    block = _demultiplexed(*before, lower, top)
+    block.extend(diagonals.uniformly_controlled(lower, top, Y, 2 * angles))
+    block.extend(_demultiplexed(*after, lower, top))
+    block.charge(numeric.operator_norm(made - matrix) + numeric.rounding(len(matrix), 4))
+    if len(qubits) > _MAX_VERIFIED_QUBITS:
+        return block
+    return _measured(Block(block.operations), matrix, qubits)
+
+
+def _demultiplexed(zero: Matrix, one: Matrix, lower: tuple[int, ...], top: int) -> Block:
+    """zero ⊕ one is V (D ⊕ D†) W, with D diagonal."""
+    from scipy.linalg import schur
+
+    squares, v = schur(zero @ one.conj().T, output="complex")
+    phases = np.angle(np.diag(squares)) / 2
+    d = np.diag(np.exp(1j * phases))
+    w = d @ v.conj().T @ one
+    block = _cheapest(w, lower)
+    block.extend(diagonals.uniformly_controlled(lower, top, Z, -2 * phases))
+    block.extend(_cheapest(v, lower))
+    gap = max(numeric.operator_norm(v @ d @ w - zero), numeric.operator_norm(v @ d.conj() @ w - one))
+    block.charge(gap + numeric.rounding(len(zero), 4))
+    return block
+
+
+def _on(block: Block, qubits: Sequence[int]) -> Block:
+    placed = Block()
+    placed.extend(block, qubits)
+    return placed
+
+
+def _measured(block: Block, matrix: Matrix, qubits: Sequence[int]) -> Block:
+    """Sets the block's phase and error from its gates."""
+    made, count = numeric.product(block.operations, qubits), len(block.operations)
+    block.double_phase, error = numeric.compare(matrix, made, count)
+    slack = numeric.rounding(len(matrix), count)
+    return _charge(block, error - slack, slack)
+
+
+def _charge(block: Block, gap: float, slack: float) -> Block:
+    """`slack` bounds the rounding in the measurement of the gap."""
+    if block.error or gap > slack / 4 or not is_exact(block):
+        block.charge(gap + slack)
+    return block
+
+
+def is_exact(block: Block) -> bool:
+    """Whether every angle is a multiple of π/8."""
+    for operation in block.operations:
+        if isinstance(operation, Turn | ControlledPhase) and not operation.angle.is_multiple(1):
+            return False
+        if isinstance(operation, ControlledRun) and not all(angle.is_multiple(1) for _, angle in operation.run):
+            return False
+    return True

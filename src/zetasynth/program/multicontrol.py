@@ -1,0 +1,191 @@
+"""Circuits for controlled gates that add no qubit. They may borrow idle ones, in any state, and give them back.
+
+Each circuit is on positions: the controls, the target, then the idle qubits. Where there are several, the
+cheapest at the compiler's prices is taken.
+"""
+
+from collections.abc import Callable, Iterator
+
+from ..algebra.cliffords import X, Y, Z
+from . import borrowed, diagonals, numeric
+from .angle import HALF_TURN, ZERO, Angle
+from .control import inverse, simplified
+from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Run, Turn
+from .gates import CLIFFORD_TURNS, phase_gate
+from .limits import MAX_OPERATIONS, too_many_gates
+
+Price = Callable[[Block], float]
+
+_MAX_POLYNOMIAL_QUBITS = 5  # 2**n rotations soon lose to the others
+_MIN_LINEAR_CONTROLS = 24  # below this, Huang and Palsberg's many rotations never win
+_OPERATIONS_PER_CONTROL = 60  # roughly, for a controlled X
+
+
+class Multicontrol:
+    def __init__(self, price: Price) -> None:
+        self.price = price
+        self._flips: dict[tuple[int, int], Block] = {}
+
+    def flip(self, controls: int, idle: int) -> Block:
+        """X on the target."""
+        wanted = borrowed.idle_qubits_wanted(controls)
+        key = controls, wanted if idle >= wanted else min(idle, 1)
+        if key not in self._flips:
+            self._flips[key] = self._cheapest(self._flip_circuits(*key))
+        return self._flips[key]
+
+    def run(self, controls: int, idle: int, run: Run) -> Block:
+        return self._cheapest(self._run_circuits(controls, idle, simplified(run)))
+
+    def phase(self, controls: int, idle: int, angle: Angle) -> Block:
+        """exp(i angle) where the controls and the target are all 1."""
+        if angle.is_multiple(16):
+            return Block()
+        if angle.is_multiple(8):
+            return Block([Link("cz", 0, 1)]) if controls == 1 else _between_h(self.flip(controls, idle), controls)
+        return self._cheapest(self._phase_circuits(controls, idle, angle))
+
+    def _cheapest(self, circuits: Iterator[Block]) -> Block:
+        options = list(circuits)
+        return options[0] if len(options) == 1 else min(options, key=self.price)
+
+    def _flip_circuits(self, controls: int, idle: int) -> Iterator[Block]:
+        if controls == 1:
+            yield Block([Link("cx", 0, 1)])
+        elif controls == 2:
+            yield _between_h(_polynomial(2, HALF_TURN), 2)
+        elif idle:
+            yield self._expanded(borrowed.controlled_x(controls, idle))
+        else:
+            if _is_short_enough(controls):
+                yield from (_between_h(block, controls) for block in self._phase_circuits(controls, 0, HALF_TURN))
+            if controls >= _MIN_LINEAR_CONTROLS:
+                if 10 * controls * _OPERATIONS_PER_CONTROL > MAX_OPERATIONS:
+                    raise too_many_gates()
+                yield self._expanded(borrowed.controlled_x(controls, 0))
+
+    def _phase_circuits(self, controls: int, idle: int, angle: Angle) -> Iterator[Block]:
+        if controls < _MAX_POLYNOMIAL_QUBITS:
+            yield _polynomial(controls, angle)
+        if controls > 1:
+            if not _is_short_enough(controls):
+                raise too_many_gates()
+            # A controlled z rotation leaves half the phase on the controls, and its target is then idle.
+            block = Block()
+            for remaining in range(controls, 0, -1):
+                block.extend(self.run(remaining, idle + controls - remaining, ((Z, angle),)))
+                angle = angle.half()
+            phase_gate(block, [0], angle)
+            yield block
+
+    def _run_circuits(self, controls: int, idle: int, run: Run) -> Iterator[Block]:
+        if len(run) == 1:
+            yield from self._turn_circuits(controls, idle, *run[0])
+            return
+        is_euler = len(run) == 2 or (len(run) == 3 and run[0][0] == run[2][0])
+        if is_euler:
+            yield self._between_flips(controls, idle, run)
+        if all(angle.is_multiple(2) for _, angle in run):
+            block = Block()
+            for turn in run:
+                block.extend(self.run(controls, idle, (turn,)))
+            yield block
+        if run and (controls > 1 or not is_euler):
+            frame, angle, error = numeric.diagonalised(run)
+            block = Block([Turn(controls, *turn) for turn in numeric.inverse_run(frame)], error=error)
+            block.extend(self.run(controls, idle, ((Z, angle),)))
+            block.operations += [Turn(controls, *turn) for turn in frame]
+            yield block
+
+    def _turn_circuits(self, controls: int, idle: int, axis: int, angle: Angle) -> Iterator[Block]:
+        if controls <= 2 or idle:
+            yield self._between_flips(controls, idle, ((axis, angle),))
+        if controls > 1:
+            # Each half of the controls borrows the other half (Vale et al.).
+            middle, block = controls // 2, Block()
+            halves = range(middle), range(middle, controls)
+            for turn in range(4):
+                own, others = halves[turn % 2], halves[1 - turn % 2]
+                spare = [*others, *range(controls + 1, controls + 1 + idle)]
+                flip = self._reversal(len(own), len(spare), axis, _other_axis(axis))
+                block.extend(flip if turn < 2 else inverse(flip), [*own, controls, *spare])
+                block.operations.append(Turn(controls, axis, angle.half().half().times(1 if turn % 2 else -1)))
+            yield block
+
+    def _between_flips(self, controls: int, idle: int, run: Run) -> Block:
+        """For a run of the form P, Q, P, whose last turns may be missing (Barenco et al.)."""
+        outer = run[0][0]
+        padding = ((_other_axis(outer), ZERO), (outer, ZERO))
+        (_, first), (inner, middle), (_, last) = (*run, *padding[len(run) - 1 :])
+        flip = self._reversal(controls, idle, outer, inner)
+
+        def turns(*pairs: tuple[int, Angle]) -> list[Turn]:
+            return [Turn(controls, axis, angle) for axis, angle in pairs if angle != ZERO]
+
+        block = Block([*turns((outer, first.plus(last, -1).half()))])
+        block.extend(flip)
+        block.operations += turns((outer, -first.plus(last).half()), (inner, -middle.half()))
+        block.extend(inverse(flip))  # so that the phases of the two on the controls cancel
+        block.operations += turns((inner, middle.half()), (outer, last))
+        return block
+
+    def _reversal(self, controls: int, idle: int, first: int, second: int) -> Block:
+        """The controlled Pauli that reverses turns about both those axes."""
+        third = X + Y + Z - first - second
+        if third == Z:
+            return self.phase(controls, idle, HALF_TURN)
+        flip = self.flip(controls, idle)
+        return flip if third == X else _conjugated(flip, ((Z, Angle(-4)),), controls)
+
+    def _expanded(self, block: Block) -> Block:
+        """A borrowed circuit, with turns and links only."""
+        result = block.emptied()
+        for operation in block.operations:
+            if isinstance(operation, CliffordGate):
+                run, double_phase = CLIFFORD_TURNS[operation.name]
+                result.operations += [Turn(operation.qubit, *turn) for turn in run]
+                result.shift(double_phase)
+            elif isinstance(operation, ControlledX | ControlledRun | ControlledPhase):
+                result.extend(*self.circuit(operation, 0))
+            else:
+                result.operations.append(operation)
+        return result
+
+    def circuit(
+        self, gate: ControlledX | ControlledRun | ControlledPhase, idle: int
+    ) -> tuple[Block, tuple[int, ...]]:
+        """Also the gate's qubits, in the order of their positions."""
+        if isinstance(gate, ControlledPhase):
+            return self.phase(len(gate.qubits) - 1, idle, gate.angle), gate.qubits
+        controls, qubits = len(gate.controls), (*gate.controls, gate.target)
+        return self.flip(controls, idle) if isinstance(gate, ControlledX) else self.run(controls, idle, gate.run), qubits
+
+
+def _is_short_enough(controls: int) -> bool:
+    """For one controlled rotation on each smaller number of controls."""
+    return controls * controls * _OPERATIONS_PER_CONTROL < MAX_OPERATIONS
+
+
+def _other_axis(axis: int) -> int:
+    """With this one, it leaves X or Z as the third."""
+    return X if axis == Y else Y
+
+
+def _between_h(block: Block, target: int) -> Block:
+    return _conjugated(block, CLIFFORD_TURNS["h"][0], target)
+
+
+def _conjugated(block: Block, run: Run, target: int) -> Block:
+    """The run, the block, and the run's inverse."""
+    result = Block([Turn(target, *turn) for turn in run])
+    result.extend(block)
+    result.operations += [Turn(target, *turn) for turn in numeric.inverse_run(run)]
+    return result
+
+
+def _polynomial(controls: int, angle: Angle) -> Block:
+    """A controlled phase as one turn for each set of its qubits."""
+    for _ in range(controls):
+        angle = angle.half()
+    angles = [angle if subset.bit_count() % 2 else -angle for subset in range(2 << controls)]
+    return diagonals.phase_polynomial(range(controls + 1), angles)

@@ -1,0 +1,126 @@
+"""Passes between gates and floating-point matrices, and bounds the error of doing so.
+
+The first qubit is the least significant, as in Qiskit.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..algebra.cliffords import X, Y, Z
+from .angle import Angle
+from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Operation, Run, Turn
+from .gates import CLIFFORD_TURNS
+
+Matrix = NDArray[np.complex128]
+
+PAULIS: dict[int, Matrix] = {
+    X: np.array([[0, 1], [1, 0]], dtype=complex),
+    Y: np.array([[0, -1j], [1j, 0]], dtype=complex),
+    Z: np.array([[1, 0], [0, -1]], dtype=complex),
+}
+NEARLY = 1e-13
+"""Computed angles this near to an exact one are taken to be it. The outcome is always measured afterwards."""
+
+
+def run_matrix(run: Run) -> Matrix:
+    u, v = 1 + 0j, 0j  # the first column
+    for axis, angle in run:
+        half = angle.radians() / 2
+        cosine, sine = math.cos(half), math.sin(half)
+        if axis == Z:
+            u, v = u * complex(cosine, -sine), v * complex(cosine, sine)
+        elif axis == Y:
+            u, v = cosine * u - sine * v, sine * u + cosine * v
+        else:
+            u, v = cosine * u - 1j * sine * v, cosine * v - 1j * sine * u
+    return np.array([[u, -v.conjugate()], [v, u.conjugate()]])
+
+
+def product(operations: Sequence[Operation], qubits: Sequence[int]) -> Matrix:
+    """Of gates on those qubits."""
+    size = 1 << len(qubits)
+    masks = {qubit: 1 << position for position, qubit in enumerate(qubits)}
+    rows, matrix = np.arange(size), np.eye(size, dtype=complex)
+    for operation in operations:
+        controls, target, gate = _as_controlled(operation)
+        if controls:
+            mask = sum(masks[control] for control in controls)
+            low = rows[rows & (mask | masks[target]) == mask]
+            pair = np.array([low, low | masks[target]])
+            matrix[pair] = (gate @ matrix[pair].reshape(2, -1)).reshape(2, -1, size)
+        else:
+            matrix = (gate @ matrix.reshape(-1, 2, masks[target] * size)).reshape(size, size)
+    return matrix
+
+
+def block_matrix(block: Block, qubits: Sequence[int]) -> Matrix:
+    return cmath.exp(0.5j * block.double_phase.radians()) * product(block.operations, qubits)
+
+
+def _as_controlled(operation: Operation) -> tuple[tuple[int, ...], int, Matrix]:
+    if isinstance(operation, Turn):
+        return (), operation.qubit, run_matrix((operation[1:],))
+    if isinstance(operation, Link):
+        return (operation.control,), operation.target, PAULIS[X if operation.name == "cx" else Z]
+    if isinstance(operation, CliffordGate):
+        run, double_phase = CLIFFORD_TURNS[operation.name]
+        return (), operation.qubit, cmath.exp(0.5j * double_phase.radians()) * run_matrix(run)
+    if isinstance(operation, ControlledX):
+        return operation.controls, operation.target, PAULIS[X]
+    if isinstance(operation, ControlledRun):
+        return operation.controls, operation.target, run_matrix(operation.run)
+    assert isinstance(operation, ControlledPhase)
+    return operation.qubits[1:], operation.qubits[0], np.diag([1, cmath.exp(1j * operation.angle.radians())])
+
+
+def euler_turns(matrix: Matrix, qubit: int) -> list[Turn]:
+    """Up to phase. Angles that are all but exact become exact, so measure the outcome with `compare`."""
+    u, v = matrix[:, 0] / cmath.sqrt(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
+    total, difference = -2 * cmath.phase(u), 2 * cmath.phase(v)
+    if min(abs(u), abs(v)) < NEARLY:  # only one of the two is determined
+        total = difference = total if abs(u) > abs(v) else difference
+    angles = (total - difference) / 2, 2 * math.atan2(abs(v), abs(u)), (total + difference) / 2
+    return [Turn(qubit, axis, nearly_exact(angle)) for axis, angle in zip((Z, Y, Z), angles, strict=True)]
+
+
+def diagonalised(run: Run) -> tuple[Run, Angle, float]:
+    """A run V and an angle for which the run is V Rz(angle) V†, and a bound on the error of that."""
+    matrix = run_matrix(run)
+    u, v = matrix[:, 0]
+    x, y, z = -v.imag, v.real, -u.imag
+    azimuth = math.atan2(y, x) if math.hypot(x, y) > NEARLY else 0.0
+    frame = ((Y, nearly_exact(math.atan2(math.hypot(x, y), z))), (Z, nearly_exact(azimuth)))
+    angle = nearly_exact(2 * math.atan2(math.hypot(x, y, z), u.real))
+    made = (*inverse_run(frame), (Z, angle), *frame)
+    gap, slack = operator_norm(matrix - run_matrix(made)), rounding(2, len(run) + len(made))
+    # Unequal products of so few exact turns are far further apart than this.
+    is_exact = gap < slack and all(turn.is_multiple(4) for _, turn in run) and all(a.is_multiple(2) for _, a in made)
+    return frame, angle, 0.0 if is_exact else gap + slack
+
+
+def inverse_run(run: Run) -> Run:
+    return tuple((axis, -angle) for axis, angle in reversed(run))
+
+
+def nearly_exact(angle: float) -> Angle:
+    return Angle.of(float(angle)).snapped(NEARLY)[0]
+
+
+def compare(wanted: Matrix, made: Matrix, gates: int) -> tuple[Angle, float]:
+    """Twice the phase that brings `made` nearest to `wanted`, and a bound on the operator norm of what is left."""
+    double_phase = nearly_exact(2 * cmath.phase(np.vdot(made, wanted)))
+    gap = operator_norm(wanted - cmath.exp(0.5j * double_phase.radians()) * made)
+    return double_phase, gap + rounding(len(wanted), gates)
+
+
+def operator_norm(matrix: Matrix) -> float:
+    return float(np.linalg.norm(matrix, 2))
+
+
+def rounding(dimension: int, gates: int) -> float:
+    """Bounds the error of multiplying that many small unitaries in doubles."""
+    return (gates + 4) * dimension * 2.0**-49
