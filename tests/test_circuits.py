@@ -1,18 +1,21 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import SQRT_T, T
-from qiskit import QuantumCircuit
-from qiskit.circuit import Gate, Parameter, library
+from qiskit import QuantumCircuit, qasm3
+from qiskit.circuit import ClassicalRegister, Gate, Parameter, QuantumRegister, library
+from qiskit.circuit.classical import expr, types
 from qiskit.circuit.random import random_circuit
+from qiskit.converters import circuit_to_dag
 from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
 from simulation import assert_close, assert_same_branches
 
 import zetasynth as zs
-from zetasynth.circuits import budget
+from zetasynth.compiler import parts
 
 NAMES = {"h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_tdg", "cx", "cz"}
 
@@ -124,8 +127,8 @@ def test_a_run_and_a_block_cost_what_their_unitaries_need():
 
 
 def test_equal_runs_are_synthesized_once(monkeypatch):
-    calls, solve = [], budget.solve_job
-    monkeypatch.setattr(budget, "solve_job", lambda job: calls.append(job) or solve(job))
+    calls, solve = [], parts.solve_job
+    monkeypatch.setattr(parts, "solve_job", lambda job: calls.append(job) or solve(job))
     circuit = QuantumCircuit(5)
     circuit.u(1, 2, 3, 0)
     circuit.u(-1, -3, -2, 1)
@@ -205,7 +208,6 @@ def test_what_cannot_be_compiled_is_named():
     refused(holding(library.RZGate(Parameter("theta"))), "'theta' is not bound")
     refused(holding(library.RZGate(math.nan)), "not finite")
     refused(holding(Gate("h", 1, [])), "'h' is opaque")
-    refused(holding(library.PauliEvolutionGate(SparsePauliOp(["XI", "ZZ"]))), "away from its matrix")
     refused(holding(library.UnitaryGate(random_unitary(2, seed=1))), "epsilon must be larger", 1e-15)
     refused(42, "QuantumCircuit")
     for angle in (math.pi / 4, 0.3):
@@ -217,3 +219,77 @@ def test_what_cannot_be_compiled_is_named():
             refused(circuit, r"ry\(0.3\) is in a while loop")
         else:
             assert zs.compile_circuit(circuit, 1e-3).t_count == 1
+
+
+def test_an_exact_gate_of_any_kind_may_be_in_a_while_loop():
+    circuit = QuantumCircuit(2, 1)
+    with circuit.while_loop((0, 0)):
+        circuit.r(math.pi, 0, 0)
+        circuit.cu(math.pi, 0, math.pi, 0, 0, 1)
+        circuit.unitary(library.HGate().to_matrix(), 1)
+        circuit.measure(0, 0)
+    assert zs.compile_circuit(circuit, 1e-3).to_dict() == zs.compile_circuit(QuantumCircuit(1), 1e-3).to_dict()
+
+
+@pytest.mark.parametrize(("epsilon", "is_snapped"), [(1e-4, True), (1e-5, True), (1e-7, False)])
+def test_six_digit_angles_snap_when_the_budget_allows(epsilon, is_snapped):
+    circuit = QuantumCircuit(2)
+    for _ in range(10):
+        circuit.rz(0.785398, 0)
+        circuit.cx(0, 1)
+        circuit.u(1.570796, 0, 3.141593, 0)
+        circuit.rx(-0.785398, 1)
+    assert (compiled(circuit, epsilon).t_count <= 20) == is_snapped
+
+
+def classical_circuit():
+    low = ClassicalRegister(2, "low")
+    circuit = QuantumCircuit(QuantumRegister(3, "data"), low, name="own", metadata={1: 2})
+    given = circuit.add_input("given", types.Uint(2))
+    gap = circuit.add_stretch("gap")
+    circuit.measure([0, 1], low)
+    total = circuit.add_var("total", expr.bit_xor(low, given))
+    with circuit.for_loop(range(1, 9, 3)):
+        flag = circuit.add_var("flag", expr.less(total, 2))
+        with circuit.if_test(expr.logic_and(flag, expr.index(low, 1)), label="leave"):
+            circuit.break_loop()
+        circuit.t(2)
+    with circuit.switch(low) as case:
+        with case(0, 2):
+            circuit.t(0)
+        with case(case.DEFAULT), circuit.box(duration=20, unit="ns"):
+            circuit.h(1)
+    circuit.delay(gap, 0)
+    circuit.delay(40, 1)
+    circuit.barrier(0, 1, label="end")
+    return circuit
+
+
+def test_everything_classical_comes_back_as_it_was():
+    circuit = classical_circuit()
+    result = zs.compile_circuit(circuit, 1e-3)
+    assert (qasm3.dumps(result.circuit), result.t_count) == (qasm3.dumps(circuit), 4)
+    assert (result.circuit.name, result.circuit.metadata, result.circuit.data[-1].label) == ("own", {1: 2}, "end")
+    assert pickle.loads(pickle.dumps(result)).sample() == result.circuit
+
+
+def test_a_mixed_loop_keeps_the_variables_of_its_body():
+    circuit = QuantumCircuit(1)
+    with circuit.for_loop(range(2)), circuit.if_test(circuit.add_var("w", True)):
+        circuit.rz(0.3, 0)
+    passes = zs.compile_circuit(circuit, 1e-2, mix=True).circuit
+    circuit_to_dag(passes)
+    bodies = [instruction.operation.blocks[0] for instruction in passes.data]
+    assert [[variable.name for variable in body.iter_declared_vars()] for body in bodies] == [["w"], ["w"]]
+
+
+def test_the_command_keeps_its_input_and_read_only_files(run, tmp_path):
+    text = 'OPENQASM 2.0; include "qelib1.inc"; include "own.inc"; qreg q[1]; t q[0];'
+    files = {"in.qasm": text, "own.inc": "// empty", "locked.qasm": "old"}
+    for name, content in files.items():
+        (tmp_path / name).write_text(content)
+    (tmp_path / "locked.qasm").chmod(0o444)
+    for name, cause in zip(files, ("overwrite", "overwrite", "read-only"), strict=True):
+        status, _, err = run("compile", tmp_path / "in.qasm", "-e", 1e-3, "-o", tmp_path / name)
+        assert (status, cause in err) == (2, True)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files

@@ -7,8 +7,11 @@ LAYERS = [
     "cli",
     "__init__",
     "paper",
-    "qiskit",
     "circuits",
+    "qiskit",
+    "qasm",
+    "compiler",
+    "program",
     "batch",
     "mixing",
     "synthesis",
@@ -31,3 +34,14 @@ def test_imports_point_one_way():
                 names = [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]
                 upward += [(path.name, name) for name in names if rank(name) < rank(parts[0])]
     assert upward == []
+
+
+def test_only_adapters_and_borrowed_decompositions_import_an_sdk():
+    importers = set()
+    for room in ("program", "compiler", "qasm", "cli"):
+        for path in (PACKAGE / room).glob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+                names += [node.module or ""] if isinstance(node, ast.ImportFrom) else []
+                importers |= {path.name for name in names if name.split(".")[0] == "qiskit"}
+    assert importers == {"borrowed.py"}

@@ -9,16 +9,22 @@ import math
 import os
 import random
 import sys
+import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..circuits import compile_circuit, require
+from ..algebra.gate_sets import CLIFFORD_T
+from ..circuits import qasm_lines
 from ..cost_model import catalyst_cost
-from ..errors import InputError
+from ..errors import InputError, require
+from ..files import refuse_overwriting, replacing
+from ..mixing.mixture import random_bytes
 from ..options import check_count, check_options
 from .arguments import add_command, add_search_options, print_fields, search_options
 
 if TYPE_CHECKING:
-    from ..circuits.compiler import CompiledCircuit
+    from ..compiler.settings import Settings
+    from ..program.form import Program
     from .arguments import Commands
 
 _MAX_SAMPLES = 100_000
@@ -39,39 +45,48 @@ def add_commands(commands: Commands) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    check_options(args.epsilon, **search_options(args))
+    from ..compiler.pipeline import compile_program
+    from ..compiler.settings import Settings
+    from ..qasm import reading
+
+    options = check_options(args.epsilon, **search_options(args))
+    settings = Settings(options, mix=args.mix, catalyze=args.catalyze, progress=sys.stderr.isatty())
     paths = _output_paths(args)
     require("qiskit", "qiskit")
-    from ..circuits.qasm import reading, writing
-    from ..files import replacing
-
-    circuit, version = reading.load(args.input)
+    source = reading.load(args.input)
+    for path in paths:
+        refuse_overwriting(path, (args.input, *source.files))
     rng = random.Random(args.seed)
     with contextlib.ExitStack() as files:
         # Opened first, so that a bad path does not waste a long compilation; all are kept or none.
         drafts = [None if path == "-" else files.enter_context(replacing(path)) for path in paths]
-        options: dict[str, Any] = search_options(args) | {"mix": args.mix, "progress": sys.stderr.isatty()}
-        compiled = compile_circuit(circuit, args.epsilon, catalyze=args.catalyze, seed=rng.getrandbits(64), **options)
-        report = compiled.to_dict()
+        plan = compile_program(source.program, settings)
+        written, first = plan.realise(random_bytes(rng.getrandbits(64)))
+        report = first._asdict()
         if args.sqrt_t:
-            plain_cost = math.inf
-            options["gate_set"] = "clifford+t"
-            with contextlib.suppress(InputError):  # an exact √T in a while loop has no Clifford+T form
-                plain_cost = compile_circuit(circuit, args.epsilon, **options).expected_cost
-            report |= _catalyst_report(args, compiled, plain_cost)
+            report |= _catalyst_report(args, first.expected_cost, _clifford_t_cost(source.program, settings))
         for number, draft in enumerate(drafts):
-            sample = compiled.sample(rng) if number else compiled.circuit
-            text = writing.dumps(sample, args.qasm_version or (3 if writing.needs_version_3(sample) else version))
-            if draft:
-                draft.write_text(text, encoding="utf-8")
-            else:
-                sys.stdout.write(text)
+            sample = plan.realise(random_bytes(rng))[0] if number else written
+            lines = qasm_lines(sample, args.qasm_version, source.version)
+            with draft.open("w", encoding="utf-8") if draft else contextlib.nullcontext(sys.stdout) as file:
+                file.writelines(lines)
     with contextlib.redirect_stdout(sys.stderr if args.output == "-" else sys.stdout):
         if args.json:
             print(json.dumps(report))
         else:
             _describe(args, report)
     return 0
+
+
+def _clifford_t_cost(program: Program, settings: Settings) -> float:
+    from ..compiler.pipeline import compile_program
+
+    plain = replace(settings, options=replace(settings.options, gate_set=CLIFFORD_T), catalyze=False)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # they have been given once
+            return compile_program(program, plain).realise(random_bytes(0))[1].expected_cost
+    except InputError:  # an exact √T in a while loop has no Clifford+T form
+        return math.inf
 
 
 def _output_paths(args: argparse.Namespace) -> list[str]:
@@ -85,10 +100,10 @@ def _output_paths(args: argparse.Namespace) -> list[str]:
     return [f"{stem}-{number:0{len(str(args.samples))}}{suffix}" for number in range(1, args.samples + 1)]
 
 
-def _catalyst_report(args: argparse.Namespace, compiled: CompiledCircuit, plain_cost: float) -> dict[str, Any]:
+def _catalyst_report(args: argparse.Namespace, expected_cost: float, plain_cost: float) -> dict[str, Any]:
     """A catalyzed circuit's cost already holds its catalyst."""
     startup = catalyst_cost(args.epsilon)
-    total = compiled.expected_cost + (0 if args.catalyze else startup)
+    total = expected_cost + (0 if args.catalyze else startup)
     known_cost = plain_cost if plain_cost < math.inf else None
     return {"catalyst_cost": startup, "clifford_t_cost": known_cost, "repays_catalyst": total < plain_cost}
 

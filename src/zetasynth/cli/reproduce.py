@@ -7,8 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..circuits import require
-from ..errors import InputError, quote
+from ..errors import InputError, quote, require
 from ..options import check_count
 from .arguments import add_command, add_workers
 

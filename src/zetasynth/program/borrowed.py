@@ -37,9 +37,10 @@ def clifford_circuit(matrix: Matrix) -> Block | None:
     require("qiskit", "qiskit")
     from qiskit.exceptions import QiskitError
     from qiskit.quantum_info import Clifford
+    from qiskit.synthesis import synth_clifford_greedy
 
     try:
-        return _block(Clifford.from_matrix(matrix).to_circuit())
+        return _block(synth_clifford_greedy(Clifford.from_matrix(matrix)))
     except QiskitError:
         return None
 

@@ -1,4 +1,4 @@
-"""The inverse of a gate, and a gate under control. Both take and give blocks of gates."""
+"""The inverse of a gate, and a gate under control. Both take and give blocks of gates and barriers."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,6 +7,7 @@ from ..algebra.cliffords import Z
 from . import numeric
 from .angle import HALF_TURN, ZERO, Angle
 from .form import (
+    Barrier,
     Block,
     CliffordGate,
     ControlledPhase,
@@ -70,7 +71,7 @@ def _inverse(operation: Operation) -> Operation:
         return replace(operation, run=numeric.inverse_run(operation.run))
     if isinstance(operation, ControlledPhase):
         return replace(operation, angle=-operation.angle)
-    assert isinstance(operation, Link | ControlledX)
+    assert isinstance(operation, Link | ControlledX | Barrier)
     return operation
 
 
@@ -79,6 +80,8 @@ def _cancelling(operations: list[Operation]) -> set[int]:
     stacks: dict[int, list[int]] = {}
     closed, paired = set[int](), set[int]()
     for index, operation in enumerate(operations):
+        if isinstance(operation, Barrier):
+            continue
         own, wanted = [stacks.setdefault(qubit, []) for qubit in qubits_of(operation)], _inverse(operation)
         recent = (i for i in reversed(own[0][-_REACH:]) if i not in closed)
         partner = next((i for i in recent if operations[i] == wanted), None)
@@ -119,9 +122,11 @@ class _Controlling:
                 emit(ControlledPhase((*controls, item.control, item.target), HALF_TURN))
             elif isinstance(item, ControlledX | ControlledRun):
                 emit(replace(item, controls=controls + item.controls))
-            else:
-                assert isinstance(item, ControlledPhase)
+            elif isinstance(item, ControlledPhase):
                 emit(ControlledPhase(controls + item.qubits, item.angle))
+            else:
+                assert isinstance(item, Barrier)
+                emit(item)
 
     def finish(self) -> None:
         phase = self.double_phase.half()

@@ -232,7 +232,7 @@ class Block:
             self.rounded_gate = self.rounded_gate or gate
 
     def extend(self, other: Block, qubits: Sequence[int] | None = None) -> None:
-        """Appends the other block. If that has gates only, its qubit k can be put on `qubits[k]`."""
+        """Appends the other block. If that has only gates and barriers, its qubit k can be put on `qubits[k]`."""
         if len(self.operations) + len(other.operations) > MAX_OPERATIONS:
             raise too_many_gates()
         self.operations += other.operations if qubits is None else [moved(op, qubits) for op in other.operations]
@@ -281,7 +281,8 @@ class Program:
 
     def _new_register(self, name: str, start: int, count: int) -> Register:
         variables = (variable for block, _ in self.body.nested() for variable in block.variables)
-        taken = {item.name for item in (*self.qubit_registers, *self.bit_registers, *self.inputs, *variables)}
+        taken = {register.name for register in (*self.qubit_registers, *self.bit_registers)}
+        taken |= {variable.name for variable in (*self.inputs, *variables)}
         while name in taken:
             name += "_"
         return Register(name, tuple(range(start, start + count)))
@@ -312,8 +313,8 @@ def moved(operation: Operation, qubits: Sequence[int]) -> Operation:
     if isinstance(operation, ControlledX | ControlledRun):
         controls = tuple(qubits[q] for q in operation.controls)
         return replace(operation, controls=controls, target=qubits[operation.target])
-    assert isinstance(operation, ControlledPhase), "only gates can be moved"
-    return ControlledPhase(tuple(qubits[q] for q in operation.qubits), operation.angle)
+    assert isinstance(operation, ControlledPhase | Barrier), "only gates and barriers can be moved"
+    return replace(operation, qubits=tuple(qubits[q] for q in operation.qubits))
 
 
 def with_bodies(flow: Flow, change: Callable[[Block], Block]) -> Flow:

@@ -169,9 +169,9 @@ def _shannon(matrix: Matrix, qubits: tuple[int, ...]) -> Block:
     after, angles, before = cossin(matrix, half, half, separate=True)
     cosines, sines = np.diag(np.cos(angles)), np.diag(np.sin(angles))
     made = block_diag(*after) @ np.block([[cosines, -sines], [sines, cosines]]) @ block_diag(*before)
-    block = _demultiplexed(*before, lower, top)
+    block = _demultiplexed(before[0], before[1], lower, top)
     block.extend(diagonals.uniformly_controlled(lower, top, Y, 2 * angles))
-    block.extend(_demultiplexed(*after, lower, top))
+    block.extend(_demultiplexed(after[0], after[1], lower, top))
     block.charge(numeric.operator_norm(made - matrix) + numeric.rounding(len(matrix), 4))
     if len(qubits) > _MAX_VERIFIED_QUBITS:
         return block

@@ -47,7 +47,7 @@ def power(block: Block, exponent: float) -> Block:
 
 
 def _is_worth_repeating(block: Block, width: int, count: int) -> bool:
-    """Exact gates stay exact. Up to two qubits, the compiler itself multiplies repeats out, unless they get controls."""
+    """Exact gates stay exact. Others are repeated while that costs less than a general matrix would."""
     general_cost = 4**width * ROUGH.approximation
     return matrices.is_exact(block) or count * rough_cost(block.operations) <= general_cost
 

@@ -116,7 +116,7 @@ class Multicontrol:
         """For a run of the form P, Q, P, whose last turns may be missing (Barenco et al.)."""
         outer = run[0][0]
         padding = ((_other_axis(outer), ZERO), (outer, ZERO))
-        (_, first), (inner, middle), (_, last) = (*run, *padding[len(run) - 1 :])
+        (_, first), (inner, middle), (_, last) = run + padding[len(run) - 1 :]
         flip = self._reversal(controls, idle, outer, inner)
 
         def turns(*pairs: tuple[int, Angle]) -> list[Turn]:
@@ -151,14 +151,14 @@ class Multicontrol:
                 result.operations.append(operation)
         return result
 
-    def circuit(
-        self, gate: ControlledX | ControlledRun | ControlledPhase, idle: int
-    ) -> tuple[Block, tuple[int, ...]]:
+    def circuit(self, gate: ControlledX | ControlledRun | ControlledPhase, idle: int) -> tuple[Block, tuple[int, ...]]:
         """Also the gate's qubits, in the order of their positions."""
         if isinstance(gate, ControlledPhase):
             return self.phase(len(gate.qubits) - 1, idle, gate.angle), gate.qubits
         controls, qubits = len(gate.controls), (*gate.controls, gate.target)
-        return self.flip(controls, idle) if isinstance(gate, ControlledX) else self.run(controls, idle, gate.run), qubits
+        return self.flip(controls, idle) if isinstance(gate, ControlledX) else self.run(
+            controls, idle, gate.run
+        ), qubits
 
 
 def _is_short_enough(controls: int) -> bool:

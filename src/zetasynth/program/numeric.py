@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..algebra.cliffords import X, Y, Z
 from .angle import Angle
-from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Operation, Run, Turn
+from .form import Barrier, Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Operation, Run, Turn
 from .gates import CLIFFORD_TURNS
 
 Matrix = NDArray[np.complex128]
@@ -46,6 +46,8 @@ def product(operations: Sequence[Operation], qubits: Sequence[int]) -> Matrix:
     masks = {qubit: 1 << position for position, qubit in enumerate(qubits)}
     rows, matrix = np.arange(size), np.eye(size, dtype=complex)
     for operation in operations:
+        if isinstance(operation, Barrier):
+            continue
         controls, target, gate = _as_controlled(operation)
         if controls:
             mask = sum(masks[control] for control in controls)

@@ -2,7 +2,6 @@
 
 import itertools
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
@@ -11,11 +10,11 @@ from flint import arb
 from numpy.typing import NDArray
 
 from ..algebra import balls
-from ..algebra.cliffords import SPELLINGS, Clifford
+from ..algebra.cliffords import SPELLINGS, Clifford, Z
 from ..algebra.words import Syllable, Word
-from ..angles import evaluate_angle
+from ..program.angle import ZERO
+from ..program.form import Run
 from ..targets import Target, Unitary
-from .program import Run
 
 
 @dataclass(frozen=True)
@@ -26,12 +25,7 @@ class RunTarget(Target):
         # Radii can double with each product. Multiplying in pairs keeps that to a few bits.
         bits += 8 + 2 * len(self.run).bit_length()
         with balls.Precision(bits):
-            factors = [
-                balls.rotation(
-                    axis, arb.pi() * (eighths % 32) / 8 + (evaluate_angle(Fraction(rest), bits) if rest else 0)
-                )
-                for axis, (eighths, rest) in self.run
-            ]
+            factors = [balls.rotation(axis, angle.enclosure(bits)) for axis, angle in self.run or ((Z, ZERO),)]
             while len(factors) > 1:
                 factors = [*map(balls.multiply, factors[1::2], factors[::2]), *factors[len(factors) & -2 :]]
             return Unitary(factors[0], arb(0))
@@ -39,7 +33,7 @@ class RunTarget(Target):
 
 def exact_word(run: Run) -> Word:
     """Of a run whose angles are all multiples of π/8."""
-    return Word.product(Syllable(axis, angle.eighths) for axis, angle in reversed(run))
+    return Word.product(Syllable(axis, int(angle.eighths)) for axis, angle in reversed(run))
 
 
 class Symmetry(NamedTuple):

@@ -1,6 +1,7 @@
 """zetasynth inside Qiskit's transpiler."""
 
-from .circuits.gates import SqrtTdgGate, SqrtTGate
-from .circuits.transpiler import ZetasynthPass, clifford_target
+from .gates import SqrtTdgGate, SqrtTGate
+from .targets import clifford_target
+from .transpiler import ZetasynthPass
 
 __all__ = ["SqrtTGate", "SqrtTdgGate", "ZetasynthPass", "clifford_target"]

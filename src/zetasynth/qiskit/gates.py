@@ -1,11 +1,12 @@
 """Our gates as Qiskit objects."""
 
+import math
 from typing import Any
 
 import numpy as np
 from qiskit.circuit import Gate, QuantumCircuit, library
 
-from .program import EIGHTH
+from ..program.spelling import LINK_GATES, ONE_QUBIT_GATES
 
 
 class RootGate(Gate):  # type: ignore[misc]
@@ -14,10 +15,10 @@ class RootGate(Gate):  # type: ignore[misc]
     def _define(self) -> None:
         # u1 is the name of p that every OpenQASM reader knows.
         self.definition = QuantumCircuit(1)
-        self.definition.append(library.U1Gate(self.sign * EIGHTH), [0])
+        self.definition.append(library.U1Gate(self.sign * math.pi / 8), [0])
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return np.diag([1, np.exp(1j * self.sign * EIGHTH)]).astype(dtype or complex)
+        return np.diag([1, np.exp(1j * self.sign * math.pi / 8)]).astype(dtype or complex)
 
     def inverse(self, annotated: bool = False) -> Gate:
         return SqrtTdgGate() if self.sign > 0 else SqrtTGate()
@@ -42,5 +43,5 @@ class SqrtTdgGate(RootGate):
 
 
 ROOT_GATES = {"sqrt_t": SqrtTGate(), "sqrt_tdg": SqrtTdgGate()}
-_STANDARD = library.get_standard_gate_name_mapping()
-GATES = {name: _STANDARD[name] for name in ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx", "cz")} | ROOT_GATES
+STANDARD_GATES = library.get_standard_gate_name_mapping()
+GATES = {name: ROOT_GATES.get(name) or STANDARD_GATES[name] for name in (*ONE_QUBIT_GATES, *LINK_GATES)}

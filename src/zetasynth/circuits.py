@@ -1,0 +1,133 @@
+"""Whole circuits: from a Qiskit circuit or OpenQASM, through the compiler, and back."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, quote, require
+from .files import decode
+from .mixing.mixture import RandomBytes, random_bytes
+from .options import check_options, refuse_unknown
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from qiskit import QuantumCircuit
+
+    from .compiler.pipeline import Plan
+    from .program.form import Program
+    from .qiskit.shell import Shell
+
+
+@dataclass(frozen=True)
+class CompiledCircuit:
+    """Counts include every branch, and a for loop's body as often as it runs."""
+
+    t_count: int
+    sqrt_t_count: int
+    cost: float
+    expected_cost: float
+    """The mean over samples and over the outcomes of injections; otherwise equal to `cost`."""
+    error_bound: float
+    """A rigorous bound on the distance from the original circuit; at most epsilon."""
+    _written: Program = field(repr=False)
+    _plan: Plan = field(repr=False, compare=False)
+    _shell: Shell | None = field(repr=False, compare=False)
+
+    @cached_property
+    def circuit(self) -> QuantumCircuit:
+        """Built when it is first asked for. For a mixed circuit, one sample; the counts and `cost` are that one's."""
+        from .qiskit.writing import to_circuit
+
+        return to_circuit(self._written, self._shell)
+
+    def sample(self, rng: Any = None) -> QuantumCircuit:
+        """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
+        return realised(self._plan, random_bytes(rng), self._shell).circuit
+
+    def to_qasm(self, version: int | None = None) -> str:
+        """By default in version 2, if that can express the circuit."""
+        return "".join(qasm_lines(self._written, version, 2))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The numbers, ready for JSON."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, int | float)}
+
+
+def compile_circuit(
+    circuit: QuantumCircuit | str | os.PathLike[str],
+    epsilon: float,
+    *,
+    gate_set: str = "clifford+t",
+    sqrt_t_cost: float = 3,
+    effort: str = "default",
+    mix: bool = False,
+    seed: int = 0,
+    catalyze: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    **unknown: Any,
+) -> CompiledCircuit:
+    """Compile a circuit to Clifford+T or Clifford+√T, with a total error of at most epsilon.
+
+    >>> import zetasynth as zs
+    >>> source = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; rz(0.3) q[0]; cx q[0], q[1]; rz(-0.3) q[0];'
+    >>> compiled = zs.compile_circuit(source, 1e-6)
+    >>> compiled.t_count, compiled.error_bound
+    (0, 0.0)
+
+    Args:
+        circuit: A `QuantumCircuit`, the text of an OpenQASM 2 or 3 program, or the path of one.
+        epsilon: The bound on the error of the whole circuit.
+        mix: Use mixtures. The bound then holds for the average over circuits from ``sample``, one for each shot.
+        seed: For the one sample that a mixed result holds as ``circuit``.
+        catalyze: Replace √T by Clifford+T, measurement and feed-forward.
+
+    The other arguments are those of `synthesize` and `synthesize_many`.
+    """
+    from .compiler.pipeline import compile_program
+    from .compiler.settings import Settings
+
+    refuse_unknown(unknown)
+    options = check_options(epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort, workers=workers)
+    settings = Settings(options, mix=mix, catalyze=catalyze, executor=executor, progress=progress)
+    source = random_bytes(seed)
+    require("qiskit", "qiskit")
+    program, shell = _read(circuit)
+    return realised(compile_program(program, settings), source, shell)
+
+
+def realised(plan: Plan, source: RandomBytes, shell: Shell | None) -> CompiledCircuit:
+    written, report = plan.realise(source)
+    return CompiledCircuit(**report._asdict(), _written=written, _plan=plan, _shell=shell)
+
+
+def qasm_lines(written: Program, version: int | None, preferred: int) -> Iterator[str]:
+    """Without a version, in the preferred one if that can express the program."""
+    from .qasm import writing
+
+    if version not in (None, 2, 3):
+        raise InputError(f"the OpenQASM version must be 2 or 3, not {quote(version)}")
+    return writing.lines(written, version or (3 if writing.needs_version_3(written) else preferred))
+
+
+def _read(source: object) -> tuple[Program, Shell | None]:
+    if isinstance(source, str | os.PathLike):
+        from .qasm import reading
+
+        if isinstance(source, str) and (";" in source or "\n" in source) and not os.path.isfile(source):
+            return reading.parse(decode(source.encode(errors="replace")), Path()).program, None
+        return reading.load(source).program, None
+    from qiskit import QuantumCircuit
+
+    from .qiskit.reading import to_program
+
+    if not isinstance(source, QuantumCircuit):
+        raise InputError(f"the circuit must be a QuantumCircuit, OpenQASM text or a path, not {quote(source)}")
+    return to_program(source)

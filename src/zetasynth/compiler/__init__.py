@@ -1,0 +1,1 @@
+"""Passes from program to program, one to a file. `pipeline` lists them in order."""

@@ -1,0 +1,87 @@
+"""Shares a circuit's error among its inexact parts, and synthesizes each class of equal parts once.
+
+A part costs about 3 log2(1/error) whatever it is, so equal shares are best. Most parts use only some of theirs.
+They are therefore done in rounds, and each round is given what the earlier ones left.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from ..batch import rough_seconds
+from ..errors import InputError
+from ..options import MIN_EPSILON
+from ..parallel import Workers, progress_bar
+from ..program.spelling import Choice
+from .parts import Job, Part, approximate
+from .runs import Canonical, canonical
+from .settings import Settings
+
+_USED = 0.78  # the mean distance of an optimal circuit over its epsilon, and a little more
+_ROUNDS = 5  # a round takes this fraction of what is left
+
+
+@dataclass
+class _Class:
+    members: list[tuple[Part, Canonical]] = field(default_factory=list)
+    weight: float = 0
+
+    @property
+    def clifford_distance(self) -> float:
+        return self.members[0][1].clifford_distance
+
+
+class Budget:
+    def __init__(self, weights: dict[Part, float], allowance: float, settings: Settings) -> None:
+        """`weights` says how often each part occurs."""
+        self.weights, self.settings, self.left = weights, settings, allowance * (1 - 1e-6)
+        self.share = self.left / sum(weights.values())
+        if self.share < MIN_EPSILON * 2**12:
+            raise InputError(f"epsilon leaves {self.share:.2g} for each gate, which is too little")
+        # Members of a class differ by far less than this.
+        self.slack = self.share * 2**-24
+        classes: dict[tuple[object, ...], _Class] = {}
+        for part, weight in weights.items():
+            form = canonical(part.run, 4 - math.floor(math.log2(self.slack)))
+            equal = classes.setdefault((form.key, part.gate_set), _Class())
+            equal.members.append((part, form))
+            equal.weight += weight
+        self.classes = list(classes.values())
+
+    def spend(self, pool: Workers) -> dict[Part, Choice]:
+        choices, options, mix = {}, self.settings.options, self.settings.mix
+        seconds = rough_seconds(replace(options, epsilon=Fraction(self.share)), mix)
+        pool.expect(len(self.classes), seconds)
+        with progress_bar(len(self.classes), self.settings.progress) as advance:
+            for batch in self._rounds():
+                jobs = [Job(c.members, replace(options, epsilon=e), Fraction(self.slack), mix) for c, e in batch]
+                for job, answers in zip(jobs, pool.map(approximate, jobs, seconds), strict=True):
+                    for (part, _), choice in zip(job.members, answers, strict=True):
+                        choices[part] = choice
+                        self.left -= self.weights[part] * choice.error
+                    advance()
+        return choices
+
+    def _rounds(self) -> Iterator[list[tuple[_Class, Fraction]]]:
+        """Reads `self.left` afresh for each round."""
+        # A part this near a Clifford saves more by becoming it than the others lose by the error that takes.
+        worthwhile = self.share * (1 if self.settings.mix else max(1, math.log(1 / self.share) / 2))
+        room, free, rest = self.left / 2, [], []
+        for equal in sorted(self.classes, key=lambda equal: equal.clifford_distance):
+            epsilon = max(equal.clifford_distance * 1.001, self.share * 2**-10)
+            if epsilon < min(worthwhile, 0.3) and equal.weight * epsilon * 1.02 < room:
+                room -= equal.weight * epsilon * 1.02
+                free.append((equal, Fraction(epsilon)))
+            else:
+                rest.append(equal)
+        yield free
+        rest.sort(key=lambda equal: -equal.weight)
+        used = 1 if self.settings.mix else _USED
+        while rest:
+            count = -(-len(rest) // _ROUNDS)
+            now, rest = rest[:count], rest[count:]
+            error = self.left / (sum(c.weight for c in now) + used * sum(c.weight for c in rest))
+            # Keep back the slack, and the gap between the distance and the operator norm.
+            epsilon = error * math.sqrt(1 - min(error, 1) ** 2 / 4) * (1 - 1e-9) - 2 * self.slack
+            yield [(equal, Fraction(min(epsilon, 0.5))) for equal in now]

@@ -1,0 +1,123 @@
+"""Merges rotations that commute together, however many Cliffords lie between them.
+
+Each turn that is not a Clifford is a rotation about some Pauli operator, as seen from the start of the circuit.
+Two about the same operator merge if everything between them commutes with it. The merged turn can then
+stand in the place of any of its members, and goes where a run has to be approximated anyway.
+"""
+
+import collections
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ..program.angle import ZERO, Angle
+from ..program.form import Block, Fence, Link, Operation, Turn, qubits_of
+from .paulis import Frame
+
+_WINDOW = 1000  # how far back a partner is sought; this keeps the time linear
+
+_Operator = tuple[int, int]
+"""A Pauli operator without its phase."""
+
+
+class _Member(NamedTuple):
+    position: int
+    """Among the operations."""
+    sign: int
+    run: tuple[int, int]
+    """Its qubit, and how many runs that qubit has had."""
+
+
+@dataclass(slots=True)
+class _Rotation:
+    angle: Angle
+    phase: int
+    """Of its Pauli operator; a member's can differ by a sign."""
+    members: list[_Member]
+    position: int = 0
+    """In the history."""
+
+
+class _History:
+    """The recent operators that a rotation cannot pass unless it commutes with them."""
+
+    def __init__(self) -> None:
+        self.operators: dict[int, _Operator] = {}
+        self.rotations: dict[_Operator, _Rotation] = {}
+        self.end = 0
+
+    def push(self, operator: _Operator, rotation: _Rotation | None = None) -> None:
+        self.operators[self.end] = operator
+        if rotation:
+            rotation.position, self.rotations[operator] = self.end, rotation
+        self.end += 1
+        old = self.operators.pop(self.end - _WINDOW, None)
+        if old in self.rotations and self.rotations[old].position == self.end - _WINDOW:
+            del self.rotations[old]
+
+    def take_partner(self, x: int, z: int) -> _Rotation | None:
+        rotation = self.rotations.pop((x, z), None)
+        if rotation is None:
+            return None
+        for position in range(rotation.position + 1, self.end):
+            if (other := self.operators.get(position)) and ((x & other[1]) ^ (z & other[0])).bit_count() & 1:
+                return None
+        del self.operators[rotation.position]
+        return rotation
+
+
+def merge(block: Block, step: int, tolerance: float) -> Block:
+    """Also makes angles exact where that costs at most the tolerance. Multiples of `step` eighths are exact."""
+    frame, history, error = Frame(), _History(), 0.0
+    result: list[Operation | None] = list(block.operations)
+    rotations: list[_Rotation] = []
+    runs: collections.Counter[int] = collections.Counter()
+    for position, operation in enumerate(block.operations):
+        if not isinstance(operation, Turn):
+            for qubit in qubits_of(operation):
+                runs[qubit] += 1
+            if isinstance(operation, Link):
+                frame.link(operation)
+            else:
+                assert isinstance(operation, Fence)
+                for obstacle in frame.obstacles(operation):
+                    history.push(obstacle[:2])
+            continue
+        qubit, axis, angle = operation
+        if not angle.is_multiple(4):
+            x, z, phase = frame.pauli(qubit, axis)
+            if not (rotation := history.take_partner(x, z)):
+                rotations.append(rotation := _Rotation(ZERO, phase, []))
+            sign = 1 if phase == rotation.phase else -1
+            rotation.angle, slip = rotation.angle.plus(angle, sign).snapped(tolerance)
+            error += slip
+            result[position] = None
+            if not rotation.angle.is_multiple(4):
+                rotation.members.append(_Member(position, sign, (qubit, runs[qubit])))
+                history.push((x, z), rotation)
+                continue
+            rotation.members.clear()
+            angle = rotation.angle.times(sign)
+            result[position] = Turn(qubit, axis, angle)
+        frame.turn(qubit, axis, angle.eighths // 4)
+
+    for rotation, member in _place([rotation for rotation in rotations if rotation.members], step):
+        turn = block.operations[member.position]
+        assert isinstance(turn, Turn)
+        result[member.position] = Turn(turn.qubit, turn.axis, rotation.angle.times(member.sign))
+    return replace(block, operations=[op for op in result if op is not None], error=block.error + error)
+
+
+def _place(rotations: list[_Rotation], step: int) -> list[tuple[_Rotation, _Member]]:
+    """Greedily, so that few runs are inexact. Those with no choice go first, and the exact ones last."""
+    inexact = [rotation for rotation in rotations if not rotation.angle.is_multiple(step)]
+    demand = collections.Counter(member.run for rotation in inexact for member in rotation.members)
+    paid: set[tuple[int, int]] = set()
+    placed = []
+    for rotation in sorted(rotations, key=lambda rotation: (rotation.angle.is_multiple(step), len(rotation.members))):
+        chosen = max(rotation.members, key=lambda member: (member.run in paid, demand[member.run]))
+        if not rotation.angle.is_multiple(step):
+            paid.add(chosen.run)
+            for member in rotation.members:
+                demand[member.run] -= 1
+        placed.append((rotation, chosen))
+    return placed

@@ -1,0 +1,88 @@
+"""Puts a verified piece in the place of every run."""
+
+import collections
+import math
+import warnings
+
+from ..errors import InputError, quote
+from ..parallel import Workers
+from ..program.form import Block, Piece, PlacedRun, Program, Run, map_blocks, with_runs
+from ..program.prices import Estimate
+from ..program.spelling import Choice
+from ..synthesis import FLOAT_EPSILON
+from .budget import Budget
+from .parts import Part, exact_choice
+from .runs import exact_word
+from .settings import Settings, exact_step
+from .simplifying import estimate_for
+
+_DEAR_ROOT = 5  # above this price, an exact √T is sometimes worth approximating
+_MOST_ROUNDING = 0.99  # of epsilon
+
+
+def synthesized(program: Program, settings: Settings, pool: Workers) -> Program:
+    """The blocks' errors then include those of their pieces."""
+    epsilon, spent = float(settings.options.epsilon), _rounding_error(program)
+    if spent >= epsilon * _MOST_ROUNDING:
+        raise InputError(
+            f"lowering the circuit's gates in doubles costs an error of {spent:.2g}; epsilon must be larger"
+        )
+    choices, inexact = _sort_parts(program, settings)
+    if inexact:
+        if epsilon < FLOAT_EPSILON:
+            warnings.warn(
+                f"a circuit's angles are doubles, whose rounding can exceed epsilon {epsilon:g}", stacklevel=5
+            )
+        choices |= Budget(inexact, epsilon - spent, settings).spend(pool)
+
+    def with_pieces(block: Block, _: float) -> Block:
+        result, errors = block.emptied(), [block.error]
+        for item in with_runs(block.operations):
+            if isinstance(item, PlacedRun):
+                item = Piece((item.qubit,), choices[Part(item.run, settings.gate_set_of(item.qubit))])
+                errors.append(item.choice.error)
+            result.operations.append(item)
+        result.error = math.fsum(errors)
+        return result
+
+    return map_blocks(program, with_pieces)
+
+
+def _rounding_error(program: Program) -> float:
+    for block, repeats in program.body.nested():
+        if block.error and repeats == math.inf:
+            raise _unbounded(quote(block.rounded_gate) if block.rounded_gate else "with controls")
+    return program.body.total_error()
+
+
+def _sort_parts(program: Program, settings: Settings) -> tuple[dict[Part, Choice], dict[Part, float]]:
+    """The exact parts with their gates, and how often each of the others occurs."""
+    estimate = estimate_for(program, settings)
+    exact: dict[Part, Choice] = {}
+    inexact: dict[Part, float] = collections.defaultdict(float)
+    unbounded: set[Part] = set()
+    for block, repeats in program.body.nested():
+        runs = (item for item in with_runs(block.operations) if isinstance(item, PlacedRun))
+        for part, count in collections.Counter(Part(run, settings.gate_set_of(qubit)) for qubit, run in runs).items():
+            step = exact_step(part.gate_set)
+            odd_one = next((turn for turn in part.run if not turn[1].is_multiple(step)), None)
+            if repeats == math.inf:
+                if odd_one:
+                    raise _unbounded(f"r{'xyz'[odd_one[0] - 1]}({odd_one[1].radians():.6g})")
+                unbounded.add(part)
+            if odd_one or (part not in unbounded and _is_too_dear(part.run, estimate)):
+                inexact[part] += count * max(repeats, 1)
+            elif part not in exact:
+                exact[part] = exact_choice(part.run)
+    return exact, {part: weight for part, weight in inexact.items() if part not in unbounded}
+
+
+def _is_too_dear(run: Run, estimate: Estimate) -> bool:
+    if estimate.sqrt_t_cost <= _DEAR_ROOT:
+        return False
+    word = exact_word(run)
+    return word.sqrt_t_count > 0 and word.cost(estimate.sqrt_t_cost) >= estimate.approximation
+
+
+def _unbounded(gate: str) -> InputError:
+    return InputError(f"the inexact gate {gate} is in a while loop, so its error has no bound")

@@ -1,0 +1,187 @@
+"""What each of Qiskit's unitary operations means. A gate's name never decides that."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from qiskit import circuit as qc
+from qiskit.circuit import library
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
+from qiskit.synthesis import MatrixExponential, SuzukiTrotter, synth_permutation_basic
+
+from ..algebra.cliffords import X, Y, Z
+from ..errors import InputError, quote
+from ..program import diagonals, matrices, modifiers, numeric
+from ..program.angle import Angle
+from ..program.form import Block
+from ..program.gates import GATES, controlled_x, phase_gate
+from .gates import RootGate
+
+_MAX_COMPARED_QUBITS = 8  # a wider gate with both a matrix and a definition means its definition
+_MAX_DISAGREEMENT = 1e-3
+_CONTROLLED_X = (library.MCXGate, library.C3XGate, library.C4XGate)
+_CONTROLLED_PHASE = (library.MCPhaseGate, library.MCU1Gate)
+_AXES = {"X": X, "Y": Y, "Z": Z}
+
+
+class Meanings:
+    def __init__(self, read: Callable[[qc.QuantumCircuit], Block]) -> None:
+        """`read` gives the block of a circuit of gates."""
+        self.read = read
+        self.product_formulas: set[str] = set()
+        """The names of the gates that were taken to mean theirs."""
+        self._known: dict[int, tuple[Any, Block]] = {}  # holds the operation, so that its id stays its own
+
+    def of(self, operation: Any) -> Block:
+        """On the qubits 0, 1 and so on. Do not change it."""
+        if id(operation) not in self._known:
+            try:
+                block = self._expand(operation)
+            except (QiskitError, ArithmeticError, np.linalg.LinAlgError) as error:
+                raise InputError(f"cannot expand the gate {quote(operation.name)}: {error}") from None
+            block.rounded_gate = block.rounded_gate or operation.name
+            self._known[id(operation)] = operation, block
+        return self._known[id(operation)][1]
+
+    def _expand(self, operation: Any) -> Block:
+        qubits, block = range(operation.num_qubits), Block()
+        if isinstance(operation, RootGate) or qc.CircuitInstruction(operation).is_standard_gate():
+            GATES[operation.name].apply(block, angles_of(operation), qubits)
+        elif isinstance(operation, qc.AnnotatedOperation):
+            block = self._annotated(operation)
+        elif isinstance(operation, qc.ControlledGate):
+            block = self._controlled(operation)
+        elif isinstance(operation, Clifford):
+            block = self.read(operation.to_circuit())
+        elif isinstance(operation, library.PauliEvolutionGate):
+            block = self.read(operation.definition)
+            if not _is_exact_evolution(operation):
+                self.product_formulas.add(operation.name)
+        elif isinstance(operation, library.UnitaryGate):
+            block = matrices.decompose(operation.to_matrix(), qubits, operation.name)
+        elif isinstance(operation, library.DiagonalGate):
+            block = matrices.diagonal(operation.params, qubits)
+        elif isinstance(operation, library.UCPauliRotGate):
+            turns = np.array([number(value, f"an angle of {operation.name}") for value in operation.params])
+            block = diagonals.uniformly_controlled(qubits[1:], 0, _AXES[operation.rot_axes], turns)
+        elif isinstance(operation, library.PermutationGate):
+            block = self.read(synth_permutation_basic(operation.pattern))
+        else:
+            block = self._defined(operation)
+        return block
+
+    def _annotated(self, operation: qc.AnnotatedOperation) -> Block:
+        """Each modifier's controls come before the qubits that are there already."""
+        first, block = operation.num_qubits - operation.base_op.num_qubits, Block()
+        block.extend(self.of(operation.base_op), range(first, operation.num_qubits))
+        for modifier in operation.modifiers:
+            if isinstance(modifier, qc.InverseModifier):
+                block = modifiers.inverse(block)
+            elif isinstance(modifier, qc.PowerModifier):
+                block = modifiers.power(block, number(modifier.power, "a power"))
+            elif isinstance(modifier, qc.ControlModifier):
+                count, first = modifier.num_ctrl_qubits, first - modifier.num_ctrl_qubits
+                states = [modifier.ctrl_state >> k & 1 for k in range(count)]
+                block = modifiers.controlled(block, range(first, first + count), states)
+            else:
+                raise InputError(f"the modifier {quote(modifier)} is not supported")
+        return block
+
+    def _controlled(self, gate: qc.ControlledGate) -> Block:
+        count, qubits, block = gate.num_ctrl_qubits, range(gate.num_qubits), Block()
+        if gate.ctrl_state != (1 << count) - 1:  # the definition is the closed gate between X gates
+            return self.read(gate.definition)
+        if gate.base_class in _CONTROLLED_X:
+            controlled_x(block, qubits[:-1], count)
+        elif gate.base_class in _CONTROLLED_PHASE:
+            phase_gate(block, qubits, *angles_of(gate))
+        elif gate.base_class is library.MCMTGate or _is_its_base_under_control(gate):
+            width = gate.base_gate.num_qubits
+            for first in range(count, gate.num_qubits, width):
+                block.extend(self.of(gate.base_gate), range(first, first + width))
+            return modifiers.controlled(block, qubits[:count], [1] * count)
+        else:
+            return self._defined(gate)
+        return block
+
+    def _defined(self, operation: Any) -> Block:
+        """Its definition, unless it has a matrix of its own that the definition only approximates."""
+        name, qubits = operation.name, range(operation.num_qubits)
+        definition = getattr(operation, "definition", None)
+        matrix = _own_matrix(operation) if definition is None or len(qubits) <= _MAX_COMPARED_QUBITS else None
+        if definition is None:
+            if matrix is None:
+                raise InputError(f"the gate {quote(name)} is opaque: it has no definition")
+            return matrices.decompose(matrix, qubits, name)
+        block = self.read(definition)
+        if matrix is None:
+            return block
+        double_phase, error = numeric.compare(matrix, Operator(definition).data, definition.size())
+        slack = numeric.rounding(len(matrix), definition.size())
+        if not error < _MAX_DISAGREEMENT:
+            raise InputError(f"the definition of {quote(name)} is {error:.2g} away from its matrix; decompose it first")
+        if error > 2 * slack:
+            return matrices.decompose(matrix, qubits, name)
+        block.shift(double_phase)
+        # As with angles, a matrix that is an exact circuit up to its own rounding means that circuit.
+        if error > 1.25 * slack or not matrices.is_exact(block):
+            block.charge(error)
+        return block
+
+
+def _is_its_base_under_control(gate: qc.ControlledGate) -> bool:
+    """True of what `Gate.control` makes. A gate built by hand may have any definition, whatever its base."""
+    base = gate.base_gate
+    if type(gate) is not qc.ControlledGate or base is None or base.num_qubits + gate.num_ctrl_qubits != gate.num_qubits:
+        return False
+    if isinstance(base, library.UnitaryGate):
+        return bool(gate.name == "c-unitary")
+    if qc.CircuitInstruction(base, (), ()).is_standard_gate():
+        # A controlled cu has u as its base, which lacks the phase.
+        is_current = len(base.params) == GATES[base.name].angle_count
+    else:
+        # Binding parameters passes over the definition of a base.
+        is_current = base.definition is None or not base.definition.parameters
+    registers = gate.definition.qregs if gate.definition is not None else []
+    return is_current and [register.name for register in registers] == ["control", "target"]
+
+
+def _is_exact_evolution(gate: library.PauliEvolutionGate) -> bool:
+    if isinstance(gate.synthesis, MatrixExponential):
+        return True
+    operators = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    sums = [op if isinstance(op, SparsePauliOp) else SparsePauliOp.from_sparse_observable(op) for op in operators]
+    x, z = (np.vstack([getattr(terms.paulis, part) for terms in sums]).astype(np.float32) for part in "xz")
+    commute = not any(((x[k : k + 256] @ z.T + z[k : k + 256] @ x.T) % 2).any() for k in range(0, len(x), 256))
+    return commute and isinstance(gate.synthesis, SuzukiTrotter)
+
+
+def _own_matrix(operation: Any) -> numeric.Matrix | None:
+    """The matrix that a gate claims, apart from any definition."""
+    if type(operation).__module__.startswith("qiskit.qasm"):  # its matrix is only its definition, multiplied out
+        return None
+    if not hasattr(operation, "to_matrix") or operation.num_qubits > matrices.MAX_QUBITS:
+        return None
+    try:
+        matrix = np.asarray(operation.to_matrix(), dtype=complex)
+    except QiskitError:
+        return None
+    if not np.isfinite(matrix).all():
+        raise InputError(f"the matrix of {quote(operation.name)} is not finite")
+    return matrix
+
+
+def angles_of(gate: Any) -> list[Angle]:
+    return [Angle.of(number(value, f"an angle of {gate.name}")) for value in gate.params]
+
+
+def number(value: Any, what: str) -> float:
+    try:
+        real = float(value)
+    except TypeError:
+        raise InputError(f"{what} is not a real number that is known before the run: {quote(value)}") from None
+    if not math.isfinite(real):
+        raise InputError(f"{what} is not finite")
+    return real

@@ -1,0 +1,179 @@
+"""From a Qiskit circuit to a program."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qiskit import circuit as qc
+from qiskit.exceptions import QiskitError
+
+from ..errors import InputError, quote
+from ..program import form
+from ..program.angle import Angle
+from ..program.classical import DURATION, Constant, Expression, Register, Variable
+from ..program.form import Block, Program
+from ..program.gates import GATES
+from ..program.limits import (
+    MAX_GATES,
+    MAX_NESTING,
+    MAX_OPERATIONS,
+    MAX_QUBITS,
+    too_deep,
+    too_many_gates,
+    too_many_qubits,
+)
+from . import classical
+from .meanings import Meanings, angles_of, number
+from .shell import Shell
+
+Bits = Mapping[qc.Clbit, int]
+
+
+def to_program(circuit: qc.QuantumCircuit) -> tuple[Program, Shell]:
+    if circuit.num_qubits > MAX_QUBITS:
+        raise too_many_qubits(circuit.num_qubits)
+    if circuit.parameters:
+        raise InputError(f"the parameter {quote(circuit.parameters[0].name)} is not bound to a number")
+    reader = _Reader(Shell(circuit.copy_empty_like()))
+    outside = (*circuit.iter_input_vars(), *circuit.iter_captures())
+    inputs = tuple(map(reader.variable, outside))
+    body = reader.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+    if names := reader.meanings.product_formulas:
+        warnings.warn(
+            f"the gate {quote(min(names))} is taken to mean its product formula: the error bound is to that formula,"
+            " and not to the exact evolution",
+            stacklevel=4,
+        )
+
+    def registers(theirs: Sequence[Any]) -> tuple[Register, ...]:
+        return tuple(Register(r.name, tuple(circuit.find_bit(wire).index for wire in r)) for r in theirs)
+
+    wires = circuit.num_qubits, circuit.num_clbits, registers(circuit.qregs), registers(circuit.cregs)
+    return Program(body, *wires, inputs, physical=circuit.layout is not None), reader.shell
+
+
+class _Reader:
+    def __init__(self, shell: Shell) -> None:
+        self.shell, self.meanings = shell, Meanings(self.gates)
+        self.variables: dict[Any, Variable] = {}
+        self.depth = self.count = 0
+
+    def variable(self, theirs: Any) -> Variable:
+        if theirs not in self.variables:
+            is_stretch = isinstance(theirs, qc.classical.expr.Stretch)
+            ours = Variable(theirs.name, classical.read_type(theirs.type), len(self.variables), is_stretch)
+            self.variables[theirs], self.shell.variables[ours] = ours, theirs
+        return self.variables[theirs]
+
+    def gates(self, circuit: qc.QuantumCircuit) -> Block:
+        block = self.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+        for operation in block.operations:
+            if isinstance(operation, form.Fence) and not isinstance(operation, form.Barrier):
+                raise InputError(f"the definition of a gate holds a {type(operation).__name__.lower()}")
+        return block
+
+    def block(self, circuit: qc.QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) -> Block:
+        self.depth += 1
+        if self.depth > MAX_NESTING + 1:
+            raise too_deep()
+        self.count += len(circuit.data) + 1
+        if self.count > 4 * MAX_GATES:
+            raise too_many_gates()
+        declared = (*circuit.iter_declared_vars(), *circuit.iter_declared_stretches())
+        block = Block(variables=tuple(map(self.variable, declared)))
+        block.shift(Angle.of(number(circuit.global_phase, "the global phase")).times(2))
+        wires = dict(zip(circuit.qubits, qubits, strict=True))
+        slots = dict(zip(circuit.clbits, bits, strict=True))
+        for instruction in circuit.data:
+            where = [wires[qubit] for qubit in instruction.qubits]
+            if instruction.is_standard_gate():
+                GATES[instruction.name].apply(block, angles_of(instruction), where)
+            else:
+                self.add(block, instruction.operation, tuple(where), [slots[b] for b in instruction.clbits], slots)
+        if len(block.operations) > MAX_OPERATIONS:
+            raise too_many_gates()
+        self.depth -= 1
+        return block
+
+    def add(self, block: Block, operation: Any, qubits: tuple[int, ...], bits: list[int], slots: Bits) -> None:
+        if isinstance(operation, qc.ForLoopOp) and isinstance(operation.params[1], qc.Parameter):
+            values, parameter, body = operation.params
+            if parameter in body.parameters:
+                return self.unroll(block, operation, qubits, bits)
+            operation = qc.ForLoopOp(values, None, body, label=operation.label)
+        if fence := self.fence(operation, qubits, bits, slots):
+            block.operations.append(fence)
+        elif isinstance(operation, qc.Gate) or not isinstance(operation, qc.Instruction):
+            block.extend(self.meanings.of(operation), qubits)
+        else:
+            block.extend(self.block(_definition(operation), qubits, bits))
+        return None
+
+    def fence(self, operation: Any, qubits: tuple[int, ...], bits: list[int], slots: Bits) -> form.Fence | None:
+        def value(node: Any) -> Expression:
+            return classical.read(node, slots, self.variable)
+
+        def duration() -> Expression:
+            is_expression = operation.unit == "expr"
+            return (
+                value(operation.duration) if is_expression else Constant(operation.duration, DURATION, operation.unit)
+            )
+
+        if not isinstance(operation, _FENCES):
+            return None
+        origin = len(self.shell.origins)
+        self.shell.origins.append(operation)
+        bodies = tuple(self.block(body, qubits, bits) for body in getattr(operation, "blocks", ()))
+        match operation:
+            case qc.Measure():
+                return form.Measure(qubits, *bits, origin=origin)
+            case qc.Reset():
+                return form.Reset(qubits, origin=origin)
+            case qc.Barrier():
+                return form.Barrier(qubits, origin=origin)
+            case qc.Delay():
+                return form.Delay(qubits, duration(), origin=origin)
+            case qc.Store():
+                return form.Store((), value(operation.lvalue), value(operation.rvalue))
+            case qc.BreakLoopOp() | qc.ContinueLoopOp():
+                return form.Jump(qubits, "break" if isinstance(operation, qc.BreakLoopOp) else "continue")
+            case qc.IfElseOp():
+                return form.Branch(qubits, bodies, value(operation.condition), origin=origin)
+            case qc.WhileLoopOp():
+                return form.WhileLoop(qubits, bodies, value(operation.condition), origin=origin)
+            case qc.ForLoopOp():
+                values, variable, _ = operation.params
+                return form.ForLoop(qubits, bodies, values, variable and self.variable(variable), origin=origin)
+            case qc.SwitchCaseOp():
+                labels = (values for values, _ in operation.cases_specifier())
+                cases = tuple(tuple(None if v is qc.CASE_DEFAULT else int(v) for v in values) for values in labels)
+                return form.Switch(qubits, bodies, value(operation.target), cases, origin=origin)
+            case qc.BoxOp():
+                return form.Box(qubits, bodies, None if operation.duration is None else duration(), origin=origin)
+        raise InputError(f"the control flow {quote(operation.name)} is not supported")
+
+    def unroll(self, block: Block, loop: qc.ForLoopOp, qubits: tuple[int, ...], bits: list[int]) -> None:
+        values, parameter, body = loop.params
+        if len(values) * max(len(body.data), 1) > MAX_GATES:
+            raise too_many_gates()
+        for value in values:
+            one_pass = self.block(body.assign_parameters({parameter: value}), qubits, bits)
+            if any(map(form.jumps_out, one_pass.operations)):
+                raise InputError("a for loop with break or continue cannot be unrolled, and its gates use its variable")
+            if one_pass.variables:  # each pass keeps a scope of its own
+                block.operations.append(form.ForLoop(qubits, (one_pass,), range(1)))
+            else:
+                block.extend(one_pass)
+
+
+_FENCES = (qc.Measure, qc.Reset, qc.Barrier, qc.Delay, qc.Store, qc.ControlFlowOp, qc.BreakLoopOp, qc.ContinueLoopOp)
+
+
+def _definition(operation: qc.Instruction) -> qc.QuantumCircuit:
+    try:
+        definition = operation.definition
+    except (QiskitError, ArithmeticError, ValueError) as error:
+        raise InputError(f"cannot expand {quote(operation.name)}: {error}") from None
+    if definition is None:
+        raise InputError(f"the instruction {quote(operation.name)} is opaque: it has no definition")
+    return definition

@@ -1,0 +1,52 @@
+"""What a Qiskit circuit has and the form does not: its names, bits, layout, variables and labels."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qiskit.circuit import ClassicalRegister, Clbit, QuantumCircuit, QuantumRegister, Qubit
+from qiskit.transpiler import Layout, TranspileLayout
+
+from ..program.classical import Register, Variable
+from ..program.form import Program
+
+
+@dataclass(frozen=True)
+class Shell:
+    empty: QuantumCircuit = field(default_factory=QuantumCircuit)
+    variables: dict[Variable, Any] = field(default_factory=dict)
+    origins: list[Any] = field(default_factory=list)
+    """The operations that the fences' `origin` refers to."""
+
+    def widened(self, program: Program) -> QuantumCircuit:
+        """A new empty circuit, with all the program's qubits, bits and registers."""
+        circuit = self.empty.copy_empty_like()
+        circuit.global_phase = 0
+        qubits = _add_wires(circuit, circuit.qubits, program.qubit_count, program.qubit_registers, QuantumRegister)
+        _add_wires(circuit, circuit.clbits, program.bit_count, program.bit_registers, ClassicalRegister)
+        if program.physical and circuit.layout is None:
+            # Qiskit has no public way to mark qubits as physical; its own importer does this.
+            circuit._layout = TranspileLayout(Layout.from_qubit_list(qubits), {q: k for k, q in enumerate(qubits)})
+        return circuit
+
+
+def _add_wires(circuit: Any, known: list[Any], count: int, registers: tuple[Register, ...], kind: Any) -> list[Any]:
+    """A register owns its wires if none of them is in an earlier one; otherwise it is an alias."""
+    wires = dict(enumerate(known))
+    names = {register.name for register in (*circuit.qregs, *circuit.cregs)}
+    added = []
+    for name, indices in ((r.name, r.indices) for r in registers if r.name not in names):
+        if wires.keys().isdisjoint(indices):
+            added.append(kind(len(indices), name))
+            wires.update(zip(indices, added[-1], strict=True))
+        else:
+            added.append(kind(name=name, bits=[_wire(wires, index, kind) for index in indices]))
+    ordered = [_wire(wires, index, kind) for index in range(count)]
+    circuit.add_bits(ordered[len(known) :])
+    circuit.add_register(*added)
+    return ordered
+
+
+def _wire(wires: dict[int, Any], index: int, kind: Any) -> Any:
+    if index not in wires:
+        wires[index] = Qubit() if kind is QuantumRegister else Clbit()
+    return wires[index]

@@ -1,0 +1,80 @@
+"""The transpiler pass."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import Target, TransformationPass
+
+from ..errors import InputError
+from ..program.spelling import ROOT_GATES
+
+_BOUND = "zetasynth_error_bound"
+_RUN = "zetasynth_run"
+_SPENT = "zetasynth_spent"
+
+
+class ZetasynthPass(TransformationPass):  # type: ignore[misc]
+    """`compile_circuit` as a pass. The error bound goes in the property set, as ``zetasynth_error_bound``.
+
+    With a target or a list of basis gates, each qubit gets only the gates that it has, and √T if it has that.
+    If the pass runs again within one run of a pass manager, it spends only what is left of epsilon.
+    """
+
+    def __init__(
+        self, epsilon: float, *, target: Target | None = None, basis_gates: Sequence[str] | None = None, **options: Any
+    ) -> None:
+        from ..options import check_options  # Qiskit loads this module on every transpile, so it must stay cheap
+
+        super().__init__()
+        self.target = target if target is not None and len(target) else None
+        self.basis = set(self.target.operation_names if self.target else basis_gates or ())
+        if self.basis.intersection(ROOT_GATES):
+            options.setdefault("gate_set", "clifford+sqrt_t")
+        self.epsilon, self.options = check_options(epsilon, **options).epsilon, options
+        if options.keys() & {"deadline", "window"}:
+            raise InputError("deadline and window are for single targets; choose an effort instead")
+
+    def name(self) -> str:
+        return "zetasynth"
+
+    def execute(self, passmanager_ir: DAGCircuit, state: Any, callback: Any = None) -> Any:
+        # Calling a pass hands it the property set of its last call, so that alone does not tell runs apart.
+        properties = state.property_set
+        properties[_SPENT] = properties[_BOUND] if properties[_RUN] is state.workflow_status else 0.0
+        properties[_RUN] = state.workflow_status
+        return super().execute(passmanager_ir, state, callback)
+
+    def is_placed(self, dag: DAGCircuit) -> bool:
+        """Whether the circuit's qubits are the target's."""
+        return self.target is not None and dag.num_qubits() <= (self.target.num_qubits or dag.num_qubits())
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        from ..compiler.pipeline import compile_program
+        from ..compiler.settings import Settings
+        from ..mixing.mixture import random_bytes
+        from ..options import check_options
+        from .basis import Basis
+        from .reading import to_program
+        from .writing import to_circuit
+
+        spent = self.property_set.pop(_SPENT, None) or 0.0
+        options = check_options(float(self.epsilon) - spent if spent else self.epsilon, **self.options)
+        program, shell = to_program(dag_to_circuit(dag, copy_operations=False))
+        settings = Settings(options, rootless_qubits=self._rootless_qubits(dag))
+        written, report = compile_program(program, settings).realise(random_bytes(0))
+        self.property_set[_BOUND] = spent + report.error_bound
+        circuit = to_circuit(written, shell)
+        if self.basis:
+            basis = Basis(sorted(self.basis), self.target if self.is_placed(dag) else None)
+            circuit = basis.respell(circuit, range(circuit.num_qubits))
+        return circuit_to_dag(circuit, copy_operations=False)
+
+    def _rootless_qubits(self, dag: DAGCircuit) -> frozenset[int]:
+        """Before layout, a qubit could land anywhere."""
+        if self.target is None or not self.basis.intersection(ROOT_GATES):
+            return frozenset()
+        device = range(self.target.num_qubits or 0)
+        lacking = [q for q in device if not any(self.target.instruction_supported(name, (q,)) for name in ROOT_GATES)]
+        return frozenset(lacking if self.is_placed(dag) or not lacking else range(dag.num_qubits()))
