@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .arguments import Commands
 
 _FORMAT = """
-The file is one angle a line (for rz), CSV with a header, or JSON Lines. Columns are found by name:
+The file is one angle a line (for rz), columns under a header, or JSON Lines. Columns are found by name:
   angle (or theta)        rz, or the rotation in a column named gate
   rz, rx or ry            that rotation
   theta, phi, lambda      u3

@@ -8,8 +8,12 @@ import re
 from ..errors import InputError, quote
 from ..expressions import Expression
 from ..files import decode, read_bytes
+from .cells import refuse_bracketed
 
 MAX_BYTES = 1 << 20
+_CONSTRUCTOR = re.compile(r"(?i)[\w.]*(array|mat|matrix|tensor|operator|gate|qobj)\s*\(")
+_OPERATION_BEFORE = re.compile(r"([*/@\\+-][\s(]*|\w\([\s(]*)$")
+_OPERATION_AFTER = re.compile(r"[\s)]*(\.[A-Za-z']|['*/@^†+-])")
 
 
 def read_matrix(source: str) -> object:
@@ -34,14 +38,16 @@ def _load_npy(data: bytes) -> object:
 
 
 def parse_matrix(text: str) -> list[list[str]]:
-    text = re.sub(r"#.*", "", text.replace("\r", "\n"))
+    text = re.sub(r"(?m)#.*|^[ \t]*(//|```(?=\w*$)).*", "", text.replace("\r", "\n"))
     if opening := re.search(r"[\[{]\s*[\[{]", text):
-        text = text[opening.start() : max(text.rfind("]"), text.rfind("}"))].replace("\n", " ")
+        end = max(text.rfind("]"), text.rfind("}"))
+        _refuse_operations(text[: opening.start()].rpartition("\n")[2], text[end + 1 :].partition("\n")[0])
+        text = text[opening.start() : end].replace("\n", " ")
     text = re.sub(r"[\[\]{}]", "", re.sub(r"[\]}][\s,]*[\[{]", "\n", text))
     lines = [line.strip() for line in text.split("\n") if line.strip(' \t\xa0,;"')]
     if len(lines) == 1:
         if entries := _entries(lines[0], 4, "\t, "):
-            return [entries[:2], entries[2:]]
+            return _unambiguous([entries[:2], entries[2:]])
         lines = lines[0].rstrip(";").split(";")
     # A title or a row of column names may come first.
     while len(lines) > 2 and not _entries(lines[0], 2) and re.search(r"[^\W\d_]", lines[0]):
@@ -52,7 +58,22 @@ def parse_matrix(text: str) -> list[list[str]]:
     for number, (line, row) in enumerate(zip(lines, rows, strict=True), 1):
         if not row:
             raise InputError(f"row {number} of the matrix is not 2 numbers: {quote(line)}")
+    return _unambiguous(rows)
+
+
+def _unambiguous(rows: list[list[str]]) -> list[list[str]]:
+    for entry in (*rows[0], *rows[1]):
+        refuse_bracketed(entry)
     return rows
+
+
+def _refuse_operations(before: str, after: str) -> None:
+    """What surrounds the brackets is dropped, so it must not change the matrix, as a factor or ``.T`` does."""
+    if before.strip() == after.strip() == "'":
+        return
+    if _OPERATION_BEFORE.search(_CONSTRUCTOR.sub(" ", before[-200:])) or _OPERATION_AFTER.match(after):
+        outside = quote(f"{before.strip()}[...]{after.strip()}")
+        raise InputError(f"cannot apply what is outside the matrix's brackets in {outside}; write out its entries")
 
 
 def _entries(line: str, count: int, delimiters: str = "\t;,| ") -> list[str]:
