@@ -14,7 +14,8 @@ from .angles import as_number, is_real
 from .errors import InputError, quote
 
 MIN_EPSILON = 1e-100
-MIN_WINDOW_EPSILON = 1e-15
+WALK_EPSILON = 1e-15
+"""Below this only a proof is worth the walk's time, so a window, which is a walk, is refused."""
 MAX_SQRT_T_COST = 1e300
 EFFORTS = ("fast", "default", "proof")
 
@@ -57,8 +58,8 @@ def check_options(
         None if window is None else check_count(window, "window", 0),
         None if workers is None else check_count(workers, "workers", 1),
     )
-    if window is not None and (options.gate_set is CLIFFORD_T or float(options.epsilon) < MIN_WINDOW_EPSILON):
-        raise InputError(f"window is for Clifford+sqrt(T), at an epsilon of at least {MIN_WINDOW_EPSILON:g}")
+    if window is not None and (options.gate_set is CLIFFORD_T or float(options.epsilon) < WALK_EPSILON):
+        raise InputError(f"window is for Clifford+sqrt(T), at an epsilon of at least {WALK_EPSILON:g}")
     return options
 
 

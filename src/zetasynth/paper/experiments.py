@@ -39,6 +39,10 @@ class Trial(NamedTuple):
         rng = random.Random(f"{self.seed} {self.epsilon!r} {self.number}")
         return [math.tau * rng.random(), math.acos(2 * rng.random() - 1), math.tau * rng.random()]
 
+    def target(self) -> Target:
+        angles = [repr(angle) for angle in self.angles()]
+        return rz(angles[0]) if self.kind == "rz" else zyz(*angles)
+
 
 def run(folder: Path, targets: int, seed: int, workers: int | None, progress: bool) -> list[Row]:
     kinds = {"haar": targets, "rz": targets, "prices": min(targets, SUBSET), "mixture": min(targets, SUBSET)}
@@ -91,9 +95,7 @@ def _resume(path: Path, seed: int) -> dict[Trial, Row]:
 
 
 def run_trial(trial: Trial) -> Row:
-    angles = trial.angles()
-    target = rz(repr(angles[0])) if trial.kind == "rz" else zyz(*map(repr, angles))
-    return {"format": FORMAT, **trial._asdict(), "angles": angles, **_KINDS[trial.kind](target, trial.epsilon)}
+    return {"format": FORMAT, **trial._asdict(), "angles": trial.angles(), **_KINDS[trial.kind](trial)}
 
 
 def _timed(target: Target, epsilon: float, **options: Any) -> Row:
@@ -118,7 +120,8 @@ def _gridsynth(target: Target, epsilon: float, angle: float | None = None) -> Ro
     return {"cost": Word.from_gates(gates).cost(1), "distance": distance}
 
 
-def _haar(target: Target, epsilon: float) -> Row:
+def _haar(trial: Trial) -> Row:
+    target, epsilon = trial.target(), trial.epsilon
     return {
         "clifford_t": _timed(target, epsilon),
         "default": _timed(target, epsilon, gate_set=SQRT_T),
@@ -127,20 +130,21 @@ def _haar(target: Target, epsilon: float) -> Row:
     }
 
 
-def _rz(target: Target, epsilon: float) -> Row:
+def _rz(trial: Trial) -> Row:
     """Ours gets the distance that gridsynth achieved."""
-    import numpy as np
-
-    theirs = _gridsynth(target, epsilon, float(2 * np.angle(target.matrix()[1, 1])))
+    target = trial.target()
+    theirs = _gridsynth(target, trial.epsilon, trial.angles()[0])
     return {"gridsynth": theirs, "clifford_t": _timed(target, theirs["distance"] * (1 + 1e-9))}
 
 
-def _prices(target: Target, epsilon: float) -> Row:
+def _prices(trial: Trial) -> Row:
+    target, epsilon = trial.target(), trial.epsilon
     costs = [_timed(target, epsilon, gate_set=SQRT_T, sqrt_t_cost=price, effort="fast")["cost"] for price in PRICES]
     return {"prices": PRICES, "costs": costs, "clifford_t": _timed(target, epsilon)}
 
 
-def _mixture(target: Target, epsilon: float) -> Row:
+def _mixture(trial: Trial) -> Row:
+    target, epsilon = trial.target(), trial.epsilon
     row: Row = {}
     for name, gate_set in (("clifford_t", "clifford+t"), ("default", SQRT_T)):
         started = time.perf_counter()
@@ -154,7 +158,7 @@ def _mixture(target: Target, epsilon: float) -> Row:
     return row
 
 
-_KINDS: dict[str, Callable[[Target, float], Row]] = {"haar": _haar, "rz": _rz, "prices": _prices, "mixture": _mixture}
+_KINDS: dict[str, Callable[[Trial], Row]] = {"haar": _haar, "rz": _rz, "prices": _prices, "mixture": _mixture}
 _COLUMNS = {
     "haar": {"clifford_t", "default", "algorithm_2", "gridsynth"},
     "rz": {"clifford_t", "gridsynth"},

@@ -15,6 +15,7 @@ from .layers import tariff_of
 from .walk import TreeWalk
 
 _ROTATION_RADIUS = 1e-6  # below this, a rotation's words come from the norm equation
+_OFF_AXIS = 0.5  # of the radius
 
 
 class Listing(Goal):
@@ -26,6 +27,7 @@ class Listing(Goal):
         self.count = count
         self.kept: list[tuple[float, int, Word]] = []
         self.seen: set[Word] = set()
+        self._frame = rotation.recognise(self, _OFF_AXIS) if self.epsilon < _ROTATION_RADIUS else None
 
     @property
     def words(self) -> list[Word]:
@@ -43,18 +45,17 @@ class Listing(Goal):
         return True
 
     def is_rotation(self) -> bool:
-        return self.epsilon < _ROTATION_RADIUS and rotation.recognise(self, 0.5) is not None
+        return self._frame is not None
 
     def fill(self, budget: float) -> None:
         """The budget is in the kernel's units of work; the walk goes past it until it has enough words."""
-        gate_set = self.options.gate_set
-        if not self.is_rotation():
+        gate_set, frame = self.options.gate_set, self._frame
+        if frame is None:
             walk = TreeWalk(self, gate_set)
             walk.search_short_words()
             walk.search(max(budget, 1.5 * self.count * walk.hit_work))
             return
-        frame, tariff = rotation.recognise(self, 0.5), tariff_of(gate_set, self.options.sqrt_t_cost)
-        assert frame
+        tariff = tariff_of(gate_set, self.options.sqrt_t_cost)
         wanted, self.count = self.count, 12 * self.count
         # Next to a short word, the first solutions all have nearly one angle; a mixture needs some on each side.
         for shift in (0, -1, 1):

@@ -4,13 +4,11 @@ import math
 
 from ..algebra.gate_sets import CLIFFORD_SQRT_T, CLIFFORD_T, GateSet
 from ..errors import InputError
+from ..options import WALK_EPSILON
 from . import euler, rotation, window
 from .goal import Goal
 from .kernel import MIN_CAP
 from .walk import BUDGETS, TreeWalk
-
-WALK_EPSILON = 1e-15
-"""Below this only a proof is worth the walk's time."""
 
 # By lanes: a rotation takes the norm equation below the first epsilon, and leaves out the walk below the second.
 _ROTATION_EPSILONS = {2: (5e-8, WALK_EPSILON), 4: (1e-5, 1e-11)}
