@@ -21,31 +21,30 @@ def cost_against_precision(rows: Sequence[Row]) -> Figure:
     haar, mixtures = by_epsilon(rows, "haar"), by_epsilon(rows, "mixture")
     for axes, methods in ((wide, list(NAMES)), (close, list(NAMES)[1:])):
         for method in methods:
-            _curve(axes, haar, method, NAMES[method], "o", labelled=axes is wide)
+            _curve(axes, haar, method, NAMES[method], "o")
         axes.set(xscale="log", xlabel="precision ε", ylabel="cost in T states (mean ± standard deviation)")
         axes.invert_xaxis()
         axes.grid(alpha=0.25)
     bound = [counting_bound(epsilon, True) for epsilon in haar]
-    name = f"counting bound for one √T circuit: {fit(list(haar), bound)[0]:.2f} L"
+    name = f"Clifford+√T, counting bound: {fit(list(haar), bound)[0]:.2f} L"
     close.plot(list(haar), bound, ":", color="black", label=name, zorder=5)
     for method, name in (("clifford_t", "Clifford+T mixture"), ("default", "Clifford+√T mixture")):
-        _curve(close, mixtures, method, name, "s", labelled=True)
+        _curve(close, mixtures, method, name, "s")
     wide.set_title("One circuit; slopes are in L = log₂(1/ε)")
     close.set_title("Closer, with mixtures")
     for axes, corner in ((wide, "upper left"), (close, "lower right")):
         axes.set_ylim(bottom=0)
-        axes.legend(loc=corner, fontsize=9)
+        axes.legend(loc=corner, fontsize=9, labelspacing=0.3)
     return figure
 
 
-def _curve(axes: Any, groups: dict[float, list[Row]], method: str, name: str, marker: str, labelled: bool) -> None:
+def _curve(axes: Any, groups: dict[float, list[Row]], method: str, name: str, marker: str) -> None:
     epsilons, costs, colour = list(groups), np.array(means(groups, method)), COLOURS[method]
     spread = np.array([pstdev(column(rows, method)) for rows in groups.values()])
     slope, intercept = fit(epsilons, list(costs))
     fill = colour if marker == "o" else "white"
-    axes.plot(
-        epsilons, costs, marker, color=colour, mfc=fill, ms=5, label=f"{name}: {slope:.2f} L" if labelled else None
-    )
+    size = 8 if method == "algorithm_2" else 5  # or the default search's points would hide it
+    axes.plot(epsilons, costs, marker, color=colour, mfc=fill, ms=size, label=f"{name}: {slope:.2f} L")
     axes.plot(epsilons, [intercept - slope * math.log2(e) for e in epsilons], "--", color=colour, lw=1)
     axes.fill_between(epsilons, costs - spread, costs + spread, color=colour, alpha=0.15, lw=0)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from scipy.spatial.transform import Rotation
 
 from ..algebra.words import Word
@@ -17,6 +18,8 @@ from .figures import COLOURS
 _ANGLES = (2.0, 1.0, -0.9)  # a target with typical costs
 _EPSILON = 1e-2
 _PIECE_COLOURS = ("#d55e00", "#009e73", "#56b4e9")
+_START: dict[str, Any] = {"marker": "o", "ls": "", "color": "black", "ms": 6}
+_END: dict[str, Any] = {"marker": "o", "ls": "", "color": "green", "mfc": "none", "ms": 11, "mew": 2}
 
 Track = tuple[list[Rotation], str]
 
@@ -37,12 +40,22 @@ def bloch_trajectories() -> Figure:
         f"Clifford+T: cost {direct.cost}": [(_turns(direct.gates), COLOURS["clifford_t"])],
         f"Clifford+√T: cost {root.cost}": [(_turns(root.gates), COLOURS["default"])],
     }
-    figure = Figure(figsize=(13, 3), layout="constrained")
+    figure = Figure(figsize=(13, 3.4), layout="constrained")
     for number, (title, tracks) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(1, len(panels), number, projection="3d")
         _draw(axes, tracks, whole)
         axes.set_title(title, fontsize=11)
+    figure.legend(handles=_legend(pieces), loc="outside lower center", ncols=8, frameon=False, fontsize=10)
     return figure
+
+
+def _legend(pieces: list[tuple[str, float]]) -> list[Line2D]:
+    paths = {"the unitary": "black"}
+    for order, (axis, angle), colour in zip(("first", "second", "third"), pieces, _PIECE_COLOURS, strict=True):
+        paths[f"{order}: R{axis}({angle:g})"] = colour
+    paths |= {"Clifford+T": COLOURS["clifford_t"], "Clifford+√T": COLOURS["default"]}
+    ends = [Line2D([], [], label="start, |+⟩", **_START), Line2D([], [], label="target state", **_END)]
+    return ends + [Line2D([], [], color=colour, label=name) for name, colour in paths.items()]
 
 
 def _turns(gates: Sequence[str]) -> list[Rotation]:
@@ -63,8 +76,8 @@ def _draw(axes: Any, tracks: list[Track], whole: Rotation) -> None:
             arc = Rotation.from_rotvec(np.outer(np.linspace(0, 1, 30), turn.as_rotvec())).apply(point)
             axes.plot(*arc.T, color=colour, lw=1.3)
             point = arc[-1]
-    axes.plot(*start, "o", color="black", ms=6)
-    axes.plot(*whole.apply(start), "o", color="green", mfc="none", ms=11, mew=2)
+    axes.plot(*start, **_START)
+    axes.plot(*whole.apply(start), **_END)
     axes.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-1, 1))
     axes.set_box_aspect((1, 1, 1), zoom=1.5)
     axes.view_init(10, 35)
