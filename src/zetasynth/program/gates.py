@@ -4,6 +4,7 @@ Names, argument order and phases are Qiskit's. A dialect maps its own names onto
 its matrix in its docstring, with the first qubit as the less significant.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -153,6 +154,87 @@ def _exchange(sign: int) -> Gate:
     return Gate(2, 2, apply)
 
 
+def _with_angles(name: str, *angles: Angle) -> Apply:
+    """Another gate of the table, with its first angles given."""
+    return lambda block, rest, qubits: GATES[name].apply(block, (*angles, *rest), qubits)
+
+
+def _special_u(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """Rz(φ) Ry(θ) Rz(λ)."""
+    (theta, phi, lam), qubit = angles, qubits[0]
+    block.operations += [Turn(qubit, Z, lam), Turn(qubit, Y, theta), Turn(qubit, Z, phi)]
+
+
+def _phased_u(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """exp(iθ/2) u(θ, φ, λ)."""
+    _u(block, angles, qubits)
+    block.shift(angles[0])
+
+
+def _phased_xz(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """exp(ix/2) p(z) r(x, axis)."""
+    x, z, axis = angles
+    _r(block, (x, axis), qubits)
+    phase_gate(block, qubits, z)
+    block.shift(x)
+
+
+def _gpi(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """cos(φ) X + sin(φ) Y."""
+    block.operations += [CliffordGate(qubits[0], "x"), Turn(qubits[0], Z, angles[0].times(2))]
+
+
+def _canonical(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """exp(-i (a XX + b YY + c ZZ) / 2)."""
+    for axis, angle in zip((X, Y, Z), angles, strict=True):
+        if angle != ZERO:
+            pauli_rotation(block, qubits, (axis, axis), angle)
+
+
+def _xy(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """exp(iθ (XX + YY) / 4)."""
+    _canonical(block, (-angles[0].half(), -angles[0].half(), ZERO), qubits)
+
+
+def _fsim(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """exp(-iθ (XX + YY) / 2) cp(-φ)."""
+    theta, phi = angles
+    _canonical(block, (theta, theta, ZERO), qubits)
+    phase_gate(block, qubits, -phi)
+
+
+def _phased_swap(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """A swap, with exp(iφ) where the qubits differ."""
+    GATES["swap"].apply(block, (), qubits)
+    pauli_rotation(block, qubits, (Z, Z), angles[0])
+    block.shift(angles[0])
+
+
+def _molmer_sorensen(block: Block, angles: Angles, qubits: Qubits) -> None:
+    """exp(-iθ gpi(φ0) ⊗ gpi(φ1) / 2), with θ last."""
+    twists = [Turn(qubit, Z, phi) for qubit, phi in zip(qubits, angles[:2], strict=True)]
+    block.operations += [Turn(qubit, axis, -phi) for qubit, axis, phi in twists]
+    pauli_rotation(block, qubits, (X, X), angles[2])
+    block.operations += twists
+
+
+def _state_phase(*state: int) -> Gate:
+    """exp(i angle) where each qubit has its value."""
+
+    def apply(block: Block, angles: Angles, qubits: Qubits) -> None:
+        flips = [CliffordGate(qubit, "x") for qubit, value in zip(qubits, state, strict=True) if not value]
+        block.operations += flips
+        phase_gate(block, qubits, angles[0])
+        block.operations += flips
+
+    return Gate(1, len(state), apply)
+
+
+def _controlled_ix(block: Block, _: Angles, qubits: Qubits) -> None:
+    """iX on the last qubit."""
+    block.operations.append(ControlledRun(tuple(qubits[:-1]), qubits[-1], ((X, -HALF_TURN),)))
+
+
 GATES: dict[str, Gate] = {
     "global_phase": _phase(0),
     "id": Gate(0, 1, lambda *_: None),
@@ -207,4 +289,28 @@ GATES: dict[str, Gate] = {
         " h 3, t 3, cx 2 3, tdg 3, h 3",
     ),
     "c4x": _controlled_x(4),
+    # Qiskit lacks these.
+    "idle": Gate(1, 1, lambda *_: None),
+    "special_u": Gate(3, 1, _special_u),
+    "special_u2": Gate(2, 1, _with_angles("special_u", QUARTER_TURN)),
+    "phased_u": Gate(3, 1, _phased_u),
+    "phased_xz": Gate(3, 1, _phased_xz),
+    "gpi": Gate(1, 1, _gpi),
+    "gpi2": Gate(1, 1, _with_angles("r", QUARTER_TURN)),
+    "ct": _fixed_phase(2, 2),
+    "cu2": Gate(2, 2, _with_angles("cu3", QUARTER_TURN)),
+    "cp00": _state_phase(0, 0),
+    "cp01": _state_phase(0, 1),
+    "cp10": _state_phase(1, 0),
+    "canonical": Gate(3, 2, _canonical),
+    "berkeley": Gate(0, 2, _with_angles("canonical", -QUARTER_TURN, -T_ANGLE, ZERO)),
+    "zz_max": Gate(0, 2, _with_angles("rzz", QUARTER_TURN)),
+    "xy": Gate(1, 2, _xy),
+    "sqrt_iswap": Gate(0, 2, _with_angles("xy", QUARTER_TURN)),
+    "fsim": Gate(2, 2, _fsim),
+    "sycamore": Gate(0, 2, _with_angles("fsim", QUARTER_TURN, Angle.of(math.pi / 6))),
+    "phased_swap": Gate(1, 2, _phased_swap),
+    "molmer_sorensen": Gate(3, 2, _molmer_sorensen),
+    "ccp": _phase(3),
+    "ccix": Gate(0, 3, _controlled_ix),
 }

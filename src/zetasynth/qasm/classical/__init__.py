@@ -1,0 +1,1 @@
+"""Classical types and values, and the operators on them."""

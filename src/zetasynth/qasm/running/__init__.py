@@ -1,0 +1,1 @@
+"""From a tree to a program: the classical part is run now, as far as it is known."""
