@@ -9,6 +9,7 @@ from oracles import SQRT_T, T
 import zetasynth as zs
 from zetasynth.algebra.gate_sets import CLIFFORD_T
 from zetasynth.search import kernel, walk
+from zetasynth.search.goal import Cheapest, Problem
 
 CASES = [
     *((angles, epsilon) for angles in oracles.haar_angles(7, 3) for epsilon in (0.9, 1e-2, 1e-5, 1e-9)),
@@ -54,7 +55,7 @@ def test_rounding_stays_far_inside_the_margin(scans, gate_set):
 
 def test_a_diagonal_lattice_is_reduced_in_full():
     """A pair of basis vectors once got one swap where it needed many, and the proof was lost."""
-    goal = walk.Goal(zs.rz(1.42778299794038), zs.options.check_options(1e-8))
+    goal = Cheapest(Problem(zs.rz(1.42778299794038), zs.options.check_options(1e-8)))
     tree = walk.TreeWalk(goal, CLIFFORD_T)
     tree.search_short_words()
     tree.search(math.inf)

@@ -7,7 +7,7 @@ from oracles import SQRT_T, T
 import zetasynth as zs
 from zetasynth.options import check_options
 from zetasynth.search import rotation, walk
-from zetasynth.search.goal import Goal
+from zetasynth.search.goal import Cheapest, Problem
 
 STRUCTURED = [(0.3, 0.0, 0.0), (0.0, 2.2142974355881810, 0.0), (0.011, 0.0, 0.0), (0.8, 0.009, 0.0), (0.4, 0.02, 1.1)]
 
@@ -65,8 +65,8 @@ def test_a_short_budget_never_overstates_the_bound(monkeypatch):
 def test_norm_equation_agrees_with_the_walk(epsilon, off_axis):
     for alpha, _, gamma in oracles.haar_angles(6, 8):
         target = zs.zyz(alpha, 2 * off_axis * epsilon, gamma)
-        goal = Goal(target, check_options(epsilon))
-        rotation.search(goal, goal.options.gate_set, rotation.recognise(goal))
+        goal = Cheapest(Problem(target, check_options(epsilon)))
+        rotation.search(goal, goal.problem.options.gate_set, rotation.recognise(goal))
         direct = zs.synthesize(target, epsilon)
         assert direct.method == "tree_walk"
         assert goal.best.cost == goal.lower_bound == direct.cost

@@ -15,7 +15,7 @@ from zetasynth.algebra.products import multiply_gates
 from zetasynth.algebra.words import Word
 from zetasynth.options import check_options
 from zetasynth.search import walk, window
-from zetasynth.search.goal import Goal
+from zetasynth.search.goal import Problem
 from zetasynth.search.listing import Listing
 
 
@@ -29,11 +29,11 @@ def lde(word):
 )
 def test_the_paper_and_the_kernel_find_the_same_band(gate_set, r, k, epsilon):
     for angles in [*oracles.haar_angles(11, 2), (0.4, 0, 0)]:
-        goal = Goal(zs.zyz(*angles), check_options(epsilon, gate_set=gate_set, sqrt_t_cost=1.5))
-        theirs = {word for d in (0, 1) for word in paper.band(goal.verifier.unitary, k, d, epsilon, r)}
-        listing = Listing(goal, epsilon, 2 * k + 4, 10**6)  # past the deepest level of the band
+        problem = Problem(zs.zyz(*angles), check_options(epsilon, gate_set=gate_set, sqrt_t_cost=1.5))
+        theirs = {word for d in (0, 1) for word in paper.band(problem.verifier.unitary, k, d, epsilon, r)}
+        listing = Listing(problem, epsilon, 2 * k + 4, 10**6)  # past the deepest level of the band
         listing.fill(math.inf)
-        assert theirs == {word for word in listing.words if lde(word) <= k and goal.check(word)}
+        assert theirs == {word for word in listing.words if lde(word) <= k and listing.check(word)}
         assert theirs or angles[1] == 0
 
 

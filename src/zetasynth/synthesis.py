@@ -8,7 +8,7 @@ from .errors import DeadlineError
 from .options import Options, check_options
 from .result import Result
 from .search import routes
-from .search.goal import Goal, OutOfTimeError, Progress
+from .search.goal import Cheapest, OutOfTimeError, Problem, Progress
 from .targets import Target, as_target
 from .verification import Verified
 
@@ -75,7 +75,7 @@ def checked_target(target: Any, options: Options) -> Target:
 
 
 def solve(target: Target, options: Options, progress: Progress | None = None) -> Result:
-    goal = Goal(target, options, progress)
+    goal = Cheapest(Problem(target, options), progress=progress)
     try:
         routes.search(goal)
     except OutOfTimeError:

@@ -4,7 +4,6 @@ The linear program's duals say how cheap a word at a given radius must be to hel
 with those limits, the most promising first, until none is left or the effort is spent.
 """
 
-import dataclasses
 import itertools
 import math
 from fractions import Fraction
@@ -18,7 +17,7 @@ from ..errors import InputError
 from ..options import Options
 from ..result import Circuit
 from ..search import routes
-from ..search.goal import Goal
+from ..search.goal import Cheapest, Problem
 from ..search.kernel import MIN_CAP
 from ..search.listing import Listing
 from ..search.walk import BUDGETS, TreeWalk
@@ -36,16 +35,18 @@ _STEP = 2**0.5  # between the radii of shells
 
 
 def solve_mixture(target: Target, options: Options) -> Mixture:
-    single = Goal(target, options)
+    problem = Problem(target, options)
+    single = Cheapest(problem)
     TreeWalk(single, options.gate_set).search_short_words()
     if not single.best or (single.best.cost > 0 and single.best.verified.distance > _EXACT):
-        mixture = _Columns(single).best()
+        mixture = _Columns(problem).best()
         if mixture and mixture.expected_cost < single.limit:
-            single.best, single.limit = None, mixture.expected_cost
+            bound, single = single.bound, Cheapest(problem, limit=mixture.expected_cost)
+            single.prove(bound)
         # This is quick unless a single circuit really might be cheaper.
         if not single.settled:
             if options.effort == "proof" and options.epsilon < MIN_CAP:
-                single.options = dataclasses.replace(options, effort="default")
+                single.effort = "default"
             routes.search(single)
         if mixture and not single.best:
             return mixture
@@ -54,18 +55,18 @@ def solve_mixture(target: Target, options: Options) -> Mixture:
     return Mixture((member,), (Fraction(1),), float(member.cost), member.distance)
 
 
-def _verified(goal: Goal, words: list[Word], probabilities: list[Fraction]) -> Mixture | None:
-    price = goal.options.sqrt_t_cost
-    members = [Circuit(**circuit_fields(word, goal.verifier.measure(word.gates()), price)) for word in words]
-    distance = channel.distance(goal.verifier, [member.gates for member in members], probabilities)
+def _verified(problem: Problem, words: list[Word], probabilities: list[Fraction]) -> Mixture | None:
+    price, verifier = problem.options.sqrt_t_cost, problem.verifier
+    members = [Circuit(**circuit_fields(word, verifier.measure(word.gates()), price)) for word in words]
+    distance = channel.distance(verifier, [member.gates for member in members], probabilities)
     expected = sum(p * Fraction(member.cost) for p, member in zip(probabilities, members, strict=True))
     return None if distance is None else Mixture(tuple(members), tuple(probabilities), float(expected), distance)
 
 
 class _Columns:
-    def __init__(self, goal: Goal) -> None:
-        self.goal, self.options = goal, goal.options
-        self.epsilon = float(goal.epsilon)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.options = problem, problem.options
+        self.epsilon = float(self.options.epsilon)
         self.candidates: dict[Word, Candidate] = {}
         self.listed: dict[int, float] = {}  # for each shell, the limit that it was last listed with
         # Past 1e-10 the walk proves less, and more work keeps the cost near the optimum.
@@ -91,10 +92,10 @@ class _Columns:
             if len(self.candidates) > known:
                 better = Program(list(self.candidates.values()), self.epsilon)
                 program = better if better.feasible else program
-        weights = program.exact_weights(self.goal.verifier.bits)
+        weights = program.exact_weights(self.problem.bits)
         if not weights:
             return None
-        return _verified(self.goal, [program.candidates[i].word for i in weights], list(weights.values()))
+        return _verified(self.problem, [program.candidates[i].word for i in weights], list(weights.values()))
 
     def most_promising(self, program: Program) -> tuple[int, float] | None:
         """The shell whose limit is furthest above what its cheapest word is likely to cost."""
@@ -114,7 +115,7 @@ class _Columns:
         return max(options)[1:] if options else None
 
     def fill(self, shell: int, limit: float) -> None:
-        listing = Listing(self.goal, self.radius(shell), limit, _WORDS[self.options.effort])
+        listing = Listing(self.problem, self.radius(shell), limit, _WORDS[self.options.effort])
         if self.epsilon < MIN_GENERAL_EPSILON and not listing.is_rotation():
             if self.candidates:
                 self.listed[shell] = math.inf
@@ -122,10 +123,10 @@ class _Columns:
             raise InputError(f"below epsilon {MIN_GENERAL_EPSILON:g}, only rotations about one axis can be mixed")
         listing.fill(self.budget)
         self.listed[shell] = listing.limit if limit == math.inf else limit
-        with balls.Precision(self.goal.verifier.bits):
+        with balls.Precision(self.problem.bits):
             for word in listing.words:
                 if word not in self.candidates:
-                    p, *q = channel.offset(self.goal.verifier, word.gates())
+                    p, *q = channel.offset(self.problem.verifier, word.gates())
                     radius = float(balls.root(sum((c * c for c in q), arb(0))))
                     cost = word.cost(self.options.sqrt_t_cost)
                     self.candidates[word] = Candidate(word, cost, tuple(p * c for c in q), radius)

@@ -19,36 +19,38 @@ from ..algebra.rings import cyclotomic_ring
 from ..algebra.words import Word
 from .goal import Goal
 from .norm_equation import TRIAL_BITS, NormEquation
-from .rotation import SAMPLES, Rotations, axis_overlaps, frame_for
+from .rotation import SAMPLES, Rotations, axis_overlaps, frame_for, parity_left
 
 METHOD = "euler"
 
 
 def search(goal: Goal, gate_set: GateSet) -> None:
-    options, bits = goal.options, goal.verifier.bits
-    samples = SAMPLES[options.effort] // 2 if gate_set.lanes > 2 else 1
+    options, bits = goal.problem.options, goal.problem.bits
+    samples = SAMPLES[goal.effort] // 2 if gate_set.lanes > 2 else 1
 
     def cheapest(words: Iterator[Word], count: int) -> Word:
         return min(itertools.islice(words, max(count, 1)), key=lambda word: word.cost(options.sqrt_t_cost))
 
     # The magnitude is easiest to match where it is furthest from 0 and 1.
-    overlaps = axis_overlaps(goal.quaternion)
+    overlaps = axis_overlaps(goal.problem.quaternion)
     with balls.Precision(bits):
-        frame = frame_for(goal.quaternion, *min(overlaps, key=lambda axes: abs(overlaps[axes])))
+        frame = frame_for(goal.problem.quaternion, *min(overlaps, key=lambda axes: abs(overlaps[axes])))
         epsilon = balls.ball(goal.epsilon).min(arb(0.05))
     middle = cheapest(_magnitude_words(goal, order_of(gate_set), frame.inner, epsilon), samples // 6)
 
     with balls.Precision(bits):
         turn = _left_angle(frame.inner, middle.quaternion())
-        rotations = Rotations(goal, gate_set, balls.rotation(Z, turn), epsilon * 1.25, options.effort)
+        rotations = Rotations(goal, gate_set, balls.rotation(Z, turn), epsilon * 1.25, goal.effort)
     start = cheapest(rotations.words(), samples) @ middle
 
     with balls.Precision(bits):
         rest = balls.multiply(balls.conjugate(start.quaternion()), frame.inner)
-        rotations = Rotations(goal, gate_set, rest, epsilon, options.effort)
+        rotations = Rotations(goal, gate_set, rest, epsilon, goal.effort)
+    rotations.parity = parity_left(goal, start)
     for count, last in enumerate(rotations.words(), 1):
-        goal.offer(frame.around(start @ last), METHOD)
-        if count >= samples and goal.best:
+        word = frame.around(start @ last)
+        goal.offer(word, METHOD)
+        if count >= samples and goal.cost(word) >= goal.limit:
             return
 
 
@@ -63,7 +65,7 @@ def _left_angle(target: balls.Quaternion, middle: balls.Quaternion) -> arb:
 
 def _magnitude_words(goal: Goal, order: Order, target: balls.Quaternion, epsilon: arb) -> Iterator[Word]:
     """Words u + v with |u| close to the target's: |u|² is picked from a box, and two norm equations do the rest."""
-    ring, complex_ring, bits = order.ring, cyclotomic_ring(order.ring.lanes), goal.verifier.bits
+    ring, complex_ring, bits = order.ring, cyclotomic_ring(order.ring.lanes), goal.problem.bits
     sqrt2 = complex_ring.from_real(ring.sqrt2)
     turns = [complex_ring.generator**k * sqrt2 for k in range(ring.lanes)]
     with balls.Precision(bits):

@@ -25,12 +25,12 @@ class Flatness(NamedTuple):
 
 def examine(goal: Goal, order: Order) -> Flatness:
     ring = order.ring
-    with balls.Precision(goal.verifier.bits):
+    with balls.Precision(goal.problem.bits):
         epsilon = balls.ball(goal.epsilon)
-        direction = _narrowest_direction(goal.quaternion, epsilon, order)
+        direction = _narrowest_direction(goal.problem.quaternion, epsilon, order)
         word, norm = order.as_word(direction), direction.norm()
         lengths = [x.sqrt() for x in ring.embed(norm)]
-        along, *across = balls.multiply(balls.conjugate(goal.quaternion), order.embed(direction)[0])
+        along, *across = balls.multiply(balls.conjugate(goal.problem.quaternion), order.embed(direction)[0])
         sine = balls.root(sum((c * c for c in across), arb(0))) / lengths[0]
         # Values come in pairs of opposite sign, as words do, so the sign of `along` is free.
         cosines = [cap_range(abs(along) / lengths[0], sine, epsilon), *[(arb(-1), arb(1))] * (ring.lanes - 1)]

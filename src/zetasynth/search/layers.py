@@ -40,10 +40,10 @@ class Layer(NamedTuple):
 
 
 class Tariff:
-    """The prices of a gate set's syllables."""
+    """The prices of a gate set's syllables. With a parity, the words of all other levels cost infinitely much."""
 
-    def __init__(self, gate_set: GateSet, sqrt_t_cost: float) -> None:
-        self.sqrt_t_cost = sqrt_t_cost
+    def __init__(self, gate_set: GateSet, sqrt_t_cost: float, parity: int | None = None) -> None:
+        self.sqrt_t_cost, self.parity = sqrt_t_cost, parity
         self.lengths = [gate_set.lengths[s.turn] for s in gate_set.syllables]
         self.prices = [float(sqrt_t_cost if s.turn % 2 else 1) for s in gate_set.syllables]
         kinds = {Kind(n, self.lengths.count(n) // 3, turn % 2 == 1) for turn, n in gate_set.lengths.items()}
@@ -61,6 +61,8 @@ class Tariff:
 
         Words without √T are left out if they have fewer than `least_t_count` gates.
         """
+        if self.parity not in (None, level % 2):
+            return math.inf
         for count in range(dear, level // self.dear.length + 1 if self.dear.length else 1):
             others, rest = divmod(level - count * self.dear.length, self.cheap.length)
             t_count, roots = (others, count) if self.dear.is_root else (count, others)
@@ -70,7 +72,7 @@ class Tariff:
 
     def least_cost_from(self, level: int) -> float:
         """Of the words of this level and all deeper ones."""
-        return min([self.least_cost(d, 0, 0) for d in range(level, level + self.cheap.length)])
+        return min([self.least_cost(d, 0, 0) for d in range(level, level + max(self.cheap.length, 2))])
 
     def _cells(self, depth: int, dear: int) -> int:
         """Paths from a vertex that first reach the depth with that many dear syllables; 3/2 as many from the root."""

@@ -1,7 +1,6 @@
 """The cheapest few words within a radius of a target."""
 
 import bisect
-import dataclasses
 import itertools
 from fractions import Fraction
 
@@ -10,8 +9,7 @@ from ..algebra.cliffords import Z, quarter_turns
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import Word
 from . import rotation
-from .goal import Goal
-from .layers import tariff_of
+from .goal import Goal, Problem
 from .walk import TreeWalk
 
 _ROTATION_RADIUS = 1e-6  # below this, a rotation's words come from the norm equation
@@ -21,10 +19,9 @@ _OFF_AXIS = 0.5  # of the radius
 class Listing(Goal):
     """The words are proposals: one may lie a hair outside the radius, or be a short word further off."""
 
-    def __init__(self, goal: Goal, radius: float, limit: float, count: int) -> None:
-        self.branch_from(goal, limit)
-        self.options = dataclasses.replace(goal.options, epsilon=Fraction(radius))
-        self.count = count
+    def __init__(self, problem: Problem, radius: float, limit: float, count: int, parity: int | None = None) -> None:
+        super().__init__(problem, limit=limit, parity=parity)
+        self.epsilon, self.count = Fraction(radius), count
         self.kept: list[tuple[float, int, Word]] = []
         self.seen: set[Word] = set()
         self._frame = rotation.recognise(self, _OFF_AXIS) if self.epsilon < _ROTATION_RADIUS else None
@@ -34,7 +31,7 @@ class Listing(Goal):
         return [word for _, _, word in self.kept]
 
     def offer(self, word: Word, method: str) -> bool:
-        cost = word.cost(self.options.sqrt_t_cost)
+        cost = self.cost(word)
         if cost >= self.limit or word in self.seen:
             return False
         self.seen.add(word)
@@ -49,20 +46,21 @@ class Listing(Goal):
 
     def fill(self, budget: float) -> None:
         """The budget is in the kernel's units of work; the walk goes past it until it has enough words."""
-        gate_set, frame = self.options.gate_set, self._frame
+        gate_set, frame = self.problem.options.gate_set, self._frame
         if frame is None:
             walk = TreeWalk(self, gate_set)
             walk.search_short_words()
             walk.search(max(budget, 1.5 * self.count * walk.hit_work))
             return
-        tariff = tariff_of(gate_set, self.options.sqrt_t_cost)
+        tariff = self.tariff(gate_set)
         wanted, self.count = self.count, 12 * self.count
         # Next to a short word, the first solutions all have nearly one angle; a mixture needs some on each side.
         for shift in (0, -1, 1):
-            with balls.Precision(self.verifier.bits):
+            with balls.Precision(self.problem.bits):
                 radius = balls.ball(self.epsilon)
                 centre = balls.multiply(frame.inner, balls.rotation(Z, radius * shift))
                 rotations = rotation.Rotations(self, gate_set, centre, radius / (1 + abs(shift)), "fast")
+            rotations.parity = self.parity
             rotations.last_level = lambda: self.limit / tariff.rate
             for word in itertools.islice(rotations.words(), wanted // (4 if gate_set is CLIFFORD_T or shift else 1)):
                 for turn in (Word((), quarter_turns(Z, k)) for k in range(4)):

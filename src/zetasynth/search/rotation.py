@@ -15,7 +15,6 @@ from ..algebra.order import order_of
 from ..algebra.words import Syllable, Word
 from .diagonal import Candidate, DiagonalGrid
 from .goal import Goal
-from .layers import tariff_of
 from .norm_equation import TRIAL_BITS
 
 METHOD = "norm_equation"
@@ -70,10 +69,10 @@ def _is_rotation(frame: Frame, goal: Goal, off_axis: float = MAX_OFF_AXIS) -> bo
 def recognise(goal: Goal, off_axis: float = MAX_OFF_AXIS) -> Frame | None:
     """A frame of Cliffords in which the target is a z rotation, give or take that many times epsilon."""
     least = 1 - 2 * (off_axis * float(goal.epsilon)) ** 2 - 1e-12
-    for (image, axis), overlap in axis_overlaps(goal.quaternion).items():
+    for (image, axis), overlap in axis_overlaps(goal.problem.quaternion).items():
         if abs(overlap) > least:
-            with balls.Precision(goal.verifier.bits):
-                frame = frame_for(goal.quaternion, image if overlap > 0 else -image, axis)
+            with balls.Precision(goal.problem.bits):
+                frame = frame_for(goal.problem.quaternion, image if overlap > 0 else -image, axis)
                 if _is_rotation(frame, goal, off_axis):
                     return frame
     return None
@@ -81,12 +80,12 @@ def recognise(goal: Goal, off_axis: float = MAX_OFF_AXIS) -> Frame | None:
 
 def recognise_between_words(goal: Goal, gate_set: GateSet) -> Frame | None:
     """The same with a few syllables on either side. Such a frame gives a circuit, but proves nothing."""
-    matrix, axes = axis_overlaps(goal.quaternion), _short_axes(gate_set)
+    matrix, axes = axis_overlaps(goal.problem.quaternion), _short_axes(gate_set)
     for axis, right in axes.items():
         image = (sum(matrix[i, j] * axis[j - 1] for j in AXES) for i in AXES)
         if left := _short_axes(gate_set, 6).get(tuple(round(x, 6) for x in image)):
-            with balls.Precision(goal.verifier.bits):
-                frame = _frame(left, goal.quaternion, right.inverse())
+            with balls.Precision(goal.problem.bits):
+                frame = _frame(left, goal.problem.quaternion, right.inverse())
                 if _is_rotation(frame, goal):
                     return frame
     return None
@@ -109,18 +108,24 @@ def _short_axes(gate_set: GateSet, digits: int = 15) -> dict[tuple[float, ...], 
 
 
 def search(goal: Goal, gate_set: GateSet, frame: Frame) -> None:
-    tariff = tariff_of(gate_set, goal.options.sqrt_t_cost)
-    with balls.Precision(goal.verifier.bits):
-        rotations = Rotations(goal, gate_set, frame.inner, balls.ball(goal.epsilon), goal.options.effort)
+    tariff = goal.tariff(gate_set)
+    with balls.Precision(goal.problem.bits):
+        rotations = Rotations(goal, gate_set, frame.inner, balls.ball(goal.epsilon), goal.effort)
+    rotations.parity = parity_left(goal, frame.left, frame.right)
     if not (frame.left.syllables or frame.right.syllables):
         rotations.on_level = lambda level: goal.prove(tariff.least_cost_from(level))
     rotations.last_level = lambda: goal.limit / tariff.rate
-    wanted = SAMPLES[goal.options.effort] if tariff.dear.length else 1
+    wanted = SAMPLES[goal.effort] if tariff.dear.length else 1
     for word in rotations.words():
         whole = frame.around(word)
-        wanted -= goal.offer(whole, METHOD) or whole.cost(tariff.sqrt_t_cost) >= goal.limit
+        wanted -= goal.offer(whole, METHOD) or goal.cost(whole) >= goal.limit
         if wanted <= 0:
             return
+
+
+def parity_left(goal: Goal, *others: Word) -> int | None:
+    """The parity that a factor needs, beside those others."""
+    return None if goal.parity is None else (goal.parity - sum(len(word.syllables) for word in others)) % 2
 
 
 class Rotations:
@@ -128,10 +133,12 @@ class Rotations:
 
     def __init__(self, goal: Goal, gate_set: GateSet, target: balls.Quaternion, epsilon: arb, effort: str) -> None:
         self.goal, self.effort, self.order = goal, effort, order_of(gate_set)
-        self.grid = DiagonalGrid(self.order, target, epsilon, goal.verifier.bits)
+        self.grid = DiagonalGrid(self.order, target, epsilon, goal.problem.bits)
         self.on_level: Callable[[int], None] = lambda level: None
         """Told that every word below this level has been yielded, or one of the same cost."""
         self.last_level: Callable[[], float] = lambda: math.inf
+        self.parity: int | None = None
+        """If given, the levels of the other parity are left out."""
         self._complete = True
 
     def words(self) -> Iterator[Word]:
@@ -141,7 +148,7 @@ class Rotations:
                 self.on_level(level)
             if level >= self.last_level():
                 return
-            if level >= first[level % 2]:
+            if level >= first[level % 2] and self.parity in (None, level % 2):
                 for candidate in self._factored(level):
                     for element in self.grid.completions(candidate):
                         self.goal.checkpoint()

@@ -6,7 +6,7 @@ from ..algebra.gate_sets import CLIFFORD_SQRT_T, CLIFFORD_T, GateSet
 from ..errors import InputError
 from ..options import WALK_EPSILON
 from . import euler, rotation, window
-from .goal import Goal
+from .goal import Cheapest, Goal
 from .kernel import MIN_CAP
 from .walk import BUDGETS, TreeWalk
 
@@ -14,12 +14,12 @@ from .walk import BUDGETS, TreeWalk
 _ROTATION_EPSILONS = {2: (5e-8, WALK_EPSILON), 4: (1e-5, 1e-11)}
 
 
-def search(goal: Goal) -> None:
-    if goal.options.gate_set is CLIFFORD_T:
+def search(goal: Cheapest) -> None:
+    if goal.problem.options.gate_set is CLIFFORD_T:
         _search(goal, CLIFFORD_T, None)
         return
-    if goal.options.window is not None:
-        window.search(goal, goal.options.window, _floor(goal))
+    if goal.problem.options.window is not None:
+        window.search(goal, goal.problem.options.window, _floor(goal))
         return
     walk = TreeWalk(goal, CLIFFORD_SQRT_T)
     walk.search_short_words()
@@ -28,19 +28,19 @@ def search(goal: Goal) -> None:
         _search(goal, CLIFFORD_SQRT_T, walk)
 
 
-def _floor(goal: Goal) -> float:
+def _floor(goal: Cheapest) -> float:
     """Runs the Clifford+T search. Returns its bound, which holds only for words without √T."""
-    bound, goal.bound = goal.bound, 0
-    progress, goal.progress = goal.progress, None
+    plain = Cheapest(goal.problem, limit=goal.limit)
+    plain.effort = goal.effort
     try:
-        _search(goal, CLIFFORD_T, None)
-        return goal.lower_bound
+        _search(plain, CLIFFORD_T, None)
     finally:
-        goal.bound, goal.progress = bound, progress
+        goal.adopt(plain)
+    return plain.lower_bound
 
 
 def _search(goal: Goal, gate_set: GateSet, walk: TreeWalk | None) -> None:
-    epsilon, effort = float(goal.epsilon), goal.options.effort
+    epsilon, effort = float(goal.epsilon), goal.effort
     use_equation, use_walk = _ROTATION_EPSILONS[gate_set.lanes]
     # Off the axis, most solutions of the norm equation miss; the walk is then quicker, while it is quick at all.
     off_axis = 0.05 if epsilon >= 1e-11 else rotation.MAX_OFF_AXIS

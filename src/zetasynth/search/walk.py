@@ -17,7 +17,7 @@ from ..algebra.order import order_of
 from ..options import available_cores
 from . import flatness, kernel
 from .goal import Goal
-from .layers import Layer, Ledger, Tariff, tariff_of
+from .layers import Layer, Ledger, Tariff
 from .tasks import Splitter, Task
 
 if TYPE_CHECKING:
@@ -55,12 +55,12 @@ class TreeWalk:
         self.epsilon = min(float(goal.epsilon), _WIDEST_CAP)
         self.cap = max(self.epsilon, kernel.MIN_CAP)
         self.radius = round(self.tuning.extra_radius - 2.5 * math.log2(self.cap))
-        self.ledger = Ledger(tariff or tariff_of(gate_set, goal.options.sqrt_t_cost), self.radius)
+        self.ledger = Ledger(tariff or goal.tariff(gate_set), self.radius)
         self.splitter = Splitter(gate_set, self.ledger)
-        self.targets = [kernel.fixed(goal.quaternion)]
+        self.targets = [kernel.fixed(goal.problem.quaternion)]
         if self.ledger.tariff.dear.length:
-            with balls.Precision(goal.verifier.bits):
-                self.targets.append(kernel.fixed(balls.conjugate(goal.quaternion)))
+            with balls.Precision(goal.problem.bits):
+                self.targets.append(kernel.fixed(balls.conjugate(goal.problem.quaternion)))
         self.work = self.batches = 0
         self.has_hit = False
         self.pool: ThreadPoolExecutor | None = None
@@ -71,7 +71,7 @@ class TreeWalk:
 
     def search_short_words(self) -> None:
         """Settles the levels up to the cell radius, and any empty ones after them. Call this first."""
-        self.goal.check_time()
+        self.goal.problem.check_time()
         # A cell also holds the lower levels of its parity, as multiples; its children do not.
         task = Task(0, (), 0, [(Layer(level, 0), 0) for level in (self.radius - 1, self.radius)])
         scan = self._scan(task, may_split=False)
@@ -164,10 +164,10 @@ class TreeWalk:
         work = int(min(_TASK_WORK, max((budget - self.work) / max(len(batch), 1), budget / 4)))
 
         def scan(task: Task) -> kernel.Scan:
-            self.goal.check_time()
+            self.goal.problem.check_time()
             return self._scan(task, limit=limit, work=work)
 
-        if len(batch) > 1 and not self.pool and (workers := self.goal.options.workers or available_cores()) > 1:
+        if len(batch) > 1 and not self.pool and (workers := self.goal.problem.options.workers or available_cores()) > 1:
             from concurrent.futures import ThreadPoolExecutor
 
             self.pool = ThreadPoolExecutor(min(workers, 256))

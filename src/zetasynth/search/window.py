@@ -10,7 +10,7 @@ from ..algebra.cliffords import Z
 from ..algebra.gate_sets import CLIFFORD_SQRT_T
 from ..algebra.products import multiply_gates
 from ..algebra.words import Word
-from .goal import Goal
+from .goal import Cheapest, Found, Goal
 from .layers import tariff_of
 from .walk import BUDGETS, TreeWalk
 
@@ -40,25 +40,52 @@ class _Screen(Goal):
 
     def __init__(self, goal: Goal, parity: int) -> None:
         # Levels deeper than this cannot beat the floor.
-        self.branch_from(goal, goal.limit / tariff_of(CLIFFORD_SQRT_T, goal.options.sqrt_t_cost).rate / 2)
-        self.parity = parity
+        super().__init__(goal.problem, limit=goal.limit / goal.tariff(CLIFFORD_SQRT_T).rate / 2)
+        self.root_parity = parity
         self.band: float = math.inf
         self.words: list[Word] = []
 
     def offer(self, word: Word, method: str) -> bool:
-        if word.sqrt_t_count % 2 != self.parity:
+        if word.sqrt_t_count % 2 != self.root_parity:
             return False
         band = multiply_gates(word.gates()).least_denominator_exponent()
         if band >= self.band or not self.check(word):
             return False
-        self.band, self.limit = band, min(self.limit, (last_level(band - 1, self.parity) + 1) / 2)
+        self.band, self.limit = band, min(self.limit, (last_level(band - 1, self.root_parity) + 1) / 2)
         self.words.append(word)
         return True
 
 
-def search(goal: Goal, window: int, least_t_count: float) -> None:
+class _Window(Cheapest):
+    """Keeps the cheapest word of the bands in the window."""
+
+    wants_cheapest = False  # a word outside the window must not end the search
+
+    def __init__(self, goal: Cheapest) -> None:
+        super().__init__(goal.problem, progress=goal.progress)
+        self.last_bands = [math.inf, math.inf]
+        """By the parity of the √T count: the largest denominator exponent to keep."""
+        self.adopt(goal)
+
+    def keep(self, found: Found) -> bool:
+        if found.verified.lde <= self.last_bands[found.word.sqrt_t_count % 2]:
+            return super().keep(found)
+        self.passed_over = min(self.passed_over, found.cost)
+        return False
+
+
+def search(goal: Cheapest, window: int, least_t_count: float) -> None:
     """The goal already holds the Clifford+T floor."""
-    budget = _BUDGETS[goal.options.effort]
+    inside = _Window(goal)
+    try:
+        _search(inside, window, least_t_count)
+    finally:
+        goal.adopt(inside)
+        goal.prove(inside.bound)
+
+
+def _search(goal: _Window, window: int, least_t_count: float) -> None:
+    budget = _BUDGETS[goal.effort]
     for parity in (0, 1):
         screen = _Screen(goal, parity)
         walk = TreeWalk(screen, CLIFFORD_SQRT_T, tariff_of(CLIFFORD_SQRT_T, _EVEN_PRICE))
@@ -72,7 +99,6 @@ def search(goal: Goal, window: int, least_t_count: float) -> None:
             for word in screen.words:
                 goal.offer(word, METHOD)
 
-    goal.wants_cheapest = False  # a word outside the window must not end the search
     walk = TreeWalk(goal, CLIFFORD_SQRT_T, method=METHOD)
     walk.ledger.least_t_count = least_t_count
     walk.ledger.last = [last_level(band, parity) for parity, band in enumerate(goal.last_bands)]
