@@ -2,10 +2,12 @@
 // extension and namespace, so that no vector code can leak into the portable build.
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include <functional>
 
+#include "beam.hpp"
 #include "walk.hpp"
 
 namespace nb = nanobind;
@@ -92,6 +94,33 @@ nb::tuple scan(const Kernel& kernel, const std::array<Fixed, 4>& target, double 
   return nb::make_tuple(hits, outcome.work, outcome.unfinished, outcome.exhausted, outcome.width, outcome.residual);
 }
 
+// A set of items crosses as little-endian bytes.
+ItemSet item_set(const nb::bytes& bytes) {
+  const auto* data = static_cast<const unsigned char*>(bytes.data());
+  ItemSet set{std::vector<std::uint64_t>((bytes.size() + 7) / 8)};
+  for (std::size_t i = 0; i < bytes.size(); ++i) set.words[i / 8] |= std::uint64_t{data[i]} << 8 * (i % 8);
+  return set;
+}
+
+nb::list group_rotations(const std::vector<std::tuple<Key, int, bool, std::int64_t, nb::bytes, nb::bytes>>& given,
+                         std::vector<std::vector<int>> neighbours, const decltype(GroupPrices::by_shape)& by_shape,
+                         std::int64_t link_price, std::size_t width, int seeds) {
+  std::vector<Item> items;
+  for (const auto& [key, qubit, is_inexact, worth, anticommuting, waits_for] : given)
+    items.push_back({key, qubit, is_inexact, worth, item_set(anticommuting), item_set(waits_for)});
+  std::vector<Group> groups;
+  {
+    nb::gil_scoped_release released;
+    const Stretch stretch(std::move(items));
+    const GroupPrices prices{by_shape, link_price};
+    Distances distances(std::move(neighbours));
+    groups = Beam(stretch, prices, distances).search(width, seeds);
+  }
+  nb::list result;
+  for (const Group& group : groups) result.append(nb::make_tuple(group.members, group.axes, group.controls));
+  return result;
+}
+
 bool has_avx2() {
 #ifdef __x86_64__
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi");
@@ -109,5 +138,7 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
       .def("__init__", construct)
       .def("scan", scan, "target"_a, "cap"_a, "epsilon"_a, "prefix"_a, "base"_a, "cell_radius"_a, "wanted"_a,
            "prices"_a, "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a);
+  module.def("group_rotations", group_rotations, "items"_a, "neighbours"_a, "prices"_a, "link_price"_a, "width"_a,
+             "seeds"_a);
   module.def("has_avx2", has_avx2);
 }

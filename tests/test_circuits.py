@@ -228,7 +228,8 @@ def test_an_exact_gate_of_any_kind_may_be_in_a_while_loop():
         circuit.cu(math.pi, 0, math.pi, 0, 0, 1)
         circuit.unitary(library.HGate().to_matrix(), 1)
         circuit.measure(0, 0)
-    assert zs.compile_circuit(circuit, 1e-3).to_dict() == zs.compile_circuit(QuantumCircuit(1), 1e-3).to_dict()
+    result = zs.compile_circuit(circuit, 1e-3)
+    assert (result.cost, result.error_bound) == (0, 0)
 
 
 @pytest.mark.parametrize(("epsilon", "is_snapped"), [(1e-4, True), (1e-5, True), (1e-7, False)])
@@ -270,6 +271,10 @@ def test_everything_classical_comes_back_as_it_was():
     result = zs.compile_circuit(circuit, 1e-3)
     assert (qasm3.dumps(result.circuit), result.t_count) == (qasm3.dumps(circuit), 4)
     assert (result.circuit.name, result.circuit.metadata, result.circuit.data[-1].label) == ("own", {1: 2}, "end")
+
+
+def test_a_result_can_be_pickled():
+    result = zs.compile_circuit(random_circuit(3, 4, seed=1), 1e-2)
     assert pickle.loads(pickle.dumps(result)).sample() == result.circuit
 
 

@@ -11,6 +11,7 @@ LAYERS = [
     "qiskit",
     "qasm",
     "compiler",
+    "multiplexors",
     "program",
     "batch",
     "mixing",

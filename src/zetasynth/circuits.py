@@ -35,6 +35,9 @@ class CompiledCircuit:
     """The mean over samples and over the outcomes of injections; otherwise equal to `cost`."""
     error_bound: float
     """A rigorous bound on the distance from the original circuit; at most epsilon."""
+    two_qubit_count: int
+    t_depth: int
+    """The most T and √T gates on any path through the circuit."""
     _written: Program = field(repr=False)
     _plan: Plan = field(repr=False, compare=False)
     _shell: Shell | None = field(repr=False, compare=False)
@@ -69,6 +72,7 @@ def compile_circuit(
     mix: bool = False,
     seed: int = 0,
     catalyze: bool = False,
+    share: str = "linked",
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
@@ -88,6 +92,8 @@ def compile_circuit(
         mix: Use mixtures. The bound then holds for the average over circuits from ``sample``, one for each shot.
         seed: For the one sample that a mixed result holds as ``circuit``.
         catalyze: Replace √T by Clifford+T, measurement and feed-forward.
+        share: Where rotations may get two-qubit gates in order to share T gates: between qubits that the circuit
+            has ``"linked"`` already, between ``"all"``, or nowhere if it is ``"off"``.
 
     The other arguments are those of `synthesize` and `synthesize_many`.
     """
@@ -96,7 +102,7 @@ def compile_circuit(
 
     refuse_unknown(unknown)
     options = check_options(epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort, workers=workers)
-    settings = Settings(options, mix=mix, catalyze=catalyze, executor=executor, progress=progress)
+    settings = Settings(options, mix=mix, catalyze=catalyze, share=share, executor=executor, progress=progress)
     source = random_bytes(seed)
     require("qiskit", "qiskit")
     program, shell = _read(circuit)

@@ -35,6 +35,19 @@ def crossover_price(clifford_t_count: float, t_count: float, sqrt_t_count: float
     return (clifford_t_count - t_count) / sqrt_t_count if sqrt_t_count else math.inf
 
 
+def word_growth(sqrt_t_cost: float) -> float:
+    """The factor by which each T state multiplies the number of Clifford+√T words.
+
+    >>> round(word_growth(3), 3)
+    2.594
+    """
+    low, high = 2.0, 6.0
+    while high - low > 1e-9:  # a syllable has two axes to choose from, and one T turn or two √T turns
+        middle = (low + high) / 2
+        low, high = (middle, high) if 2 / middle + 4 * middle**-sqrt_t_cost > 1 else (low, middle)
+    return low
+
+
 def counting_bound(epsilon: float, sqrt_t: bool) -> float:
     """No method's mean cost on Haar targets is below this, with √T at price 3.
 

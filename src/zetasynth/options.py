@@ -16,7 +16,9 @@ from .errors import InputError, quote
 MIN_EPSILON = 1e-100
 WALK_EPSILON = 1e-15
 """Below this only a proof is worth the walk's time, so a window, which is a walk, is refused."""
+MIN_GENERAL_MIXTURE_EPSILON = 1e-24
 MAX_SQRT_T_COST = 1e300
+SHARES = ("linked", "all", "off")
 EFFORTS = ("fast", "default", "proof")
 
 
@@ -51,9 +53,9 @@ def check_options(
         raise InputError(f"deadline must be a number of seconds, at least 0, not {quote(deadline)}")
     options = Options(
         check_epsilon(epsilon),
-        GATE_SETS[_choice(gate_set, "gate_set", GATE_SETS)],
+        GATE_SETS[check_choice(gate_set, "gate_set", GATE_SETS)],
         int(price) if price.is_integer() and price < 2**53 else price,
-        _choice(effort, "effort", EFFORTS),
+        check_choice(effort, "effort", EFFORTS),
         seconds,
         None if window is None else check_count(window, "window", 0),
         None if workers is None else check_count(workers, "workers", 1),
@@ -103,7 +105,7 @@ def _real(value: Any, name: str) -> float:
         return math.nan
 
 
-def _choice(value: object, name: str, known: Collection[str]) -> str:
+def check_choice(value: object, name: str, known: Collection[str]) -> str:
     if not isinstance(value, str) or value not in known:
         raise InputError(f"unknown {name} {quote(value)}; choose from {', '.join(map(repr, known))}")
     return value

@@ -26,7 +26,12 @@ class Clifford(NamedTuple):
         return _product(self, other)
 
     def inverse(self) -> Clifford:
-        return Clifford(*(self.index(a) + 1 if a in self else -self.index(-a) - 1 for a in AXES))
+        return _inverse(self)
+
+
+@cache
+def _inverse(clifford: Clifford) -> Clifford:
+    return Clifford(*(clifford.index(a) + 1 if a in clifford else -clifford.index(-a) - 1 for a in AXES))
 
 
 @cache

@@ -79,7 +79,7 @@ class Word:
         pending = self.clifford
         for syllable, following in itertools.pairwise((*reversed(self.syllables), None)):
             assert syllable
-            spelled, pending = _spell(pending, syllable, following)
+            spelled, pending = spell_syllable(pending, syllable, following)
             gates += spelled
         return (*gates, *SPELLINGS[pending])
 
@@ -97,7 +97,9 @@ def _onto_z(axis: int) -> list[Clifford]:
 
 
 @cache
-def _spell(pending: Clifford, syllable: Syllable, following: Syllable | None) -> tuple[tuple[str, ...], Clifford]:
+def spell_syllable(
+    pending: Clifford, syllable: Syllable, following: Syllable | None
+) -> tuple[tuple[str, ...], Clifford]:
     """Writes syllable @ pending as rest @ gates, choosing the Clifford `rest` that is cheapest to go on from."""
     axis = pending.inverse()(syllable.axis)
     options = []

@@ -19,7 +19,7 @@ from ..cost_model import catalyst_cost
 from ..errors import InputError, require
 from ..files import refuse_overwriting, replacing
 from ..mixing.mixture import random_bytes
-from ..options import check_count, check_options
+from ..options import SHARES, check_count, check_options
 from .arguments import add_command, add_search_options, print_fields, search_options
 
 if TYPE_CHECKING:
@@ -38,6 +38,13 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="where to write the circuit; without it, only count")
     parser.add_argument("--qasm-version", type=int, choices=(2, 3), help="of the output (default: as the input)")
     parser.add_argument("--json", action="store_true", help="print the counts as JSON")
+    parser.add_argument(
+        "--share",
+        choices=SHARES,
+        default="linked",
+        help="where to add two-qubit gates so that rotations share T gates: between qubits that the circuit has"
+        " linked already (the default), between all, or nowhere",
+    )
     parser.add_argument("--catalyze", action="store_true", help="with --sqrt-t: make each sqrt(T) from T gates")
     parser.add_argument("--samples", type=int, metavar="N", help="with --mix: write N circuits, OUT-1.qasm and so on")
     parser.add_argument("--seed", type=int, metavar="S", help="with --mix: makes the samples repeatable")
@@ -50,7 +57,7 @@ def _run(args: argparse.Namespace) -> int:
     from ..qasm import reading
 
     options = check_options(args.epsilon, **search_options(args))
-    settings = Settings(options, mix=args.mix, catalyze=args.catalyze, progress=sys.stderr.isatty())
+    settings = Settings(options, mix=args.mix, catalyze=args.catalyze, share=args.share, progress=sys.stderr.isatty())
     paths = _output_paths(args)
     require("qiskit", "qiskit")
     source = reading.load(args.input)
@@ -110,6 +117,7 @@ def _catalyst_report(args: argparse.Namespace, expected_cost: float, plain_cost:
 
 def _describe(args: argparse.Namespace, report: dict[str, Any]) -> None:
     fields = {"T count": report["t_count"], "sqrt(T) count": report["sqrt_t_count"], "cost": f"{report['cost']:.12g}"}
+    fields |= {"T depth": report["t_depth"], "two-qubit gates": report["two_qubit_count"]}
     if args.mix:
         fields = {f"{name}, first sample": value for name, value in fields.items()}
     if args.mix or args.catalyze:

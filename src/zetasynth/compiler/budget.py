@@ -8,28 +8,35 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cache
 
 from ..batch import rough_seconds
 from ..errors import InputError
 from ..options import MIN_EPSILON
 from ..parallel import Workers, progress_bar
 from ..program.spelling import Choice
-from .parts import Job, Part, approximate
-from .runs import Canonical, canonical
+from .parts import Job, Member, Part, approximate
+from .runs import canonical
 from .settings import Settings
 
-_USED = 0.78  # the mean distance of an optimal circuit over its epsilon, and a little more
+_MARGIN = 0.03
 _ROUNDS = 5  # a round takes this fraction of what is left
 
 
 @dataclass
 class _Class:
-    members: list[tuple[Part, Canonical]] = field(default_factory=list)
+    members: list[Member] = field(default_factory=list)
     weight: float = 0
 
     @property
     def clifford_distance(self) -> float:
-        return self.members[0][1].clifford_distance
+        return max(form.clifford_distance for form in self.members[0].forms)
+
+    @property
+    def used(self) -> float:
+        """The share of its epsilon that it is likely to use, and a little more. A multiplexor's worst block counts."""
+        blocks = len(self.members[0].forms)
+        return 3 * blocks / (3 * blocks + 1) + _MARGIN
 
 
 class Budget:
@@ -42,10 +49,11 @@ class Budget:
         # Members of a class differ by far less than this.
         self.slack = self.share * 2**-24
         classes: dict[tuple[object, ...], _Class] = {}
+        form_of = cache(lambda run: canonical(run, 4 - math.floor(math.log2(self.slack))))
         for part, weight in weights.items():
-            form = canonical(part.run, 4 - math.floor(math.log2(self.slack)))
-            equal = classes.setdefault((form.key, part.gate_set), _Class())
-            equal.members.append((part, form))
+            forms = list(map(form_of, part.runs))
+            equal = classes.setdefault((*sorted(form.key for form in forms), part.gate_set), _Class())
+            equal.members.append(Member(part, forms))
             equal.weight += weight
         self.classes = list(classes.values())
 
@@ -77,11 +85,11 @@ class Budget:
                 rest.append(equal)
         yield free
         rest.sort(key=lambda equal: -equal.weight)
-        used = 1 if self.settings.mix else _USED
         while rest:
             count = -(-len(rest) // _ROUNDS)
             now, rest = rest[:count], rest[count:]
-            error = self.left / (sum(c.weight for c in now) + used * sum(c.weight for c in rest))
+            later = sum(c.weight * (1 if self.settings.mix else c.used) for c in rest)
+            error = self.left / (sum(c.weight for c in now) + later)
             # Keep back the slack, and the gap between the distance and the operator norm.
             epsilon = error * math.sqrt(1 - min(error, 1) ** 2 / 4) * (1 - 1e-9) - 2 * self.slack
             yield [(equal, Fraction(min(epsilon, 0.5))) for equal in now]

@@ -1,77 +1,172 @@
-"""Rewrites stretches of gates on two qubits by their Cartan decomposition, where that costs less."""
+"""Rewrites stretches of gates on two qubits from their matrix."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from ..program import numeric
-from ..program.form import Block, Link, Operation, Turn, qubits_of, runs_of
-from ..program.matrices import TwoQubitGates, cartan_gates
+from ..program.angle import ZERO, Angle
+from ..program.form import Block, Link, Operation, Turn, moved, qubits_of, runs_of
+from ..program.matrices import TwoQubitGates, cartan_gates, cosine_sine_gates
+from ..program.numeric import Matrix
 from ..program.prices import Estimate
+from .paulis import Frame
 
+Rewrites = Callable[[TwoQubitGates, Estimate], Iterator[tuple[Matrix, TwoQubitGates]]]
+"""Gives a stretch's matrix with each form that is worth having, the best first."""
+
+_POSITIONS = (0, 1)
 # The runs at a stretch's ends are often inexact anyway, through a neighbouring stretch.
 _END_WEIGHT = 0.6
+_GENERAL_TURNS = 7  # with fewer inexact turns, Cartan's form makes no more groups than the cosine-sine form
 
 
-def rewrite_pairs(block: Block, estimate: Estimate, tolerance: float) -> Block:
+def fewer_runs(old: TwoQubitGates, estimate: Estimate) -> Iterator[tuple[Matrix, TwoQubitGates]]:
+    """Cartan's form, if it costs less when each run is synthesized alone."""
+
+    def cost(gates: TwoQubitGates) -> float:
+        return _END_WEIGHT * (estimate.total(gates.before) + estimate.total(gates.after)) + estimate.total(gates.inside)
+
+    if sum(not estimate.is_exact(run) for run in runs_of(old.inside)) > 1:
+        matrix = numeric.product(old.operations, _POSITIONS)
+        for new in cartan_gates(matrix, _POSITIONS):
+            if cost(new) >= cost(old):
+                return
+            yield matrix, new
+
+
+def fewer_turns(old: TwoQubitGates, estimate: Estimate) -> Iterator[tuple[Matrix, TwoQubitGates]]:
+    """Cartan's form, which hardly depends on the spelling, if it has fewer inexact turns inside or no links."""
+    count = estimate.inexact_turns(old.inside)
+    if count > 1 or _links_cancel(old.inside):
+        matrix = numeric.product(old.operations, _POSITIONS)
+        for new in cartan_gates(matrix, _POSITIONS):
+            if not new.inside or estimate.inexact_turns(new.inside) < count:
+                yield matrix, new
+
+
+def _links_cancel(operations: list[Operation]) -> bool:
+    frame = Frame()
+    for operation in operations:
+        if isinstance(operation, Link):
+            frame.link(operation)
+        elif isinstance(operation, Turn) and operation.angle.is_multiple(4):
+            frame.turn(operation.qubit, operation.axis, operation.angle.eighths // 4)
+        else:
+            return False
+    return all(x | z == 1 << qubit for qubit in _POSITIONS for x, z, _ in frame.row(qubit))
+
+
+def three_groups(old: TwoQubitGates, estimate: Estimate) -> Iterator[tuple[Matrix, TwoQubitGates]]:
+    """The cosine-sine form, for a general gate."""
+    if estimate.inexact_turns(old.inside) > 1 and estimate.inexact_turns(old.operations) >= _GENERAL_TURNS:
+        matrix = numeric.product(old.operations, _POSITIONS)
+        yield matrix, cosine_sine_gates(matrix, _POSITIONS)
+
+
+def rewrite_pairs(block: Block, estimate: Estimate, tolerance: float, rewrites: Rewrites = fewer_runs) -> Block:
     """Gives the block itself if nothing changes. Each rewrite may add the tolerance to its error."""
-    rewriter = _Rewriter(block.emptied(), estimate, tolerance)
-    for operation in block.operations:
-        rewriter.add(operation)
-    rewriter.finish()
-    return rewriter.result if rewriter.result.error > block.error else block
+    rewriter = _Rewriter(block.emptied(), estimate, tolerance, rewrites)
+    operations, position = block.operations, 0
+    while position < len(operations):
+        operation = operations[position]
+        if isinstance(operation, Link) and operations[position : position + 3] == _swap(*operation[1:]):
+            rewriter.swap(operation.control, operation.target)
+            position += 3
+        else:
+            rewriter.add(operation)
+            position += 1
+    return rewriter.finish() if rewriter.close_all() else block
+
+
+def _swap(first: int, second: int) -> list[Link]:
+    return [Link("cx", first, second), Link("cx", second, first), Link("cx", first, second)]
+
+
+class _Stretch(NamedTuple):
+    """On positions 0 and 1. Its gates go where its first link was, on the qubits that the wires were on then."""
+
+    wires: tuple[int, ...]
+    qubits: tuple[int, ...]
+    gates: TwoQubitGates
+    slot: list[Operation]
 
 
 class _Rewriter:
-    def __init__(self, result: Block, estimate: Estimate, tolerance: float) -> None:
-        self.result, self.estimate, self.tolerance = result, estimate, tolerance
-        self.open: dict[int, tuple[tuple[int, ...], TwoQubitGates]] = {}  # by each of its two qubits
-        self.tails: dict[int, list[Turn]] = {}
+    """Follows each wire through swaps, so that they do not cut a stretch short."""
+
+    def __init__(self, result: Block, estimate: Estimate, tolerance: float, rewrites: Rewrites) -> None:
+        self.result, self.estimate, self.tolerance, self.rewrites = result, estimate, tolerance, rewrites
+        self.wire_on: dict[int, int] = {}
+        self.open: dict[int, _Stretch] = {}  # by each of its two wires
+        self.tails: dict[int, list[tuple[int, Angle]]] = {}
+        self.slots: list[list[Operation]] = []
+        self.known: dict[tuple[object, ...], tuple[TwoQubitGates, Angle, float] | None] = {}
+
+    def swap(self, first: int, second: int) -> None:
+        self.wire_on[first], self.wire_on[second] = self.wire_on.get(second, second), self.wire_on.get(first, first)
+        self.slots.append([*_swap(first, second)])
 
     def add(self, operation: Operation) -> None:
         if isinstance(operation, Turn):
-            self.tails.setdefault(operation.qubit, []).append(operation)
+            self.tails.setdefault(self.wire_on.get(operation.qubit, operation.qubit), []).append(operation[1:])
             return
         qubits = qubits_of(operation)
-        if isinstance(operation, Link) and (pair := self.open.get(qubits[0])) and qubits[1] in pair[0]:
-            pair[1].inside.extend([*self.take_tails(qubits), operation])
+        wires = tuple([self.wire_on.get(qubit, qubit) for qubit in qubits])
+        if isinstance(operation, Link) and (stretch := self.open.get(wires[0])) and wires[1] in stretch.wires:
+            link = Link(operation.name, *map(stretch.wires.index, wires))
+            stretch.gates.inside.extend([*self.take_tails(stretch.wires, _POSITIONS), link])
             return
-        for qubit in qubits:
-            self.close(qubit)
+        for wire in wires:
+            self.close(wire)
+        slot: list[Operation] = []
+        self.slots.append(slot)
         if isinstance(operation, Link):
-            self.open |= dict.fromkeys(qubits, (qubits, TwoQubitGates(self.take_tails(qubits), [operation], [])))
+            gates = TwoQubitGates(self.take_tails(wires, _POSITIONS), [Link(operation.name, *_POSITIONS)], [])
+            self.open |= dict.fromkeys(wires, _Stretch(wires, qubits, gates, slot))
         else:
-            self.result.operations += [*self.take_tails(qubits), operation]
+            slot += [*self.take_tails(wires, qubits), operation]
 
-    def finish(self) -> None:
-        for qubit in list(self.open):
-            self.close(qubit)
-        self.result.operations += self.take_tails(tuple(self.tails))
+    def close_all(self) -> bool:
+        """Whether any stretch has been rewritten."""
+        for wire in list(self.open):
+            self.close(wire)
+        return any(self.known.values())
 
-    def take_tails(self, qubits: tuple[int, ...]) -> list[Turn]:
-        return [turn for qubit in qubits for turn in self.tails.pop(qubit, ())]
+    def finish(self) -> Block:
+        qubit_of = {wire: qubit for qubit, wire in self.wire_on.items()}
+        wires = tuple(self.tails)
+        self.slots.append([*self.take_tails(wires, tuple(qubit_of.get(wire, wire) for wire in wires))])
+        self.result.operations = [operation for slot in self.slots for operation in slot]
+        return self.result
 
-    def close(self, qubit: int) -> None:
-        if qubit not in self.open:
+    def take_tails(self, wires: tuple[int, ...], qubits: tuple[int, ...]) -> list[Turn]:
+        pairs = zip(wires, qubits, strict=True)
+        return [Turn(qubit, *turn) for wire, qubit in pairs for turn in self.tails.pop(wire, ())]
+
+    def close(self, wire: int) -> None:
+        if wire not in self.open:
             return
-        qubits, gates = self.open[qubit]
-        gates.after.extend(self.take_tails(qubits))
-        if sum(not self.estimate.is_exact(run) for run in runs_of(gates.inside)) > 1:
-            gates = self.cheaper(gates, qubits)
-        self.result.operations += [*gates.before, *gates.inside]
-        for member in qubits:
+        wires, qubits, gates, slot = self.open[wire]
+        gates.after.extend(self.take_tails(wires, _POSITIONS))
+        if len(gates.inside) > 1:
+            gates = self.rewritten(gates)
+        slot += [moved(operation, qubits) for operation in (*gates.before, *gates.inside)]
+        for position, member in enumerate(wires):
             del self.open[member]
-            self.tails[member] = [turn for turn in gates.after if turn.qubit == member]
+            self.tails[member] = [turn[1:] for turn in gates.after if turn.qubit == position]
 
-    def cost(self, gates: TwoQubitGates) -> float:
-        ends = self.estimate.total(gates.before) + self.estimate.total(gates.after)
-        return _END_WEIGHT * ends + self.estimate.total(gates.inside)
+    def rewritten(self, old: TwoQubitGates) -> TwoQubitGates:
+        if (key := (len(old.before), len(old.inside), *old.operations)) not in self.known:
+            self.known[key] = self.measured(old)
+        new, double_phase, error = self.known[key] or (old, ZERO, 0.0)
+        self.result.shift(double_phase)
+        self.result.charge(error)
+        return new
 
-    def cheaper(self, old: TwoQubitGates, qubits: tuple[int, ...]) -> TwoQubitGates:
-        matrix = numeric.product(old.operations, qubits)
-        for new in cartan_gates(matrix, qubits):
-            if self.cost(new) >= self.cost(old):
-                break
+    def measured(self, old: TwoQubitGates) -> tuple[TwoQubitGates, Angle, float] | None:
+        for matrix, new in self.rewrites(old, self.estimate):
             gate_count = len(old.operations) + len(new.operations)
-            double_phase, error = numeric.compare(matrix, numeric.product(new.operations, qubits), gate_count)
+            double_phase, error = numeric.compare(matrix, numeric.product(new.operations, _POSITIONS), gate_count)
             if error <= self.tolerance:
-                self.result.shift(double_phase)
-                self.result.charge(error)
-                return new
-        return old
+                return new, double_phase, error
+        return None

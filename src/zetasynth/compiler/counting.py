@@ -3,12 +3,11 @@
 Every branch counts, a for loop's body as often as it runs, and a while loop's body once.
 """
 
-import collections
 import math
 from typing import NamedTuple
 
-from ..program.form import Piece, Program, Spelled
-from ..program.spelling import Choice
+from ..program.classical import Bit, Register, leaves
+from ..program.form import Block, Fence, Flow, Link, Measure, Piece, Program, Spelled
 
 
 class Counts(NamedTuple):
@@ -16,24 +15,47 @@ class Counts(NamedTuple):
 
     t: float
     sqrt_t: float
+    links: float
 
 
 def count(program: Program) -> Counts:
-    t: float = 0
-    sqrt_t: float = 0
+    totals: list[float] = [0, 0, 0]
     for block, repeats in program.body.nested():
-        weight = 1 if repeats == math.inf else repeats
-        uses: collections.Counter[int] = collections.Counter()
-        choices: dict[int, Choice] = {}
-        for operation in block.operations:
-            if isinstance(operation, Spelled):
-                t += weight * operation.spelling.t_count
-                sqrt_t += weight * operation.spelling.sqrt_t_count
-            elif isinstance(operation, Piece):
-                uses[id(operation.choice)] += 1
-                choices[id(operation.choice)] = operation.choice
-        for key, (spellings, probabilities, _) in choices.items():
-            t += weight * uses[key] * float(sum(p * s.t_count for p, s in zip(probabilities, spellings, strict=True)))
-            roots = sum(p * s.sqrt_t_count for p, s in zip(probabilities, spellings, strict=True))
-            sqrt_t += weight * uses[key] * float(roots)
-    return Counts(t, sqrt_t)
+        rows = [(0, 0, sum([isinstance(operation, Link) for operation in block.operations]))]
+        rows += [operation.spelling.counts for operation in block.operations if isinstance(operation, Spelled)]
+        means = [operation.choice.mean_counts for operation in block.operations if isinstance(operation, Piece)]
+        for index, column in enumerate(zip(*rows, *means, strict=True)):
+            totals[index] += _passes(repeats) * sum(column)
+    return Counts(*totals)
+
+
+def t_depth(block: Block) -> int:
+    """The most T and √T gates on any path through a written block. Control flow holds all its wires throughout."""
+    depths: dict[object, int] = {}
+    for operation in block.operations:
+        if isinstance(operation, Spelled):
+            starts = [depths.get(qubit, 0) for qubit in operation.qubits]
+            for qubit, paths in zip(operation.qubits, operation.spelling.t_paths, strict=False):
+                depths[qubit] = max([starts[position] + length for position, length in paths])
+        elif isinstance(operation, Link):
+            depths[operation.control] = depths[operation.target] = max(depths.get(q, 0) for q in operation[1:])
+        elif isinstance(operation, Fence):
+            wires = _wires(operation)
+            end = max([depths.get(wire, 0) for wire in wires], default=0)
+            if isinstance(operation, Flow):
+                end += int(_passes(operation.passes)) * max(map(t_depth, operation.bodies), default=0)
+            depths |= dict.fromkeys(wires, end)
+    return max(depths.values(), default=0)
+
+
+def _passes(repeats: float) -> float:
+    return 1 if repeats == math.inf else repeats
+
+
+def _wires(fence: Fence) -> set[object]:
+    wires: set[object] = {*fence.qubits, *([Bit(fence.bit)] if isinstance(fence, Measure) else [])}
+    for leaf in (leaf for expression in fence.expressions for leaf in leaves(expression)):
+        wires.update(map(Bit, leaf.indices) if isinstance(leaf, Register) else [leaf])
+    for body in fence.bodies if isinstance(fence, Flow) else ():
+        wires.update(*(_wires(operation) for operation in body.operations if isinstance(operation, Fence)))
+    return wires

@@ -3,17 +3,23 @@
 Each turn that is not a Clifford is a rotation about some Pauli operator, as seen from the start of the circuit.
 Two about the same operator merge if everything between them commutes with it. The merged turn can then
 stand in the place of any of its members, and goes where a run has to be approximated anyway.
+
+After a reset, operators that act alike on the state count as the same, and one that leaves it alone gives a phase.
 """
 
 import collections
+import itertools
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ..algebra.cliffords import Z
 from ..program.angle import ZERO, Angle
-from ..program.form import Block, Fence, Link, Operation, Turn, qubits_of
-from .paulis import Frame
+from ..program.form import Barrier, Block, Delay, Fence, Link, Operation, Reset, Turn, qubits_of
+from .paulis import Frame, Pauli
+from .stabilizers import Stabilizers
 
 _WINDOW = 1000  # how far back a partner is sought; this keeps the time linear
+_TWIN_WINDOW = 64
 
 _Operator = tuple[int, int]
 """A Pauli operator without its phase."""
@@ -54,6 +60,15 @@ class _History:
         if old in self.rotations and self.rotations[old].position == self.end - _WINDOW:
             del self.rotations[old]
 
+    def twin(self, pauli: Pauli, stabilizers: Stabilizers) -> Pauli:
+        """An operator that acts on the state as this one does: that of a recent rotation, if there is one."""
+        if stabilizers.generators and pauli[:2] not in self.rotations:
+            wanted = stabilizers.reduced(pauli)
+            for operator, rotation in itertools.islice(reversed(self.rotations.items()), _TWIN_WINDOW):
+                if (own := stabilizers.reduced((*operator, rotation.phase)))[:2] == wanted[:2]:
+                    return (*operator, (rotation.phase + wanted[2] - own[2]) % 4)
+        return pauli
+
     def take_partner(self, x: int, z: int) -> _Rotation | None:
         rotation = self.rotations.pop((x, z), None)
         if rotation is None:
@@ -67,7 +82,8 @@ class _History:
 
 def merge(block: Block, step: int, tolerance: float) -> Block:
     """Also makes angles exact where that costs at most the tolerance. Multiples of `step` eighths are exact."""
-    frame, history, error = Frame(), _History(), 0.0
+    frame, history, stabilizers = Frame(), _History(), Stabilizers()
+    double_phase, error = block.double_phase, block.error
     result: list[Operation | None] = list(block.operations)
     rotations: list[_Rotation] = []
     runs: collections.Counter[int] = collections.Counter()
@@ -81,16 +97,25 @@ def merge(block: Block, step: int, tolerance: float) -> Block:
                 assert isinstance(operation, Fence)
                 for obstacle in frame.obstacles(operation):
                     history.push(obstacle[:2])
+                    if not isinstance(operation, Barrier | Delay):
+                        stabilizers.keep_commuting(obstacle)
+                if isinstance(operation, Reset):
+                    stabilizers.add(frame.pauli(operation.qubits[0], Z))
             continue
         qubit, axis, angle = operation
         if not angle.is_multiple(4):
-            x, z, phase = frame.pauli(qubit, axis)
+            result[position], pauli = None, frame.pauli(qubit, axis)
+            stabilizers.keep_commuting(pauli)
+            if not any((reduced := stabilizers.reduced(pauli))[:2]):
+                double_phase = double_phase.plus(angle, 1 if reduced[2] else -1)
+                continue
+            x, z, phase = history.twin(pauli, stabilizers)
             if not (rotation := history.take_partner(x, z)):
+                x, z, phase = pauli
                 rotations.append(rotation := _Rotation(ZERO, phase, []))
             sign = 1 if phase == rotation.phase else -1
             rotation.angle, slip = rotation.angle.plus(angle, sign).snapped(tolerance)
             error += slip
-            result[position] = None
             if not rotation.angle.is_multiple(4):
                 rotation.members.append(_Member(position, sign, (qubit, runs[qubit])))
                 history.push((x, z), rotation)
@@ -104,7 +129,8 @@ def merge(block: Block, step: int, tolerance: float) -> Block:
         turn = block.operations[member.position]
         assert isinstance(turn, Turn)
         result[member.position] = Turn(turn.qubit, turn.axis, rotation.angle.times(member.sign))
-    return replace(block, operations=[op for op in result if op is not None], error=block.error + error)
+    operations = [operation for operation in result if operation is not None]
+    return replace(block, operations=operations, double_phase=double_phase, error=error)
 
 
 def _place(rotations: list[_Rotation], step: int) -> list[tuple[_Rotation, _Member]]:

@@ -10,9 +10,13 @@ from ..algebra.gate_sets import GateSet
 from ..algebra.words import Word
 from ..batch import mix_job, solve_job
 from ..mixing import channel
+from ..multiplexors.gates import spelled
+from ..multiplexors.weaving import weave
+from ..multiplexors.words import best_weave, choices_for
 from ..options import Options
 from ..program.form import Run
 from ..program.spelling import CERTAIN, Choice, Spelling, step
+from ..targets import Target
 from ..verification import Verified, Verifier
 from .runs import Canonical, RunTarget, exact_word
 
@@ -20,42 +24,70 @@ _EXACT = Fraction(1, 10**15)  # any epsilon verifies an exact word
 
 
 class Part(NamedTuple):
-    run: Run
+    runs: tuple[Run, ...]
+    """One, or the blocks of a multiplexor."""
     gate_set: GateSet
 
 
-class Job(NamedTuple):
-    """Parts that are equal up to Cliffords and inversion, to within the slack."""
+class Member(NamedTuple):
+    part: Part
+    forms: list[Canonical]
+    """Of its runs."""
 
-    members: list[tuple[Part, Canonical]]
+    @property
+    def order(self) -> list[int]:
+        """Its runs, in the order that all members of its class share."""
+        return sorted(range(len(self.forms)), key=lambda block: self.forms[block].key)
+
+
+class Job(NamedTuple):
+    """Parts whose runs are equal up to Cliffords, inversion and order, to within the slack."""
+
+    members: list[Member]
     options: Options
     slack: Fraction
     mix: bool
 
+    def verifiers(self, member: Member) -> list[Verifier]:
+        return [Verifier(RunTarget(run), self.options.epsilon + self.slack) for run in member.part.runs]
+
+    def carried(self, words: Sequence[Sequence[Word]], member: Member) -> list[list[Word]]:
+        """From words for each run of the first member to words for each run of that one."""
+        first = self.members[0]
+        if member is first:
+            return list(map(list, words))
+        result: list[list[Word]] = [[] for _ in words]
+        for source, block in zip(first.order, member.order, strict=True):
+            images = map(first.forms[source].symmetry.apply, words[source])
+            result[block] = list(map(member.forms[block].symmetry.undo, images))
+        return result
+
 
 def exact_choice(run: Run) -> Choice:
-    return _verified(run, [exact_word(run)], CERTAIN, _EXACT)
+    return _one_qubit_choice(Verifier(RunTarget(run), _EXACT), [exact_word(run)], CERTAIN)
 
 
 def approximate(job: Job) -> list[Choice]:
-    """One search serves all members, and each is verified against its own run."""
-    first, first_form = job.members[0]
-    search = RunTarget(first.run), replace(job.options, gate_set=first.gate_set)
+    """One search serves all members, and each is verified against its own runs."""
+    if len(job.members[0].part.runs) == 1:
+        return _one_qubit_choices(job)
+    return (job.mix and _mixed_weaves(job)) or _weaves(job)
+
+
+def _one_qubit_choices(job: Job) -> list[Choice]:
+    (run,), gate_set = job.members[0].part
+    search = RunTarget(run), replace(job.options, gate_set=gate_set)
     if job.mix:
         mixture = mix_job(search)
         gates, probabilities = [member.gates for member in mixture.members], mixture.probabilities
     else:
         gates, probabilities = [solve_job(search).gates], CERTAIN
-    images = [first_form.symmetry.apply(Word.from_gates(names)) for names in gates]
-    return [
-        _verified(part.run, list(map(form.symmetry.undo, images)), probabilities, job.options.epsilon + job.slack)
-        for part, form in job.members
-    ]
+    words = [list(map(Word.from_gates, gates))]
+    return [_one_qubit_choice(job.verifiers(m)[0], job.carried(words, m)[0], probabilities) for m in job.members]
 
 
-def _verified(run: Run, words: Sequence[Word], probabilities: tuple[Fraction, ...], epsilon: Fraction) -> Choice:
+def _one_qubit_choice(verifier: Verifier, words: Sequence[Word], probabilities: tuple[Fraction, ...]) -> Choice:
     """The error of a lone word bounds the operator norm, and so the distance."""
-    verifier = Verifier(RunTarget(run), epsilon)
     if len(words) == 1:
         verified = verifier.check(words[0].gates())
         assert verified, "a word does not match the run that it was made for"
@@ -64,6 +96,38 @@ def _verified(run: Run, words: Sequence[Word], probabilities: tuple[Fraction, ..
     error = channel.distance(verifier, [member.gates for member in members], probabilities)
     assert error is not None, "a mixture does not match the run that it was made for"
     return Choice(tuple(map(_spelling, members)), probabilities, error)
+
+
+def _weaves(job: Job) -> list[Choice]:
+    runs = job.members[0].part.runs
+    is_exact = [all(angle.is_multiple(2) for _, angle in run) for run in runs]
+    blocks: list[Target | Word] = [exact_word(r) if e else RunTarget(r) for r, e in zip(runs, is_exact, strict=True)]
+    alternatives, choices = choices_for(blocks, job.options), []
+    for member in job.members:
+        woven = best_weave([job.carried(words, member) for words in alternatives])
+        spelling, measured = spelled(woven, job.verifiers(member))
+        distance = max(block.distance for block in measured)
+        assert distance <= job.options.epsilon + job.slack, "a weave does not match the runs that it was made for"
+        choices.append(Choice((spelling,), CERTAIN, operator_norm(distance)))
+    return choices
+
+
+def _mixed_weaves(job: Job) -> list[Choice]:
+    """Empty if no mixture is found."""
+    from ..multiplexors import mixtures  # imports SciPy
+
+    draws, choices = mixtures.draws_for(list(map(RunTarget, job.members[0].part.runs)), job.options), []
+    if draws is None:
+        return []
+    probabilities, by_block = tuple(p for p, _ in draws), list(zip(*(words for _, words in draws), strict=True))
+    for member in job.members:
+        verifiers = job.verifiers(member)
+        measured = [spelled(weave(words), verifiers) for words in zip(*job.carried(by_block, member), strict=True)]
+        error = mixtures.distance(verifiers, [own.blocks for own in measured], probabilities)
+        if error > job.options.epsilon + 2 * job.slack:
+            return []
+        choices.append(Choice(tuple(own.spelling for own in measured), probabilities, error))
+    return choices
 
 
 def operator_norm(distance: float) -> float:

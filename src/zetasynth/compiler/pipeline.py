@@ -1,18 +1,21 @@
 """The passes in order, and what they give."""
 
+import warnings
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..algebra.words import cost_of
-from ..mixing.mixture import RandomBytes
+from ..mixing.mixture import RandomBytes, random_bytes
 from ..parallel import Workers
 from ..program.form import Program
+from ..synthesis import FLOAT_EPSILON
 from .catalysis import Catalyst
-from .counting import count
+from .counting import count, t_depth
 from .sampling import drawn
 from .settings import Settings
-from .simplifying import lowered, simplified
+from .sharing import least_plain_cost, shared
+from .simplifying import has_inexact_turns, lowered, simplified, spellings
 from .synthesizing import synthesized
 from .unrolling import unroll
 
@@ -27,6 +30,8 @@ class Report(NamedTuple):
     cost: float
     expected_cost: float
     error_bound: float
+    two_qubit_count: int
+    t_depth: int
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,15 @@ class Plan:
             expected = own.t - plain.sqrt_t / 2 + mean.t - plain.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - plain.sqrt_t)
             error += self.catalyst.error
         t_count, roots = int(own.t), int(own.sqrt_t)
-        return written, Report(t_count, roots, cost_of(t_count, roots, self.sqrt_t_cost), float(expected), error)
+        cost = cost_of(t_count, roots, self.sqrt_t_cost)
+        return written, Report(t_count, roots, cost, float(expected), error, int(own.links), t_depth(written.body))
+
+    @property
+    def expected_cost(self) -> float:
+        if self.catalyst:
+            return self.realise(random_bytes(0))[1].expected_cost
+        mean = count(self.program)
+        return mean.t + self.sqrt_t_cost * mean.sqrt_t
 
 
 def compile_program(program: Program, settings: Settings) -> Plan:
@@ -61,12 +74,22 @@ def compile_program(program: Program, settings: Settings) -> Plan:
     catalyst = Catalyst(options.epsilon) if settings.catalyze else None
     if catalyst:
         settings = replace(settings, options=replace(options, epsilon=options.epsilon - Fraction(catalyst.error)))
+    program = lowered(program, settings)
+    if settings.mix:
+        program = unroll(program)
+    plain = simplified(program, settings)
+    is_inexact = has_inexact_turns(plain, settings)
+    if is_inexact and options.epsilon < FLOAT_EPSILON:
+        message = f"a circuit's angles are doubles, whose rounding can exceed epsilon {float(options.epsilon):g}"
+        warnings.warn(message, stacklevel=3)
+    is_shared = is_inexact and settings.share != "off"
+    grouped = shared(spellings(program, plain, settings), program, settings) if is_shared else None
+    plans = []
     with Workers(options.workers, settings.executor) as pool:
-        program = lowered(program, settings)
-        if settings.mix:
-            program = unroll(program)
-        program = simplified(program, settings)
-        program = synthesized(program, settings, pool)
-    plan = Plan(program, options.sqrt_t_cost, catalyst)
+        if grouped:
+            plans.append(Plan(synthesized(grouped, settings, pool), options.sqrt_t_cost, catalyst))
+        if not plans or plans[0].expected_cost >= least_plain_cost(plain, settings):
+            plans.insert(0, Plan(synthesized(plain, settings, pool), options.sqrt_t_cost, catalyst))
+    plan = min(plans, key=lambda plan: plan.expected_cost) if len(plans) > 1 else plans[0]
     assert plan.error <= settings.options.epsilon
     return plan

@@ -10,7 +10,7 @@ def drawn(program: Program, source: RandomBytes) -> Program:
         result, phase = block.emptied(), 0
         for operation in block.operations:
             if isinstance(operation, Piece):
-                spellings, probabilities, _ = operation.choice
+                spellings, probabilities = operation.choice.spellings, operation.choice.probabilities
                 spelling = spellings[draw(probabilities, source) if len(spellings) > 1 else 0]
                 phase += spelling.phase
                 if spelling.steps:

@@ -1,62 +1,121 @@
 """Lowers a program and makes it as cheap as it can be made before anything is synthesized."""
 
 import math
+from collections.abc import Callable
 
-from ..program.form import Block, ControlledPhase, ControlledRun, Program, Turn, map_blocks, runs_of
+from ..program.form import Block, ControlledPhase, ControlledRun, Multiplexor, Program, Turn, map_blocks, runs_of
 from ..program.lowering import lower
 from ..program.prices import Estimate
-from .cartan import rewrite_pairs
+from .cartan import fewer_turns, rewrite_pairs, three_groups
 from .merging import merge
+from .respelling import respell_runs
 from .settings import Settings, exact_step
 from .snapping import snap
+from .words import recognise_words
+
+_Rewrite = Callable[[Block, Estimate, float], Block]
 
 _ROUNDING_SHARE = 0.02  # of epsilon, for each pass that makes nearly exact angles exact
 _SNAPS = 2  # merging what one round makes exact can bring more angles near
+_NORMAL_ROUNDS = 3  # a stretch that vanishes lets its neighbours join
 
 
 def estimate_for(program: Program, settings: Settings) -> Estimate:
     options = settings.options
     step = exact_step(options.gate_set)
-    share = float(options.epsilon) / _inexact_turns(program, step)
+    share = float(options.epsilon) / inexact_turns(program, step)
     return Estimate(step, options.sqrt_t_cost, _approximation_cost(share))
 
 
 def lowered(program: Program, settings: Settings) -> Program:
     estimate = estimate_for(program, settings)
-    # In a circuit that is otherwise exact, epsilon may be too small for a rounded decomposition.
-    tolerance = _ROUNDING_SHARE * float(settings.options.epsilon) / _inexact_turns(program, estimate.step)
+    tolerance = _tolerance(program, settings, estimate)
 
     def price(block: Block) -> float:
+        # In a circuit that is otherwise exact, epsilon may be too small for a rounded decomposition.
         return math.inf if block.error > tolerance else estimate.total(merge(block, estimate.step, 0).operations)
 
     return lower(program, price)
 
 
-def simplified(program: Program, settings: Settings) -> Program:
+def simplified(program: Program, settings: Settings, rewrite: _Rewrite | None = None) -> Program:
+    """By default, for each run to be synthesized alone."""
     estimate, epsilon = estimate_for(program, settings), float(settings.options.epsilon)
-
-    def simplify(start: Program) -> Program:
-        left = max(epsilon - start.body.total_error(), 0)
-        tolerance = _ROUNDING_SHARE * left / _inexact_turns(start, estimate.step)
-        return map_blocks(
-            start, lambda block, repeats: _simplify(block, estimate, tolerance * (0 < repeats < math.inf))
-        )
 
     def settle(start: Program) -> Program:
         for _ in range(_SNAPS):
-            result = simplify(start)
+            result = _rewritten(start, settings, estimate, rewrite or _fewest_runs)
             if (start := snap(result, estimate, epsilon, settings.mix)) is result:
                 return result
-        return simplify(start)
+        return _rewritten(start, settings, estimate, rewrite or _fewest_runs)
 
     # Snapping first finds exact circuits in rounded files. Merging first keeps small angles that add up.
-    snapped = snap(program, estimate, epsilon, settings.mix)
+    half_share = _tolerance(program, settings, estimate) / _ROUNDING_SHARE / 2
+    snapped = snap(recognise_words(program, settings, estimate, half_share), estimate, epsilon, settings.mix)
     if snapped is program:
         return settle(program)
-    return min(settle(program), settle(snapped), key=lambda option: likely_cost(option, estimate, epsilon))
+    return min(settle(program), settle(snapped), key=lambda option: _likely_cost(option, estimate, epsilon))
 
 
-def likely_cost(program: Program, estimate: Estimate, epsilon: float) -> float:
+def spellings(program: Program, plain: Program, settings: Settings) -> list[Program]:
+    """Distinct forms of a lowered program to offer to the grouping. `plain` is its simplified form."""
+    estimate = estimate_for(plain, settings)
+    normal = _rewritten(plain, settings, estimate, _normal_form)
+    options = [plain, normal, _rewritten(normal, settings, estimate, _cosine_sine_form)]
+    if plain.body.error > program.body.error:  # some stretch may have been rewritten
+        options.append(simplified(program, settings, _merged))
+    return [option for index, option in enumerate(options) if option not in options[:index]]
+
+
+def _rewritten(program: Program, settings: Settings, estimate: Estimate, rewrite: _Rewrite) -> Program:
+    tolerance = _tolerance(program, settings, estimate)
+    return map_blocks(program, lambda block, repeats: rewrite(block, estimate, tolerance * (0 < repeats < math.inf)))
+
+
+def _merged(block: Block, estimate: Estimate, tolerance: float) -> Block:
+    return merge(block, estimate.step, tolerance)
+
+
+def _fewest_runs(block: Block, estimate: Estimate, tolerance: float) -> Block:
+    """Merging can spoil a two-qubit stretch and the other way round, so both orders are tried."""
+    options = [merged := _merged(block, estimate, tolerance)]
+    if tolerance and estimate.inexact_turns(merged.operations):
+        for start in (merged, block):
+            if (rewritten := rewrite_pairs(start, estimate, tolerance)) is not start:
+                options.append(_merged(rewritten, estimate, tolerance))
+        if (normal := _normal_form(block, estimate, tolerance)) is not block:
+            options.append(normal)
+    return min(options, key=lambda option: estimate.total(option.operations))
+
+
+def _normal_form(block: Block, estimate: Estimate, tolerance: float) -> Block:
+    """With the fewest inexact turns in each run and each two-qubit stretch. Gives the block itself if it has them."""
+    if not (tolerance and estimate.inexact_turns(block.operations)):
+        return block
+    result = block
+    for _ in range(_NORMAL_ROUNDS):
+        start, result = result, rewrite_pairs(result, estimate, tolerance, fewer_turns)
+        if result is start:
+            break
+    result = respell_runs(result, estimate, tolerance)
+    if result is block:
+        return block
+    merged = _merged(result, estimate, tolerance)
+    result = respell_runs(merged, estimate, tolerance)
+    return merged if result is merged else _merged(result, estimate, tolerance)
+
+
+def _cosine_sine_form(block: Block, estimate: Estimate, tolerance: float) -> Block:
+    result = rewrite_pairs(block, estimate, tolerance, three_groups) if tolerance else block
+    return block if result is block else _merged(result, estimate, tolerance)
+
+
+def _tolerance(program: Program, settings: Settings, estimate: Estimate) -> float:
+    left = max(float(settings.options.epsilon) - program.body.total_error(), 0)
+    return _ROUNDING_SHARE * left / inexact_turns(program, estimate.step)
+
+
+def _likely_cost(program: Program, estimate: Estimate, epsilon: float) -> float:
     """With what is left of epsilon shared among the inexact runs."""
     exact = inexact = 0.0
     for block, repeats in program.body.nested():
@@ -74,22 +133,17 @@ def _approximation_cost(error: float) -> float:
     return 3 * math.log2(1 / error) + 1
 
 
-def _simplify(block: Block, estimate: Estimate, tolerance: float) -> Block:
-    """Merging can spoil a two-qubit stretch and the other way round, so both orders are tried."""
-    options = [merged := merge(block, estimate.step, tolerance)]
-    if tolerance and not all(map(estimate.is_exact, runs_of(merged.operations))):
-        for start in (merged, block):
-            if (rewritten := rewrite_pairs(start, estimate, tolerance)) is not start:
-                options.append(merge(rewritten, estimate.step, tolerance))
-    return min(options, key=lambda option: estimate.total(option.operations))
+def has_inexact_turns(program: Program, settings: Settings) -> bool:
+    estimate = estimate_for(program, settings)
+    return any(estimate.inexact_turns(block.operations) for block, _ in program.body.nested())
 
 
-def _inexact_turns(program: Program, step: int) -> float:
-    """At least 1. A controlled gate counts as a few."""
+def inexact_turns(program: Program, step: int) -> float:
+    """Each as often as it runs, and at least 1. A controlled gate counts as a few."""
     count = 0.0
     for block, repeats in program.body.nested():
         if repeats < math.inf:
             turns = sum([not op.angle.is_multiple(step) for op in block.operations if isinstance(op, Turn)])
-            controlled = sum([isinstance(op, ControlledPhase | ControlledRun) for op in block.operations])
+            controlled = sum([isinstance(op, ControlledPhase | ControlledRun | Multiplexor) for op in block.operations])
             count += repeats * (turns + 3 * controlled)
     return max(count, 1)

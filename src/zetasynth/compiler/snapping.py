@@ -2,8 +2,9 @@
 
 import math
 
-from ..program.form import Block, Operation, PlacedRun, Program, Run, Turn, map_blocks, runs_of, with_runs
+from ..program.form import Block, Program, Run, Turn, map_blocks, runs_of
 from ..program.prices import Estimate
+from .respelling import replace_runs
 
 _MOST = 0.98  # of what is left of epsilon
 
@@ -18,21 +19,12 @@ def snap(program: Program, estimate: Estimate, epsilon: float, mix: bool) -> Pro
                     weights[run] = weights.get(run, 0) + repeats
     chosen = _worthwhile(weights, estimate.step, epsilon - program.body.total_error(), mix)
 
+    exact = {run: Block([Turn(0, *turn) for turn in new], error=error) for run, (new, error) in chosen.items()}
+
     def snapped(block: Block, repeats: float) -> Block:
-        if not 0 < repeats < math.inf:
-            return block
-        result = block.emptied()
-        for item in with_runs(block.operations):
-            result.operations += _turns(item, chosen, result) if isinstance(item, PlacedRun) else [item]
-        return result
+        return replace_runs(block, exact.get) if 0 < repeats < math.inf else block
 
     return map_blocks(program, snapped) if chosen else program
-
-
-def _turns(item: PlacedRun, chosen: dict[Run, tuple[Run, float]], block: Block) -> list[Operation]:
-    run, error = chosen.get(item.run) or (item.run, 0.0)
-    block.charge(error)
-    return [Turn(item.qubit, *turn) for turn in run]
 
 
 def _worthwhile(weights: dict[Run, float], step: int, allowance: float, mix: bool) -> dict[Run, tuple[Run, float]]:

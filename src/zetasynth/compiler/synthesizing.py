@@ -2,14 +2,13 @@
 
 import collections
 import math
-import warnings
 
+from ..algebra.gate_sets import CLIFFORD_T
 from ..errors import InputError, quote
 from ..parallel import Workers
-from ..program.form import Block, Piece, PlacedRun, Program, Run, map_blocks, with_runs
+from ..program.form import Block, Multiplexor, Piece, PlacedRun, Program, Run, map_blocks, with_runs
 from ..program.prices import Estimate
 from ..program.spelling import Choice
-from ..synthesis import FLOAT_EPSILON
 from .budget import Budget
 from .parts import Part, exact_choice
 from .runs import exact_word
@@ -29,23 +28,26 @@ def synthesized(program: Program, settings: Settings, pool: Workers) -> Program:
         )
     choices, inexact = _sort_parts(program, settings)
     if inexact:
-        if epsilon < FLOAT_EPSILON:
-            warnings.warn(
-                f"a circuit's angles are doubles, whose rounding can exceed epsilon {epsilon:g}", stacklevel=5
-            )
         choices |= Budget(inexact, epsilon - spent, settings).spend(pool)
 
     def with_pieces(block: Block, _: float) -> Block:
         result, errors = block.emptied(), [block.error]
         for item in with_runs(block.operations):
-            if isinstance(item, PlacedRun):
-                item = Piece((item.qubit,), choices[Part(item.run, settings.gate_set_of(item.qubit))])
+            if isinstance(item, PlacedRun | Multiplexor):
+                qubits = (item.qubit,) if isinstance(item, PlacedRun) else item.qubits
+                item = Piece(qubits, choices[_part(item, settings)])
                 errors.append(item.choice.error)
             result.operations.append(item)
         result.error = math.fsum(errors)
         return result
 
     return map_blocks(program, with_pieces)
+
+
+def _part(item: PlacedRun | Multiplexor, settings: Settings) -> Part:
+    if isinstance(item, Multiplexor):
+        return Part(item.runs, CLIFFORD_T)
+    return Part((item.run,), settings.gate_set_of(item.qubit))
 
 
 def _rounding_error(program: Program) -> float:
@@ -62,18 +64,18 @@ def _sort_parts(program: Program, settings: Settings) -> tuple[dict[Part, Choice
     inexact: dict[Part, float] = collections.defaultdict(float)
     unbounded: set[Part] = set()
     for block, repeats in program.body.nested():
-        runs = (item for item in with_runs(block.operations) if isinstance(item, PlacedRun))
-        for part, count in collections.Counter(Part(run, settings.gate_set_of(qubit)) for qubit, run in runs).items():
-            step = exact_step(part.gate_set)
-            odd_one = next((turn for turn in part.run if not turn[1].is_multiple(step)), None)
+        items = (item for item in with_runs(block.operations) if isinstance(item, PlacedRun | Multiplexor))
+        for part, count in collections.Counter(_part(item, settings) for item in items).items():
+            (run, *others), step = part.runs, exact_step(part.gate_set)
+            odd_one = next((turn for turn in run if not turn[1].is_multiple(step)), None)
             if repeats == math.inf:
                 if odd_one:
                     raise _unbounded(f"r{'xyz'[odd_one[0] - 1]}({odd_one[1].radians():.6g})")
                 unbounded.add(part)
-            if odd_one or (part not in unbounded and _is_too_dear(part.run, estimate)):
+            if others or odd_one or (part not in unbounded and _is_too_dear(run, estimate)):
                 inexact[part] += count * max(repeats, 1)
             elif part not in exact:
-                exact[part] = exact_choice(part.run)
+                exact[part] = exact_choice(run)
     return exact, {part: weight for part, weight in inexact.items() if part not in unbounded}
 
 

@@ -14,7 +14,7 @@ from ..algebra import balls
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import Word
 from ..errors import InputError
-from ..options import Options
+from ..options import MIN_GENERAL_MIXTURE_EPSILON, Options
 from ..result import Circuit
 from ..search import routes
 from ..search.goal import Cheapest, Problem
@@ -27,11 +27,26 @@ from . import channel
 from .mixture import Mixture
 from .program import Candidate, Program
 
-MIN_GENERAL_EPSILON = 1e-24
 _EXACT = 1e-14  # a word this near is the target, up to the rounding of floats
 _ROUNDS = {"fast": 3, "default": 7, "proof": 40}
 _WORDS = {"fast": 16, "default": 32, "proof": 400}
 _STEP = 2**0.5  # between the radii of shells
+
+Weighted = list[tuple[Fraction, Word]]
+
+
+def signed_mixture(problem: Problem, parity: int) -> Weighted:
+    """Clifford+T words of one parity, whose matrices average to within epsilon / 2 of the target's. Not verified.
+
+    Empty if none are found.
+    """
+    single = Cheapest(problem, parity=parity)
+    TreeWalk(single, CLIFFORD_T).search_short_words()
+    if single.best and single.best.verified.distance < problem.options.epsilon / 2:
+        is_short = single.best.cost < -math.log2(problem.options.epsilon)
+        if is_short or single.best.verified.distance <= _EXACT:
+            return [(Fraction(1), single.best.word)]
+    return _Columns(problem, parity).best()
 
 
 def solve_mixture(target: Target, options: Options) -> Mixture:
@@ -39,7 +54,7 @@ def solve_mixture(target: Target, options: Options) -> Mixture:
     single = Cheapest(problem)
     TreeWalk(single, options.gate_set).search_short_words()
     if not single.best or (single.best.cost > 0 and single.best.verified.distance > _EXACT):
-        mixture = _Columns(problem).best()
+        mixture = _verified(problem, _Columns(problem).best())
         if mixture and mixture.expected_cost < single.limit:
             bound, single = single.bound, Cheapest(problem, limit=mixture.expected_cost)
             single.prove(bound)
@@ -55,7 +70,10 @@ def solve_mixture(target: Target, options: Options) -> Mixture:
     return Mixture((member,), (Fraction(1),), float(member.cost), member.distance)
 
 
-def _verified(problem: Problem, words: list[Word], probabilities: list[Fraction]) -> Mixture | None:
+def _verified(problem: Problem, weighted: Weighted) -> Mixture | None:
+    if not weighted:
+        return None
+    probabilities, words = zip(*weighted, strict=True)
     price, verifier = problem.options.sqrt_t_cost, problem.verifier
     members = [Circuit(**circuit_fields(word, verifier.measure(word.gates()), price)) for word in words]
     distance = channel.distance(verifier, [member.gates for member in members], probabilities)
@@ -64,8 +82,9 @@ def _verified(problem: Problem, words: list[Word], probabilities: list[Fraction]
 
 
 class _Columns:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.options = problem, problem.options
+    def __init__(self, problem: Problem, parity: int | None = None) -> None:
+        """With a parity, the words will get a control. Their matrices are then balanced, and not their channels."""
+        self.problem, self.options, self.parity = problem, problem.options, parity
         self.epsilon = float(self.options.epsilon)
         self.candidates: dict[Word, Candidate] = {}
         self.listed: dict[int, float] = {}  # for each shell, the limit that it was last listed with
@@ -76,14 +95,14 @@ class _Columns:
     def radius(self, shell: int) -> float:
         return min(math.sqrt(self.epsilon) * _STEP**shell, 0.75)
 
-    def best(self) -> Mixture | None:
+    def best(self) -> Weighted:
         program = None
         for shell in (1, -1, -3, 3):
             self.fill(shell, math.inf)
             if self.candidates and (program := Program(list(self.candidates.values()), self.epsilon)).feasible:
                 break
         if not (program and program.feasible):
-            return None
+            return []
         for _ in range(_ROUNDS[self.options.effort]):
             if not (choice := self.most_promising(program)):
                 break
@@ -93,9 +112,7 @@ class _Columns:
                 better = Program(list(self.candidates.values()), self.epsilon)
                 program = better if better.feasible else program
         weights = program.exact_weights(self.problem.bits)
-        if not weights:
-            return None
-        return _verified(self.problem, [program.candidates[i].word for i in weights], list(weights.values()))
+        return [(weight, program.candidates[index].word) for index, weight in (weights or {}).items()]
 
     def most_promising(self, program: Program) -> tuple[int, float] | None:
         """The shell whose limit is furthest above what its cheapest word is likely to cost."""
@@ -115,18 +132,23 @@ class _Columns:
         return max(options)[1:] if options else None
 
     def fill(self, shell: int, limit: float) -> None:
-        listing = Listing(self.problem, self.radius(shell), limit, _WORDS[self.options.effort])
-        if self.epsilon < MIN_GENERAL_EPSILON and not listing.is_rotation():
+        listing = Listing(self.problem, self.radius(shell), limit, _WORDS[self.options.effort], self.parity)
+        if self.epsilon < MIN_GENERAL_MIXTURE_EPSILON and not listing.is_rotation():
             if self.candidates:
                 self.listed[shell] = math.inf
                 return
-            raise InputError(f"below epsilon {MIN_GENERAL_EPSILON:g}, only rotations about one axis can be mixed")
+            raise InputError(
+                f"below epsilon {MIN_GENERAL_MIXTURE_EPSILON:g}, only rotations about one axis can be mixed"
+            )
         listing.fill(self.budget)
         self.listed[shell] = listing.limit if limit == math.inf else limit
         with balls.Precision(self.problem.bits):
             for word in listing.words:
                 if word not in self.candidates:
                     p, *q = channel.offset(self.problem.verifier, word.gates())
-                    radius = float(balls.root(sum((c * c for c in q), arb(0))))
-                    cost = word.cost(self.options.sqrt_t_cost)
-                    self.candidates[word] = Candidate(word, cost, tuple(p * c for c in q), radius)
+                    if self.parity is None:
+                        scale, square = p, sum((c * c for c in q), arb(0))
+                    else:
+                        scale, square = arb(1 if p > 0 else -1), 2 - 2 * abs(p)
+                    pull, cost = tuple(scale * c for c in q), word.cost(self.options.sqrt_t_cost)
+                    self.candidates[word] = Candidate(word, cost, pull, float(balls.root(square)))

@@ -70,6 +70,13 @@ class ControlledPhase:
     angle: Angle
 
 
+class Multiplexor(NamedTuple):
+    """On the target, which comes first, `runs[b]` acts where the other qubits are the bits of b."""
+
+    qubits: tuple[int, ...]
+    runs: tuple[Run, ...]
+
+
 class Piece(NamedTuple):
     """A synthesized part of a circuit. Many pieces share one choice, which is expanded only when it is written."""
 
@@ -157,6 +164,8 @@ class Branch(Flow):
     """The second body, if there is one, runs when the condition fails."""
 
     condition: Expression
+    probability: float | None = field(default=None, compare=False)
+    """That the condition holds, where a gadget of ours makes that known."""
 
     @property
     def expressions(self) -> tuple[Expression, ...]:
@@ -207,7 +216,8 @@ class Box(Flow):
         return (self.duration,) if self.duration else ()
 
 
-Operation = Turn | Link | CliffordGate | ControlledX | ControlledRun | ControlledPhase | Piece | Spelled | Fence
+Controlled = ControlledX | ControlledRun | ControlledPhase
+Operation = Turn | Link | CliffordGate | Controlled | Multiplexor | Piece | Spelled | Fence
 
 
 @dataclass(slots=True)

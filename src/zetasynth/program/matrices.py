@@ -13,7 +13,7 @@ import numpy as np
 from ..algebra.cliffords import X, Y, Z
 from ..errors import InputError, quote
 from . import borrowed, diagonals, numeric
-from .angle import ZERO
+from .angle import QUARTER_TURN, ZERO
 from .control import controlled
 from .form import Block, ControlledPhase, ControlledRun, Link, Operation, Turn
 from .gates import phase_gate
@@ -90,10 +90,35 @@ def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitGate
         if a == ZERO:  # it is the largest, so the qubits do not interact
             yield TwoQubitGates([], [], turns([after[0] @ before[0], after[1] @ before[1]]))
             continue
-        inside: list[Operation] = [Turn(first, X, a), Turn(second, Z, c)]
-        if b != ZERO:
-            inside += [cz, Turn(first, X, b), cz]
-        yield TwoQubitGates(turns(before), [cx, *inside, cx], turns(after))
+        if c == ZERO:  # it is the least; quarter turns about x take YY to ZZ
+            into, back = (numeric.run_matrix(((X, angle),)) for angle in (QUARTER_TURN, -QUARTER_TURN))
+            before, after = (into @ before[0], into @ before[1]), (after[0] @ back, after[1] @ back)
+            inside: list[Operation] = [cx, Turn(first, X, a), Turn(second, Z, -b), cx]
+        else:
+            # CZ then CX is one CX between quarter turns about z.
+            inside = [cx, Turn(first, X, a), Turn(second, Z, c), cz, Turn(first, X, b)]
+            inside += [Turn(first, Z, -QUARTER_TURN), Turn(second, Z, -QUARTER_TURN), cx]
+            after = after[0], after[1] @ numeric.run_matrix(((Z, QUARTER_TURN),))
+        yield TwoQubitGates(turns(before), inside, turns(after))
+
+
+def cosine_sine_gates(matrix: Matrix, qubits: Sequence[int]) -> TwoQubitGates:
+    """Up to phase, and not yet measured: three multiplexors, on the first qubit, the second and the first again."""
+    from scipy.linalg import cossin
+
+    first, second = qubits
+    after, angles, before = cossin(matrix, 2, 2, separate=True)
+
+    def multiplexed(blocks: Sequence[Matrix]) -> tuple[list[Operation], Turn]:
+        """Also the turn of the control that gives the blocks their relative phase."""
+        phases = [cmath.phase(np.linalg.det(block)) / 2 for block in blocks]
+        zero, one = (block * cmath.exp(-1j * phase) for block, phase in zip(blocks, phases, strict=True))
+        operations = _demultiplexed(zero, one, (first,), second).operations
+        return operations, Turn(second, Z, numeric.nearly_exact(phases[1] - phases[0]))
+
+    (opening, opening_phase), (closing, closing_phase) = multiplexed(before), multiplexed(after)
+    middle = diagonals.uniformly_controlled([first], second, Y, 2 * angles).operations
+    return TwoQubitGates([], [*opening, opening_phase, *middle, closing_phase, *closing], [])
 
 
 def _cheapest(matrix: Matrix, qubits: tuple[int, ...]) -> Block:
@@ -184,6 +209,8 @@ def _demultiplexed(zero: Matrix, one: Matrix, lower: tuple[int, ...], top: int) 
 
     squares, v = schur(zero @ one.conj().T, output="complex")
     phases = np.angle(np.diag(squares)) / 2
+    if len(phases) == 2 and abs(abs(phases.sum()) - np.pi) < _ACCURATE:  # both squares are -1; keep them opposite
+        phases[1] -= np.copysign(np.pi, phases[1])
     d = np.diag(np.exp(1j * phases))
     w = d @ v.conj().T @ one
     block = _cheapest(w, lower)

@@ -4,6 +4,7 @@ The first qubit is the least significant, as in Qiskit.
 """
 
 import cmath
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.cliffords import X, Y, Z
-from .angle import Angle
+from .angle import QUARTER_TURN, Angle
 from .form import Barrier, Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Operation, Run, Turn
 from .gates import CLIFFORD_TURNS
 
@@ -22,6 +23,7 @@ PAULIS: dict[int, Matrix] = {
     Y: np.array([[0, -1j], [1j, 0]], dtype=complex),
     Z: np.array([[1, 0], [0, -1]], dtype=complex),
 }
+_ONTO_Z: dict[int, Run] = {Z: (), X: ((Y, -QUARTER_TURN),), Y: ((X, QUARTER_TURN),)}
 NEARLY = 1e-13
 """Computed angles this near to an exact one are taken to be it. The outcome is always measured afterwards."""
 
@@ -87,6 +89,20 @@ def euler_turns(matrix: Matrix, qubit: int) -> list[Turn]:
         total = difference = total if abs(u) > abs(v) else difference
     angles = (total - difference) / 2, 2 * math.atan2(abs(v), abs(u)), (total + difference) / 2
     return [Turn(qubit, axis, nearly_exact(angle)) for axis, angle in zip((Z, Y, Z), angles, strict=True)]
+
+
+def fewest_turns(matrix: Matrix, qubit: int, step: int) -> list[Turn]:
+    """As `euler_turns`, with the two outer axes that leave the fewest angles other than multiples of `step` eighths.
+
+    The middle angle is exact if the gate takes one axis to an exact angle from another.
+    """
+    options = []
+    for (first, before), (last, after) in itertools.product(_ONTO_Z.items(), repeat=2):
+        cosine = np.vdot(PAULIS[last], matrix @ PAULIS[first] @ matrix.conj().T).real / 2
+        if first == last == Z or abs(math.sin(8 / step * math.acos(min(max(cosine, -1), 1)))) < 1e-6:
+            inner = euler_turns(run_matrix(after) @ matrix @ run_matrix(inverse_run(before)), qubit)
+            options.append([*(Turn(qubit, *t) for t in before), *inner, *(Turn(qubit, *t) for t in inverse_run(after))])
+    return min(options, key=lambda turns: [sum(not t.angle.is_multiple(k) for t in turns) for k in (step, 4)])
 
 
 def diagonalised(run: Run) -> tuple[Run, Angle, float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..algebra.cliffords import Z
-from .form import ControlledPhase, ControlledRun, ControlledX, Operation, Run, runs_of
+from .form import ControlledPhase, ControlledRun, ControlledX, Operation, Run, Turn, runs_of
 
 
 class Estimate(NamedTuple):
@@ -25,6 +25,9 @@ class Estimate(NamedTuple):
     def total(self, operations: Iterable[Operation]) -> float:
         """Of lowered operations."""
         return sum(map(self.cost, runs_of(operations)))
+
+    def inexact_turns(self, operations: Iterable[Operation]) -> int:
+        return sum([not op.angle.is_multiple(self.step) for op in operations if isinstance(op, Turn)])
 
 
 ROUGH = Estimate(step=1, sqrt_t_cost=20, approximation=50)

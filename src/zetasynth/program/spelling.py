@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
@@ -11,6 +12,7 @@ ONE_QUBIT_GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_t
 LINK_GATES = ("cx", "cz")
 T_GATES = ("t", "tdg")
 ROOT_GATES = ("sqrt_t", "sqrt_tdg")
+_COSTLY_GATES = (*T_GATES, *ROOT_GATES)
 CERTAIN = (Fraction(1),)
 
 
@@ -35,12 +37,37 @@ class Spelling:
     """The piece is near exp(iπ phase/16) times the gates."""
 
     @cached_property
+    def counts(self) -> tuple[int, int, int]:
+        """Of T gates, √T gates and links."""
+        names = [name for name, _ in self.steps]
+        t, roots, links = (sum(map(names.count, kind)) for kind in (T_GATES, ROOT_GATES, LINK_GATES))
+        return t, roots, links
+
+    @property
     def t_count(self) -> int:
-        return sum([name in T_GATES for name, _ in self.steps])
+        return self.counts[0]
+
+    @property
+    def sqrt_t_count(self) -> int:
+        return self.counts[1]
 
     @cached_property
-    def sqrt_t_count(self) -> int:
-        return sum([name in ROOT_GATES for name, _ in self.steps])
+    def t_paths(self) -> list[tuple[tuple[int, int], ...]]:
+        """For each position in turn: each position with a path to its end, and the most T and √T gates on one."""
+        width = 1 + max([max(positions) for _, positions in set(self.steps)], default=0)
+        reached = [{position: 0} for position in range(width)]
+        waiting = [0] * width  # gates that have not been added to the lengths yet
+        for name, positions in (*self.steps, *(step("cz", k, k) for k in range(width))):
+            if name not in LINK_GATES:
+                waiting[positions[0]] += name in _COSTLY_GATES
+                continue
+            joined: dict[int, int] = {}
+            for position in positions:
+                for start, length in reached[position].items():
+                    joined[start] = max(joined.get(start, 0), length + waiting[position])
+            for position in positions:
+                reached[position], waiting[position] = joined, 0
+        return [tuple(paths.items()) for paths in reached]
 
 
 def spelling_of(text: str) -> Spelling:
@@ -48,9 +75,17 @@ def spelling_of(text: str) -> Spelling:
     return Spelling(tuple(step(name, *map(int, positions)) for name, *positions in map(str.split, text.split(","))))
 
 
-class Choice(NamedTuple):
+@dataclass(frozen=True)
+class Choice:
     """The spellings that stand for a piece: one, unless it is mixed."""
 
     spellings: tuple[Spelling, ...]
     probabilities: tuple[Fraction, ...] = CERTAIN
     error: float = 0.0
+
+    @cached_property
+    def mean_counts(self) -> tuple[float, ...]:
+        if len(self.spellings) == 1:
+            return self.spellings[0].counts
+        columns = zip(*(spelling.counts for spelling in self.spellings), strict=True)
+        return tuple(float(sum(map(operator.mul, self.probabilities, column))) for column in columns)

@@ -19,13 +19,24 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
     """`compile_circuit` as a pass. The error bound goes in the property set, as ``zetasynth_error_bound``.
 
     With a target or a list of basis gates, each qubit gets only the gates that it has, and √T if it has that.
+    Rotations share T gates along the target's couplings, once the circuit keeps to those.
     If the pass runs again within one run of a pass manager, it spends only what is left of epsilon.
     """
 
     def __init__(
-        self, epsilon: float, *, target: Target | None = None, basis_gates: Sequence[str] | None = None, **options: Any
+        self,
+        epsilon: float,
+        *,
+        target: Target | None = None,
+        basis_gates: Sequence[str] | None = None,
+        share: str = "linked",
+        **options: Any,
     ) -> None:
-        from ..options import check_options  # Qiskit loads this module on every transpile, so it must stay cheap
+        from ..options import (  # Qiskit loads this module on every transpile, so it must stay cheap
+            SHARES,
+            check_choice,
+            check_options,
+        )
 
         super().__init__()
         self.target = target if target is not None and len(target) else None
@@ -33,6 +44,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         if self.basis.intersection(ROOT_GATES):
             options.setdefault("gate_set", "clifford+sqrt_t")
         self.epsilon, self.options = check_options(epsilon, **options).epsilon, options
+        self.share = check_choice(share, "share", SHARES)
         if options.keys() & {"deadline", "window"}:
             raise InputError("deadline and window are for single targets; choose an effort instead")
 
@@ -62,7 +74,9 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         spent = self.property_set.pop(_SPENT, None) or 0.0
         options = check_options(float(self.epsilon) - spent if spent else self.epsilon, **self.options)
         program, shell = to_program(dag_to_circuit(dag, copy_operations=False))
-        settings = Settings(options, rootless_qubits=self._rootless_qubits(dag))
+        settings = Settings(
+            options, share=self.share, couplings=self._couplings(dag), rootless_qubits=self._rootless_qubits(dag)
+        )
         written, report = compile_program(program, settings).realise(random_bytes(0))
         self.property_set[_BOUND] = spent + report.error_bound
         circuit = to_circuit(written, shell)
@@ -70,6 +84,12 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
             basis = Basis(sorted(self.basis), self.target if self.is_placed(dag) else None)
             circuit = basis.respell(circuit, range(circuit.num_qubits))
         return circuit_to_dag(circuit, copy_operations=False)
+
+    def _couplings(self, dag: DAGCircuit) -> frozenset[tuple[int, int]] | None:
+        coupling_map = self.target.build_coupling_map() if self.target and self.is_placed(dag) else None
+        if coupling_map is None:
+            return None
+        return frozenset(pair for pair in coupling_map.get_edges() if max(pair) < dag.num_qubits())
 
     def _rootless_qubits(self, dag: DAGCircuit) -> frozenset[int]:
         """Before layout, a qubit could land anywhere."""

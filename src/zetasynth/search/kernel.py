@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from flint import arb, arb_mat
 
@@ -60,6 +60,11 @@ def builds() -> tuple[str, ...]:
     return ("_avx2", "_portable") if portable.has_avx2() and find_spec("._avx2", __package__) else ("_portable",)
 
 
+def module(build: str | None = None) -> Any:
+    """The fastest build, unless one is named."""
+    return importlib.import_module(f".{build or builds()[0]}", __package__)
+
+
 def fixed(values: Iterable[arb]) -> list[bytes]:
     """The kernel's fixed-point format."""
     encoded = []
@@ -97,7 +102,7 @@ def load(gate_set: GateSet, build: str) -> Kernel:
             for s, length in zip(gate_set.syllables, lengths, strict=True)
         ]
         dual = arb_mat([ring.embed(x) for x in powers]).inv().transpose()
-        kernel: Kernel = importlib.import_module(f".{build}", __package__).Kernel(
+        kernel: Kernel = module(build).Kernel(
             orthogonal_basis=integers(ring.orthogonal_basis),
             power_basis=integers(powers),
             power_dual=[fixed(row) for row in dual.tolist()],

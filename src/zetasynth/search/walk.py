@@ -69,13 +69,18 @@ class TreeWalk:
     def hit_work(self) -> float:
         return self.tuning.hit_work / math.sqrt(self.cap)
 
-    def search_short_words(self) -> None:
-        """Settles the levels up to the cell radius, and any empty ones after them. Call this first."""
+    def scan_root(self) -> kernel.Scan:
+        """Offers the words of the one cell at the root, which holds the levels up to the cell radius."""
         self.goal.problem.check_time()
         # A cell also holds the lower levels of its parity, as multiples; its children do not.
         task = Task(0, (), 0, [(Layer(level, 0), 0) for level in (self.radius - 1, self.radius)])
         scan = self._scan(task, may_split=False)
         self._absorb(task, scan)
+        return scan
+
+    def search_short_words(self) -> None:
+        """Settles the levels up to the cell radius, and any empty ones after them. Call this first."""
+        scan = self.scan_root()
         first = self.ledger.first
         for level in (self.radius - 1, self.radius):
             if not scan.unfinished >> level & 1:

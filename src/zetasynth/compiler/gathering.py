@@ -1,0 +1,120 @@
+"""Short Cliffords that bring a group's Pauli operators onto a target qubit and a control beside it."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from ..algebra.cliffords import QUARTER_TURNS, X, Y, Z
+from ..program.angle import QUARTER_TURN
+from ..program.form import Link, Turn
+from .connectivity import Connectivity, Tree
+
+Factors = dict[int, int]
+"""A Pauli operator up to sign: its axis on each qubit that it acts on."""
+
+_MAX_ROOTS = 3
+
+
+class Gathering(NamedTuple):
+    gates: list[Turn | Link]
+    target: int
+    controls: tuple[int, ...]
+
+    @property
+    def link_count(self) -> int:
+        return sum([isinstance(gate, Link) for gate in self.gates])
+
+    @property
+    def inverse(self) -> list[Turn | Link]:
+        return [Turn(g.qubit, g.axis, -g.angle) if isinstance(g, Turn) else g for g in reversed(self.gates)]
+
+
+def conjugate(factors: Factors, gates: Iterable[Turn | Link]) -> int:
+    """Changes the operator to what it is after those quarter turns and CX gates, and returns the sign."""
+    sign = 1
+    for gate in gates:
+        if isinstance(gate, Turn):
+            if gate.qubit in factors:
+                image = QUARTER_TURNS[gate.axis](factors[gate.qubit])
+                factors[gate.qubit], sign = abs(image), sign if image > 0 else -sign
+            continue
+        before = factors.pop(gate.control, 0), factors.pop(gate.target, 0)
+        # With 0 for the identity, axes multiply by exclusive or.
+        after = before[0] ^ Z * (before[1] in (Y, Z)), before[1] ^ X * (before[0] in (X, Y))
+        sign = -sign if before in ((X, Z), (Y, Y)) else sign
+        factors |= {qubit: axis for qubit, axis in zip(gate[1:], after, strict=True) if axis}
+    return sign
+
+
+def gather(
+    axes: list[Factors], control: Factors | None, connectivity: Connectivity, closed: Collection[int]
+) -> Gathering | None:
+    """`axes` are one operator or two that anticommute, and `control` commutes with them. None if links are lacking.
+
+    The control becomes Z on its qubit, and the axes act on the target alone, or with that Z.
+    """
+    support = sorted({qubit for factors in (*axes, control or {}) for qubit in factors})
+    if any(qubit in closed for qubit in support):
+        return None
+    tree = connectivity.tree(support[0], support, closed)
+    if tree is None:
+        return None
+    if control is None:
+        roots = [qubit for qubit in support if all(qubit in factors for factors in axes)][:1]
+    else:
+        # The other qubits stay joined without a leaf, and so can pass their parts to one neighbour of it.
+        ends = [qubit for pair in tree for qubit in pair]
+        leaves = [qubit for qubit in support if connectivity.is_complete or ends.count(qubit) == 1]
+        roots = sorted(leaves, key=lambda qubit: qubit not in control)[:_MAX_ROOTS]
+    attempts = (_Gatherer(axes, control, connectivity, closed).run(root) for root in roots)
+    return min(filter(None, attempts), key=lambda attempt: (attempt.link_count, len(attempt.gates)), default=None)
+
+
+class _Gatherer:
+    def __init__(
+        self, axes: list[Factors], control: Factors | None, connectivity: Connectivity, closed: Collection[int]
+    ) -> None:
+        self.axes, self.controls = list(map(dict, axes)), [dict(control)] if control else []
+        self.connectivity, self.avoided = connectivity, set(closed)
+        self.gates: list[Turn | Link] = []
+
+    def run(self, root: int) -> Gathering | None:
+        target = root
+        for control in self.controls:
+            if not self.collect(control, root):
+                return None
+            self.turn(control, root, Z)
+            self.avoided.add(root)
+            # The target is next to the control, on the way to the axes.
+            shared = [q for q in self.axes[0] if q != root and all(q in factors for factors in self.axes)]
+            if not (path := self.connectivity.path([root], shared, self.avoided)):
+                return None
+            target = path[1]
+        first, *others = self.axes
+        if not self.collect(first, target):
+            return None
+        for second in others:
+            if second.keys() - self.avoided != {target}:
+                self.turn(first, target, Z)  # which the gates that follow leave alone
+            if not self.collect(second, target):
+                return None
+        return Gathering(self.gates, target, (root,) * len(self.controls))
+
+    def collect(self, factors: Factors, root: int) -> bool:
+        tree: Tree | None = self.connectivity.tree(root, factors.keys() - self.avoided, self.avoided)
+        for child, parent in tree or ():
+            if parent not in factors:
+                self.turn(factors, child, X)
+                self.apply(Link("cx", child, parent))
+            is_z = factors[parent] == Z
+            self.turn(factors, child, Z if is_z else X)
+            self.apply(Link("cx", child, parent) if is_z else Link("cx", parent, child))
+        return tree is not None
+
+    def turn(self, factors: Factors, qubit: int, axis: int) -> None:
+        if factors[qubit] != axis:
+            self.apply(Turn(qubit, factors[qubit] ^ axis, QUARTER_TURN))
+
+    def apply(self, gate: Turn | Link) -> None:
+        self.gates.append(gate)
+        for factors in (*self.axes, *self.controls):
+            conjugate(factors, (gate,))
