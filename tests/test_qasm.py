@@ -3,15 +3,13 @@ import json
 import math
 
 import pytest
+from qasm_programs import THREE, TWO, as_circuit
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.quantum_info import Operator
 from simulation import assert_close, assert_same_branches, branches
 
 import zetasynth as zs
-from zetasynth.circuits.qasm.reading import as_circuit
-
-TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\ncreg c[2];\n'
-THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nbit[2] c;\n'
+from zetasynth.program.limits import MAX_GATES
 
 
 @pytest.mark.parametrize(
@@ -21,7 +19,7 @@ THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nbit[2] c;\n'
         ("const float a = sin(1); gate g(t) r { rx(a * t) r; } g(2) q[-1];", f"rx({2 * math.sin(1)}) q[2];"),
         ("int k = 0; while (k < 9) { k += 2; if (k == 4) continue; if (k > 6) break; rx(k) q[0]; }", "rx(8) q[0];"),
         ("angle a = -1.0; crz(a * 2) q[0], q[1];", "crz(2 * pi - 2) q[0], q[1];"),
-        ("angle[2] a = 1.4; rx(a) q[0]; ry(7 / 2) q[1];", "rx(pi / 2) q[0]; ry(3) q[1];"),
+        ("angle[2] a = 1.4; rx(a) q[0]; int k = 7 / 2; ry(k) q[1];", "rx(pi / 2) q[0]; ry(3) q[1];"),
         ("const int n = 1; ctrl(n) @ gphase(0.3) q[0]; gphase(1);", "p(0.3) q[0]; gphase(1);"),
         ("let r = q[0:2:2]; h r; cx q[1], r;", "h q[0]; h q[2]; cx q[1], q[0]; cx q[1], q[2];"),
         ("array[float, 2] a = {0.1, 0.2}; for float x in a { rx(x + a[0]) q[0]; }", "rx(0.5) q[0];"),
@@ -82,8 +80,8 @@ BOMB = "gate g0 a { t a; }\n" + "".join(f"gate g{k + 1} a {{ g{k} a; g{k} a; }}\
         (TWO + 'include "absent.inc";', "absent.inc"),
         (TWO + "qreg r[99999999999];", "limit"),
         (TWO + "h q[99999999999999999999999];", "line 5|cannot read"),
-        pytest.param(TWO + BOMB, "more than 1,000,000 gates", id="bomb 2"),
-        pytest.param(THREE + BOMB, "more than 1,000,000 gates", id="bomb 3"),
+        pytest.param(TWO + BOMB, f"more than {MAX_GATES:,} gates", id="bomb 2"),
+        pytest.param(THREE + BOMB, f"more than {MAX_GATES:,} gates", id="bomb 3"),
         pytest.param(TWO + f"rz({'(' * 5000}1{')' * 5000}) q[0];", "deep", id="deep 2"),
         pytest.param(THREE + f"rz({'(' * 5000}1{')' * 5000}) q[0];", "deep", id="deep 3"),
         (THREE + "h q[0]\nh q[1];", "line 6"),

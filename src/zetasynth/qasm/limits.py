@@ -17,17 +17,19 @@ QUBITS_PER_GATE = 16
 KEPT_LOOP = 256
 """A longer loop stays a loop if all its passes are alike."""
 
-# A step is one token of a statement in a loop or a subroutine, each time it runs.
-MAX_COUNTED_STEPS = 50_000_000
-MAX_UNCOUNTED_STEPS = 2_000_000
+# A step is one token of a statement in a loop, a subroutine or a gate, each time it runs, or one gate that it makes.
+STEPS_PER_MODIFIER = 100
+STEPS_PER_FRACTIONAL_POWER = 2000
+STEPS_PER_BLOCK = 3
+MAX_UNCOUNTED_STEPS = 1_000_000
 """Few enough that work which cannot be counted ahead, such as an endless loop, is refused within seconds."""
+MAX_COUNTED_STEPS = 10_000_000
+COUNTED_STEPS_PER_GATE = 50
+"""Added to that limit for each gate that the program may make."""
 
 
 def too_much_work() -> InputError:
-    return InputError(
-        f"the classical part takes more than {MAX_UNCOUNTED_STEPS:,} steps that cannot be counted ahead,"
-        f" or more than {MAX_COUNTED_STEPS:,} in all"
-    )
+    return InputError("the loops and subroutines take more than the limit of classical steps")
 
 
 def too_large_an_integer() -> InputError:

@@ -12,7 +12,7 @@ from ..program.form import Program
 from .parsing.sources import Sources, read_text
 from .parsing.syntax import Place, Tree, placed
 from .running.effects import Analysis
-from .running.forecast import counted_steps
+from .running.forecast import allowed_steps
 from .running.interpreter import Interpreter
 from .running.stores import without_needless_stores
 
@@ -56,7 +56,7 @@ def _run(tree: Tree) -> tuple[Program, list[tuple[Place, str]]]:
     analysis = Analysis(tree)
     interpreter = Interpreter(tree, analysis)
     builder = interpreter.builder
-    builder.steps_left += counted_steps(tree, analysis)
+    builder.steps_left += allowed_steps(tree, analysis)
     try:
         interpreter.run()
     except InputError as error:

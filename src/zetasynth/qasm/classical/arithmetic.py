@@ -24,6 +24,7 @@ COMPARISONS: dict[str, Operation] = {
     ">=": operator.ge,
 }
 BITWISE: dict[str, Operation] = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
+_TRUNCATION = "an integer division truncates; for a real quotient, write one number with a decimal point"
 SHIFTS = ("<<", ">>")
 _RING: dict[str, Operation] = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _REAL = _RING | {"/": operator.truediv, "%": math.fmod, "**": math.pow}
@@ -108,7 +109,7 @@ def _integer(symbol: str, left: Value, right: Value) -> Value:
     quotient = _toward_zero(a, b)
     if symbol == "%":
         return _fitted(a - quotient * b, kind, doubt)
-    return _fitted(quotient, kind, doubt if quotient * b == a else "a division of integers drops its remainder")
+    return _fitted(quotient, kind, doubt if quotient * b == a else _TRUNCATION)
 
 
 def _toward_zero(a: int, b: int) -> int:
@@ -159,9 +160,7 @@ def _angle(symbol: str, left: Value, right: Value) -> Value:
         if symbol in COMPARISONS:
             return TRUE if COMPARISONS[symbol](a, b) else FALSE
         if symbol == "/":
-            return Value(
-                Type("uint", kind.width), a // b, "a division of angles drops its remainder" if a % b else doubt
-            )
+            return Value(Type("uint", kind.width), a // b, "a division of angles truncates" if a % b else doubt)
         if symbol in BITWISE and not kind.width:
             raise unsupported(symbol, left, right)
         steps = (BITWISE.get(symbol) or _RING[symbol])(a, b)

@@ -12,7 +12,7 @@ _UNSIZED_STEPS = _FRACTIONS << 1150
 _TAU_NUMERATOR, _TAU_DENOMINATOR = math.tau.as_integer_ratio()
 _LARGEST_FRACTION = 1000  # radians; past this, doubles are too far apart to single out fractions of π
 _FLOAT_FORMATS = {16: "e", 32: "f"}
-FLOAT_WIDTHS = (0, 16, 32, 64)
+FLOAT_WIDTHS = (16, 32, 64, 128)
 
 
 def steps_per_turn(angle: Type) -> int:

@@ -77,7 +77,8 @@ class Value(NamedTuple):
         return self.data
 
     def integer(self, role: str) -> int:
-        if self.type.name not in INTEGRAL:
+        is_whole = type(self.data) is float and self.data.is_integer()  # as from floor and ceiling
+        if self.type.name not in INTEGRAL and not is_whole:
             raise InputError(f"{role} must be an integer, not of type {self.type}")
         return int(self.known())
 

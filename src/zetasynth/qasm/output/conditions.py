@@ -76,6 +76,8 @@ def _nested(condition: Expression, body: Block, otherwise: Block, depth: int) ->
             return nested(Operator("==", operands, BOOL), otherwise, body)
         case Operator("==", (left, right)) if left.type == BOOL:
             return nested(left, nested(right, body, otherwise), nested(right, otherwise, body))
+        case Operator("==", (Cast(operand), Constant(value))) if operand.type == BOOL:
+            return nested(_is(operand, int(value)), body, otherwise) if value < 2 else otherwise
         case Operator("==", (Constant() as constant, Register() as register)):
             return nested(_is(register, int(constant.value)), body, otherwise)
         case Operator("==", (Cast(operand), Constant(value))) if (

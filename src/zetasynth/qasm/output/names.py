@@ -9,7 +9,7 @@ from ...program.spelling import ROOT_GATES
 from ..dialects import LIBRARY_GATES
 from ..vocabulary import CONSTANTS, FUNCTIONS, KEYWORDS
 
-_NOT_ALLOWED = {2: re.compile(r"[^A-Za-z0-9_]"), 3: re.compile(r"[^A-Za-z0-9_\u00c0-\u00d6\u0391-\u03a1\u03a3-\u03c9]")}
+_NOT_ALLOWED = {2: re.compile(r"[^A-Za-z0-9_]"), 3: re.compile(r"[^A-Za-z0-9_À-ÖØ-öø-ÿΑ-ΡΣ-ω]")}
 _FIRST_CHARACTER = {2: re.compile(r"[a-z]"), 3: re.compile(r"[^0-9]")}
 _OTHER_WORDS = {2: ("U", "CX", "delay"), 3: ("U", "gphase", "im", "dt", "ns", "us", "ms", "μs", "nop", "opaque")}
 
@@ -28,6 +28,7 @@ class Names:
         if self.is_physical:
             self.qubits = [f"${qubit}" for qubit in range(program.qubit_count)]
         self.bits = _members(self.bit_registers)
+        self.bit_places = [(register.name, k) for register in self.bit_registers for k in range(len(register.indices))]
         self.declared = {register.indices: register.name for register in self.bit_registers}
         self.aliases: dict[tuple[int, ...], str] = {}
         self._variables: dict[Variable, str] = {}

@@ -6,6 +6,8 @@ from ...errors import InputError
 from ...program.classical import BOOL, Bit, Cast, Constant, Expression, Operator, Register, Type, Variable
 from .names import Names
 
+MAX_DECIMAL_BITS = 10_000
+"""Python prints no longer integer in decimal."""
 _MAY_OVERFLOW = ("+", "-", "*", "<<")
 
 
@@ -62,7 +64,7 @@ def _constant(constant: Constant) -> str:
     if constant.type == BOOL:
         return "true" if value else "false"
     if constant.type.name == "uint":
-        return str(int(value)) if int(value).bit_length() < 10_000 else hex(int(value))
+        return str(int(value)) if int(value).bit_length() <= MAX_DECIMAL_BITS else hex(int(value))
     if not math.isfinite(value):
         raise InputError("cannot write this circuit as OpenQASM: a number is not finite")
     if unit == "ps":

@@ -8,6 +8,7 @@ from ...program.form import Barrier, Branch, Delay, Fence, Link, Measure, Operat
 from .conditions import plain_branch
 from .gate_lines import GateLines
 from .names import Names
+from .printing import MAX_DECIMAL_BITS
 
 _MISSING = {
     "Store": "assignments",
@@ -59,7 +60,7 @@ class Version2:
             yield "", fence
             return
         if (plain := plain_branch(fence, 1)) is None:
-            raise _lacks("such conditions")
+            raise _lacks("conditions but that a whole register equals a number")
         for operation in plain.block.operations:
             if isinstance(operation, Branch):
                 yield from self._branch(operation)
@@ -69,11 +70,13 @@ class Version2:
     def _branch(self, branch: Branch) -> Iterator[tuple[str, Operation]]:
         equality = as_equality(branch.condition)
         if equality is None:
-            raise _lacks("such conditions")
+            raise _lacks("conditions but that a whole register equals a number")
         subject, value = equality
         bits = (subject.index,) if isinstance(subject, Bit) else subject.indices
         if bits not in self._names.declared:
             raise _lacks("conditions on a part of a register")
+        if value.bit_length() > MAX_DECIMAL_BITS:
+            raise _lacks("such long numbers")
         if len(branch.bodies) > 1 and len(bits) > 1:
             raise _lacks("else")
         name, is_changed = self._names.declared[bits], False

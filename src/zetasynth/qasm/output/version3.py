@@ -1,9 +1,8 @@
 """Writes OpenQASM 3."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 
-from ...program.classical import Bit, Expression, Operator, Register, Variable
+from ...program.classical import Bit, Expression, Operator, Register, Variable, as_equality, equals
 from ...program.form import (
     Barrier,
     Block,
@@ -38,7 +37,8 @@ class Version3:
     def __init__(self, program: Program) -> None:
         self._program, self._names = program, Names(program, 3)
         self._gates = GateLines(self._names.qubits)
-        self._counter = self._names.spare("i")
+        self._counters: dict[str, str] = {}
+        self._avoids_braces = False
         self._spare_depth = MAX_BLOCK_NESTING - _depth(program.body)
         for variable in program.inputs:  # they are the program's interface, so they choose their names first
             self._names.variable(variable)
@@ -49,6 +49,7 @@ class Version3:
 
     def texts(self, definitions: str, phase: float) -> Iterator[str]:
         names = self._names
+        self._avoids_braces = not phase  # Cirq reads neither, so with a phase there is nothing to gain
         yield 'OPENQASM 3.0;\ninclude "stdgates.inc";\n' + definitions
         yield from (f"input {self._declaration(variable)}" for variable in self._program.inputs)
         for kind, registers in (
@@ -83,6 +84,10 @@ class Version3:
             branch = plain.block.operations[0]
             assert isinstance(branch, Branch)
             flow, room = branch, room - (plain.depth - 1)
+        if isinstance(flow, Branch) and self._avoids_braces and not indent and (arms := self._arms(flow)):
+            for prefix, body in arms:
+                yield from self._block(body, prefix, room)
+            return
         if isinstance(flow, Switch):
             yield f"{indent}switch ({self._integer(flow.subject)}) {{\n"
             for labels, body in sorted(zip(flow.cases, flow.bodies, strict=True), key=lambda case: None in case[0]):
@@ -92,21 +97,44 @@ class Version3:
                 yield from self._block(body, inner + _INDENT, room)
                 yield inner + "}\n"
         else:
-            yield f"{indent}{self._heading(flow)} {{\n"
+            yield f"{indent}{self._heading(flow, indent)} {{\n"
             yield from self._block(flow.bodies[0], inner, room)
             if flow.bodies[1:] and flow.bodies[1].operations:
                 yield indent + "} else {\n"
                 yield from self._block(flow.bodies[1], inner, room)
         yield indent + "}\n"
 
-    def _heading(self, flow: Flow) -> str:
+    def _arms(self, branch: Branch) -> list[tuple[str, Block]]:
+        """Each body with the condition that can start its every line, if the branch is that simple."""
+        equality = self._equality(branch.condition)
+        gates_only = all(isinstance(op, Spelled | Link) for body in branch.bodies for op in body.operations)
+        if not equality or not gates_only or any(body.variables for body in branch.bodies):
+            return []
+        register, value = equality
+        if len(branch.bodies) > 1 and len(register.indices) > 1:
+            return []
+        pairs = zip((value, 1 - value), branch.bodies, strict=False)
+        return [(f"if ({self._text(equals(register, wanted))}) ", body) for wanted, body in pairs]
+
+    def _equality(self, condition: Expression) -> tuple[Register, int] | None:
+        """On a whole declared register, which more tools read than one on a bit."""
+        if equality := as_equality(condition):
+            subject, value = equality
+            bits = (subject.index,) if isinstance(subject, Bit) else subject.indices
+            return (Register("", bits), value) if bits in self._names.declared else None
+        return None
+
+    def _heading(self, flow: Flow, indent: str) -> str:
         if isinstance(flow, Branch | WhileLoop):
-            return f"{'if' if isinstance(flow, Branch) else 'while'} ({self._text(flow.condition)})"
+            condition = equals(*equality) if (equality := self._equality(flow.condition)) else flow.condition
+            return f"{'if' if isinstance(flow, Branch) else 'while'} ({self._text(condition)})"
         if isinstance(flow, Box):
             return f"box[{self._text(flow.duration)}]" if flow.duration else "box"
         assert isinstance(flow, ForLoop)
         variable, values = flow.variable, flow.values
-        counter = f"{printing.type_text(variable.type)} {self._text(variable)}" if variable else f"int {self._counter}"
+        if indent not in self._counters:  # one for each depth, since not every tool lets a name hide another
+            self._counters[indent] = f"int {self._names.spare('i')}"
+        counter = f"{printing.type_text(variable.type)} {self._text(variable)}" if variable else self._counters[indent]
         if not values:
             return f"for {counter} in [1:0]"
         if not isinstance(values, range):
@@ -138,10 +166,12 @@ class Version3:
         return f"{'stretch' if variable.is_stretch else printing.type_text(variable.type)} {self._text(variable)};\n"
 
     def _gathered(self, bits: Sequence[int]) -> str:
-        """As index sets, since a lone bit cannot be concatenated."""
-        members = (self._names.bits[bit].removesuffix("]").split("[") for bit in bits)
-        groups = itertools.groupby(members, key=lambda member: member[0])
-        return " ++ ".join(f"{name}[{{{', '.join(index for _, index in group)}}}]" for name, group in groups)
+        """As ranges, since a lone bit cannot be concatenated and not every tool has index sets."""
+        runs: list[tuple[str, int, int]] = []
+        for name, position in (self._names.bit_places[bit] for bit in bits):
+            extends = runs and runs[-1][0] == name and runs[-1][2] == position - 1
+            runs.append((name, runs.pop()[1] if extends else position, position))
+        return " ++ ".join(f"{name}[{first}:{last}]" for name, first, last in runs)
 
     def _text(self, expression: Expression) -> str:
         return printing.text(expression, self._names)

@@ -23,15 +23,17 @@ _UNSUPPORTED = {
     "defcal": "the calibration definition",
     "defcalgrammar": "the calibration grammar",
 }
-_MEASURED = re.compile(r"->\s*(\w+)|(\w++)\s*+(?:\[[^;=]*+)?=")
+_MEASURED = re.compile(r"->\s*(\w+)|\b(\w++)\s*+(?:\[[^;=]*+|[^\w\s;=]*+)=")
 
 
 def _flat_pattern(version: int) -> re.Pattern[str]:
     """Statements on qubits with no body. One that ends in a bracket may be a call, and is left out."""
-    keywords = "|".join(KEYWORDS[version] - {"measure", "reset", "barrier", "ctrl", "negctrl", "inv"} | {"pragma"})
-    condition = r"(?:if\s*+\([^;(){}]*+\)\s*+)?" if version == 2 else ""
-    plain = r"""[^;{}="'#)]*+"""
-    statement = rf"{condition}(?!(?:{keywords})\b)[A-Za-z_]{plain}(?:\)(?!\s*+;){plain})*+(?:=\s*+measure\b{plain})?;"
+    simple = {"measure", "reset", "barrier", "ctrl", "negctrl", "inv"}
+    keywords = "|".join(sorted(KEYWORDS[version] - simple | {"pragma", "opaque"}))
+    condition = r"(?:if\s*+\([^;(){}]{0,500}+\)\s*+)?" if version == 2 else ""
+    plain = r"""[^;{}="'#)]{0,500}+"""  # bounded, so that no pattern is slow on it
+    statement = rf"{condition}(?!(?:{keywords})\b)[A-Za-z_]{plain}(?:\)(?!\s*+;){plain}){{0,8}}+"
+    statement += rf"(?:=\s*+measure\b{plain})?;"
     return re.compile(rf"(?:\s*+{statement}){{1,4096}}+")
 
 
@@ -96,7 +98,7 @@ class Parser(ExpressionParser):
             body = []
             while self.tokens.token == "@":
                 body += self._statement()
-            if self.tokens.token.endswith("pragma"):
+            if self.tokens.token in ("pragma", "#pragma"):
                 self.tokens.unexpected("a statement")
             body += self._statement()
         else:

@@ -91,6 +91,9 @@ class Builder:
         self._gathered[bits] = self.bit_registers[-1]
         return self.bit_registers[-1]
 
+    def is_register(self, bits: Sequence[int]) -> bool:
+        return tuple(bits) in self._gathered
+
     def register_of(self, name: str, bits: Sequence[int]) -> Register:
         """The one that was declared with these bits, or else one that only gathers them."""
         key = tuple(bits)

@@ -103,7 +103,7 @@ class Evaluator(ABC):
             return Type(name.name)
         width = self.integer(name.width, "a size")
         limit = MAX_BITS if name.name == "bit" else MAX_INTEGER_BITS
-        if name.name in ("float", "complex") and (not width or width not in FLOAT_WIDTHS):
+        if name.name in ("float", "complex") and width not in FLOAT_WIDTHS:
             raise InputError(f"the type float[{quote(width)}] is not supported")
         if width < 1 or (width > limit and name.name != "qubit"):
             raise InputError(
@@ -192,6 +192,9 @@ class Evaluator(ABC):
             return live.bit(value, position)
         if not bits:
             return value
+        source = value.data.expression if value.is_live else None
+        if isinstance(source, Register) and source.type.width == value.type.width:
+            return self.memory.read_bits(cell.name, picked(source.indices, bits.positions), reference.type)
         self.builder.spend(len(bits.positions) + value.type.width // 256)
         chosen = operators.bits_of(value, bits.positions)
         return chosen[0] if bits.is_single else operators.gathered(chosen)

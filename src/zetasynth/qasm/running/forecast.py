@@ -4,60 +4,62 @@ Where the text does not tell how often a part runs, its gates count as nothing. 
 is unknown everywhere.
 """
 
-import collections
 import contextlib
-import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from ...errors import InputError
 from ...program.classical import Register
 from ...program.limits import MAX_GATES, MAX_NESTING, MAX_QUBITS, too_many_gates
 from ..classical import operators
-from ..classical.values import ARRAY, BOOL, FLOAT, INT, NotKnownError, Value
-from ..limits import KEPT_LOOP, MAX_COUNTED_STEPS, QUBITS_PER_GATE
+from ..classical.values import ARRAY, INT, NotKnownError, Value
+from ..limits import (
+    COUNTED_STEPS_PER_GATE,
+    KEPT_LOOP,
+    MAX_COUNTED_STEPS,
+    QUBITS_PER_GATE,
+    STEPS_PER_BLOCK,
+    STEPS_PER_FRACTIONAL_POWER,
+    STEPS_PER_MODIFIER,
+)
 from ..parsing import syntax
 from ..parsing.syntax import Body, Call, Node, Statement, Term, Tree, placed
 from .builder import Builder
+from .costs import Cost, flat_cost, of_gates
 from .effects import Analysis
 from .evaluation import Evaluator
 from .scopes import Cell, Frame, Qubits, Scopes
 
 _FUEL = 300_000  # tokens of loops and calls to look at; about half a second
-_ARGUMENTS = re.compile(r"\([^;]*\)")
-_FLAT_CALL = re.compile(r"\s*(?:\w+\s*(?:\[[^=]*)?=\s*)?(?:\w+\s*@\s*)*(\w+)([^>]*)")
-_WHOLE_OPERAND = re.compile(r"(?:^|,)\s*(\w+)\s*(?=,|-|$)")
+_MARGIN = 4  # wide and run-time operators take more steps than their tokens
+_BOOL, _FLOAT = syntax.TypeName("bool"), syntax.TypeName("float")
 
 
-class Cost(NamedTuple):
-    gates: int = 0
-    steps: int = 0
-    is_blind: bool = False
-    """Whether more could be counted if more names had values."""
-
-    def plus(self, other: "Cost", times: int = 1) -> "Cost":
-        return Cost(self.gates + times * other.gates, self.steps + times * other.steps, self.is_blind or other.is_blind)
+_PASS = Cost(steps=1 + STEPS_PER_BLOCK)
 
 
-def counted_steps(tree: Tree, analysis: Analysis) -> int:
-    """Raises InputError if there are too many gates. Steps past their limit count as none."""
+def allowed_steps(tree: Tree, analysis: Analysis) -> int:
+    """Beyond those that any program may take. Raises InputError if there are too many gates."""
     forecast, total = _Forecast(tree, analysis), Cost()
+    is_certain = True
     for statement in tree.statements:
-        total = total.plus(forecast.statement(statement))
+        cost = forecast.statement(statement)
+        total = total.plus(cost if is_certain else cost.uncertain())
         if total.gates > MAX_GATES:
             raise placed(statement.head.place, too_many_gates())
-        if forecast.may_leave(statement):
-            break
-    return total.steps if total.steps <= MAX_COUNTED_STEPS else 0
+        is_certain = is_certain and not forecast.may_leave(statement)
+    limit = MAX_COUNTED_STEPS + COUNTED_STEPS_PER_GATE * min(total.possible_gates, MAX_GATES)
+    return _MARGIN * total.steps if total.steps <= limit else 0
 
 
 class _Forecast(Evaluator):
     def __init__(self, tree: Tree, analysis: Analysis) -> None:
         super().__init__(tree.version, Scopes(tree.version, analysis), Builder())
         self._tree, self._analysis = tree, analysis
-        self._gates: dict[str, tuple[syntax.GateDefinition, Cost]] = {}
+        self._gates: dict[str, syntax.GateDefinition] = {}
+        self._gate_costs: dict[str, Cost] = {}
         self._calls: dict[tuple[object, ...], Cost] = {}
-        self._fuel, self._depth = _FUEL, 0
+        self._qubit_count = 0
+        self._fuel, self._depth, self._is_repeating = _FUEL, 0, False
 
     def call(self, call: Call, destination: Register | None = None) -> Value | None:
         raise NotKnownError
@@ -71,38 +73,53 @@ class _Forecast(Evaluator):
         return bool(self._analysis.exits(self._analysis.of_statement(statement)))
 
     def statement(self, statement: Statement) -> Cost:
-        cost = Cost(0, statement.head.steps if self._depth else 0)
         value = statement.initial if isinstance(statement, syntax.Declaration) else getattr(statement, "value", None)
+        cost = of_gates(self._width(value.qubits)) if isinstance(value, syntax.Measurement) else self._own(statement)
+        if self._depth:
+            cost = cost.plus(Cost(steps=statement.head.steps + (0 if statement.bodies else cost.possible_gates)))
         for call in statement.head.calls:
             called = self._call(call)
-            cost = cost.plus(called if call is value else called._replace(gates=0))  # it may be short-circuited
-        if isinstance(value, syntax.Measurement):
-            cost = cost.plus(Cost(self._width(value.qubits)))
+            cost = cost.plus(called if call is value else called.uncertain())  # it may be short-circuited
+        if isinstance(statement, syntax.Declaration):
+            self.scopes.frames[0][statement.name] = meaning = self._meaning(statement.name, statement.type, value)
+            if isinstance(meaning, Qubits):
+                self._qubit_count += len(meaning.indices)
+            else:  # only bits with no initial value are marked, since the others may be known
+                meaning.is_global = self.scopes.is_global and value is None
+        return cost
+
+    def _own(self, statement: Statement) -> Cost:
         match statement:
-            case syntax.Flat():
-                return self._flat(statement.text)
             case syntax.GateCall():
-                return cost.plus(self._gate_call(statement))
+                return self._gate_call(statement)
+            case syntax.Flat():
+                return flat_cost(statement.text, self._gate_costs, self._named_width, self._qubit_count)
             case syntax.Instruction():
                 width = sum(map(self._width, statement.operands))
-                return cost.plus(Cost(width if statement.name == "reset" else 1 + width // QUBITS_PER_GATE))
-            case syntax.Declaration():
-                self.scopes.frames[0][statement.name] = self._meaning(statement.name, statement.type, statement.initial)
+                return of_gates(width if statement.name == "reset" else 1 + width // QUBITS_PER_GATE)
             case syntax.Alias():
                 self.scopes.frames[0][statement.name] = self._meaning(statement.name, None, statement.value)
             case syntax.GateDefinition():
-                self._gates[statement.name] = statement, self._gate(statement, [None] * len(statement.parameters))
+                cost = self._gate(statement, [None] * len(statement.parameters))
+                # Without parameters, it is expanded only once.
+                self._gates[statement.name] = statement
+                self._gate_costs[statement.name] = cost if statement.parameters else cost._replace(steps=0)
+                return Cost(steps=0 if statement.parameters else cost.steps)
             case syntax.For():
-                return cost.plus(self._loop(statement))
+                return self._loop(statement)
             case syntax.Group():
-                return cost.plus(self._body(statement.body, {}))
-            case syntax.If() if condition := self._known(
-                syntax.Conversion(syntax.TypeName(BOOL.name), statement.condition)
-            ):
-                return cost.plus(self._body(statement.body if condition.data else statement.otherwise, {}))
-            case syntax.If() | syntax.Cases() | syntax.While():
-                return cost.plus(Cost(0, sum(self._body(body, {}).steps for body in statement.bodies)))
-        return cost
+                return self._body(statement.body, {})
+            case syntax.If() if condition := self._known(syntax.Conversion(_BOOL, statement.condition)):
+                return self._body(statement.body if condition.data else statement.otherwise, {})
+        total = Cost()
+        for body in statement.bodies:
+            total = total.plus(self._body(body, {}))
+        return total if statement.bodies and self._is_kept(statement) else total.uncertain()
+
+    def _is_kept(self, statement: Statement) -> bool:
+        """A branch or loop on measured bits has all its bodies in the circuit."""
+        cells = map(self.scopes.find, statement.head.names)
+        return any(isinstance(cell, Cell) and cell.type.name == "bit" and cell.is_global for cell in cells)
 
     def _body(self, body: Body, frame: Frame, *, is_isolated: bool = False) -> Cost:
         if self._depth > MAX_NESTING:
@@ -111,31 +128,38 @@ class _Forecast(Evaluator):
         self.scopes.frames = self.scopes.isolated(frame) if is_isolated else [frame, *frames]
         self._depth += 1
         for statement in body:
-            self._fuel -= statement.head.steps * (not is_isolated or self._depth > 1)
             own = self.statement(statement)
-            cost = cost.plus(own if is_certain else own._replace(gates=0))
+            cost = cost.plus(own if is_certain else own.uncertain())
             is_certain = is_certain and not self.may_leave(statement)
+            self._fuel -= statement.head.steps if self._is_repeating else 0
         self.scopes.frames, self._depth = frames, self._depth - 1
+        return cost
+
+    def _again(self, body: Body, frame: Frame, *, is_isolated: bool = False) -> Cost:
+        """Looking at text for a second time takes fuel."""
+        outer, self._is_repeating = self._is_repeating, True
+        cost = self._body(body, frame, is_isolated=is_isolated)
+        self._is_repeating = outer
         return cost
 
     def _loop(self, loop: syntax.For) -> Cost:
         effects, values = self._analysis.of_body(loop.body), self._values(loop.values)
-        one = self._body(loop.body, {loop.name: Cell(loop.name, INT)}).plus(Cost(0, 1))
-        if values is None or not values:
-            return Cost(0, one.steps, values is None)
+        one = self._body(loop.body, {loop.name: Cell(loop.name, INT)}).plus(_PASS)
+        if not values:
+            return one.uncertain()._replace(is_blind=values is None)
         if self._analysis.exits(effects) - {"continue"}:
-            return Cost(one.gates, one.steps * len(values), one.is_blind)
+            return one.plus(one.uncertain(), len(values) - 1)
         written = self.scopes.written(self._analysis.of_statement(loop))
         if len(values) > KEPT_LOOP and loop.name not in effects.reads and all(c.type.name == "bit" for c in written):
             return one
         if not (one.is_blind and loop.name in effects.reads and isinstance(values, range)):
             return Cost().plus(one, len(values))
-        total = Cost()
+        total = last = Cost()
         for done, number in enumerate(values):
             if self._fuel < 0 or total.gates > MAX_GATES:
-                return total.plus(one, len(values) - done)
-            frame: Frame = {loop.name: self._meaning(loop.name, loop.type, Value(INT, number))}
-            total = total.plus(self._body(loop.body, frame)).plus(Cost(0, 1))
+                return total.plus(max(one, last.uncertain(), key=lambda cost: cost.steps), len(values) - done)
+            last = self._again(loop.body, {loop.name: self._meaning(loop.name, loop.type, Value(INT, number))})
+            total = total.plus(last).plus(_PASS)
         return total
 
     def _values(self, node: Node | syntax.Range) -> Sequence[object] | None:
@@ -149,45 +173,40 @@ class _Forecast(Evaluator):
         return None
 
     def _gate_call(self, call: syntax.GateCall) -> Cost:
-        definition, cost = self._gates.get(call.name, (None, Cost(1)))
+        definition, cost = self._gates.get(call.name), self._gate_costs.get(call.name, of_gates(1))
         if definition and cost.is_blind and self._fuel > 0 and len(call.arguments) == len(definition.parameters):
-            cost = self._gate(definition, list(map(self._known, call.arguments)))
-        if any(modifier.name == "pow" for modifier in call.modifiers):
-            cost = cost._replace(gates=max(1, cost.gates * (cost.gates > MAX_GATES)))
-        widths = [self._width(operand) for operand in call.operands]
-        return cost._replace(gates=cost.gates * max(widths, default=1) * all(widths))
+            cost = self._gate(definition, list(map(self._known, call.arguments)), is_again=True)
+        if any(modifier.name == "pow" for modifier in call.modifiers) and cost.gates <= MAX_GATES:
+            cost = cost._replace(gates=1)
+        if count := len(call.modifiers) * bool(self._depth):
+            exponents = [self._known(m.argument) for m in call.modifiers if m.name == "pow" and m.argument is not None]
+            fractions = sum(exponent is None or exponent.type != INT for exponent in exponents)
+            steps = count * STEPS_PER_MODIFIER + fractions * STEPS_PER_FRACTIONAL_POWER // _MARGIN
+            cost = cost.plus(Cost(possible_gates=steps // COUNTED_STEPS_PER_GATE, steps=steps))
+        return cost.broadcast([self._width(operand) for operand in call.operands])
 
-    def _gate(self, definition: syntax.GateDefinition, arguments: Iterable[Value | None]) -> Cost:
-        frame: Frame = dict.fromkeys(definition.qubits, Qubits((0,)))
-        for name, argument in zip(definition.parameters, arguments, strict=True):
-            frame[name] = self._meaning(name, syntax.TypeName(FLOAT.name), argument)
-        cost = self._body(definition.body or (), frame, is_isolated=True)
-        return cost._replace(gates=max(1, cost.gates))
+    def _gate(self, gate: syntax.GateDefinition, arguments: Iterable[Value | None], *, is_again: bool = False) -> Cost:
+        frame: Frame = dict.fromkeys(gate.qubits, Qubits((0,)))
+        for name, argument in zip(gate.parameters, arguments, strict=True):
+            frame[name] = self._meaning(name, _FLOAT, argument)
+        cost = (self._again if is_again else self._body)(gate.body or (), frame, is_isolated=True)
+        return cost if cost.gates else cost.plus(of_gates(1))
 
     def _call(self, call: Call) -> Cost:
         subroutine = self._tree.subroutines.get(call.name)
-        if subroutine is None or len(subroutine.parameters) != len(call.arguments) or self._fuel < 0:
+        if subroutine is None or len(subroutine.parameters) != len(call.arguments):
             return Cost()
         pairs = zip(subroutine.parameters, call.arguments, strict=True)
         frame: Frame = {p.name: self._meaning(p.name, p.type, argument, is_parameter=True) for p, argument in pairs}
         key = (call.name, *map(_summary, frame.values()))
-        if key not in self._calls:
+        if key not in self._calls and self._fuel > 0:
             self._calls[key] = Cost()  # for a call of itself
-            self._calls[key] = self._body(subroutine.body, frame, is_isolated=True)
-        return self._calls[key]
+            self._calls[key] = self._again(subroutine.body, frame, is_isolated=True)
+            self._calls[call.name,] = self._calls[key].uncertain() if frame else self._calls[key]
+        return self._calls.get(key) or self._calls.get((call.name,), Cost())
 
-    def _flat(self, text: str) -> Cost:
-        total = Cost()
-        for shape, count in collections.Counter(_ARGUMENTS.sub(" ", text).split(";")).items():
-            match = _FLAT_CALL.match(shape)
-            if match is None or match[1] == "if":
-                continue
-            cost = Cost(1) if "pow" in shape else self._gates.get(match[1], (None, Cost(1)))[1]
-            widths = [self._width(syntax.Name(name)) for name in _WHOLE_OPERAND.findall(match[2])]
-            if match[1] == "barrier":
-                widths = [1 + sum(widths) // QUBITS_PER_GATE]
-            total = total.plus(Cost(cost.gates * max(widths, default=1) * all(widths), cost.steps), count)
-        return total
+    def _named_width(self, name: str) -> int:
+        return self._width(syntax.Name(name))
 
     def _meaning(
         self, name: str, kind: syntax.TypeName | None, node: Node | None, *, is_parameter: bool = False

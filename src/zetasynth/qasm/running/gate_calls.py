@@ -13,13 +13,13 @@ from .. import dialects
 from ..classical import casts
 from ..classical.values import COMPLEX, FLOAT, Value
 from ..dialects import Builtin
+from ..limits import STEPS_PER_FRACTIONAL_POWER, STEPS_PER_MODIFIER
 from ..parsing import syntax
 from ..parsing.syntax import Body, GateCall, GateDefinition, Node, Place, placed
 from .evaluation import Evaluator
 from .scopes import Cell, Frame, Qubits
 
 _CACHED_OPERATIONS = 1_000_000
-_STEPS_PER_MODIFIER = 100
 
 
 @dataclass(eq=False)
@@ -108,7 +108,7 @@ class GateCalls:
         if not qubits or any(len(row) != len(rows) for row in rows):
             raise InputError("the unitary pragma needs a square matrix, and its qubits")
         block = matrices.decompose(rows, range(len(qubits)), "unitary")
-        self.builder.spend(len(block.operations) * _STEPS_PER_MODIFIER * (not self.scopes.is_global))
+        self.builder.spend(0 if self.scopes.is_global else len(block.operations) * STEPS_PER_MODIFIER)
         self._place(Expansion(block, 1), _broadcast([[qubit] for qubit in reversed(qubits)]))
 
     def check_dialect(self) -> None:
@@ -139,7 +139,7 @@ class GateCalls:
     def _real(self, node: Node, role: str) -> float:
         value = self.evaluator.value(node)
         if value.doubt:
-            self.builder.warn(f"{value.doubt} in a gate's {role}; for real numbers, write a decimal point")
+            self.builder.warn(f"in a gate's {role}, {value.doubt}")
         return value.data if type(value.data) is float else casts.real(value)
 
     def _step(self, modifier: syntax.Modifier) -> _Step:
@@ -200,12 +200,13 @@ class GateCalls:
         if any(isinstance(operation, Fence) for operation in gate.block.operations):
             raise InputError(f"{quote(name)} holds a barrier or a delay, so it cannot take a modifier")
         block, gate_count = _placed(gate.block, range(first, width)), gate.gate_count
-        self.builder.spend(len(steps) * _STEPS_PER_MODIFIER * (not self.scopes.is_global))
+        self.builder.spend(0 if self.scopes.is_global else len(steps) * STEPS_PER_MODIFIER)
         for modifier, number in reversed(steps):
             size = len(block.operations)
             if modifier == "inv":
                 block = modifiers.inverse(block)
             elif modifier == "pow":
+                self.builder.spend(STEPS_PER_FRACTIONAL_POWER if number % 1 and not self.scopes.is_global else 0)
                 block = modifiers.power(block, number)
                 gate_count = max(1, gate_count * len(block.operations) // max(1, size))
             else:
@@ -252,10 +253,11 @@ def _broadcast(operands: Sequence[Sequence[int]]) -> Sequence[Sequence[int]]:
     sizes = set(map(len, operands)) - {1}
     if len(sizes) > 1:
         raise InputError("a gate is applied to registers of different sizes")
-    rows = [[qubits[k % len(qubits)] for qubits in operands] for k in range(sizes.pop() if sizes else 1)]
+    width = sizes.pop() if sizes else 1
+    rows = list(zip(*(qubits if len(qubits) == width else list(qubits) * width for qubits in operands), strict=True))
     if len(operands) > 1 and any(len(set(row)) < len(row) for row in rows):
         raise InputError("a gate is given the same qubit twice")
-    return rows
+    return rows if operands else [()]
 
 
 def _not_unitary(name: str) -> InputError:

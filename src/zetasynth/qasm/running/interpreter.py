@@ -10,7 +10,7 @@ from ...program.form import Barrier, Delay, Reset
 from ...program.limits import too_deep
 from ..classical import operators
 from ..classical.values import NotKnownError, Type, Value
-from ..limits import MAX_BLOCK_NESTING, QUBITS_PER_GATE
+from ..limits import MAX_BLOCK_NESTING, QUBITS_PER_GATE, STEPS_PER_BLOCK
 from ..parsing import syntax
 from ..parsing.syntax import Body, Call, Measurement, Statement, Term, Tree
 from ..vocabulary import FUNCTIONS
@@ -22,9 +22,10 @@ from .effects import Analysis, returned_declaration
 from .evaluation import Evaluator
 from .flat import FlatReader
 from .gate_calls import GateCalls
+from .loops import Loops
 from .scopes import Frame, Scopes
 
-_FREE_STEPS_PER_TOKEN = 16  # for the wide and the live operators of a statement that runs only once
+_FREE_STEPS_PER_TOKEN = 8  # for the wide and the live operators of a statement that runs only once
 
 
 class _End(Exception):  # noqa: N818
@@ -48,6 +49,7 @@ class Interpreter(Evaluator):
         self.assignments = Assignments(self, tree)
         self.gates = GateCalls(self, self._run)
         self.flow = ControlFlow(self, self._run_nested)
+        loops = Loops(self.flow)
         self._signatures: dict[str, subroutines.Signature] = {}
         self._return = _Return()
         self._actions: dict[type[Statement], Callable[[Any], Leaving | None]] = {
@@ -66,8 +68,8 @@ class Interpreter(Evaluator):
             syntax.Group: self.flow.group,
             syntax.If: self.flow.branch,
             syntax.Cases: self.flow.cases,
-            syntax.For: self.flow.for_loop,
-            syntax.While: self.flow.while_loop,
+            syntax.For: loops.for_loop,
+            syntax.While: loops.while_loop,
         }
 
     def run(self) -> None:
@@ -100,16 +102,17 @@ class Interpreter(Evaluator):
         return self.flow.short_circuit(left, term)
 
     def _run(self, body: Body) -> Leaving | None:
-        """Straight text is bounded by the file's size, and a gate's body by the count of gates."""
-        builder, is_metered = self.builder, self.flow.depth > 0
+        builder, is_global = self.builder, self.scopes.is_global
         for statement in body:
-            builder.place = statement.head.place
-            if is_metered:
-                builder.spend(statement.head.steps)
-            else:
-                builder.steps_left += statement.head.steps * _FREE_STEPS_PER_TOKEN * self.scopes.is_global
+            builder.place, gate_count = statement.head.place, builder.gate_count
+            if is_global:  # it runs once, so the size of the file bounds it
+                builder.steps_left += statement.head.steps * _FREE_STEPS_PER_TOKEN
             if leaving := self._actions[type(statement)](statement):
+                builder.spend(statement.head.steps)
                 return leaving
+            if not is_global:
+                is_simple = not (statement.bodies or statement.head.calls)
+                builder.spend(statement.head.steps + (builder.gate_count - gate_count if is_simple else 0))
         return None
 
     def _run_nested(self, body: Body, frame: Frame) -> Leaving | None:
@@ -118,6 +121,7 @@ class Interpreter(Evaluator):
         if flow.depth > MAX_BLOCK_NESTING:
             raise too_deep(MAX_BLOCK_NESTING)
         scopes.frames = [frame, *frames]
+        self.builder.steps_left -= STEPS_PER_BLOCK
         leaving = self._run(body)
         scopes.frames = frames
         flow.depth -= 1

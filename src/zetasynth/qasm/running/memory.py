@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from ...errors import InputError, quote
 from ...program import classical
-from ...program.classical import Bit, Constant, Register, Variable, leaves
+from ...program.classical import Bit, Register, Variable, leaves
 from ...program.form import Measure, Store
 from ..classical import live, operators
 from ..classical.values import BIT, DURATION, Array, Live, NotKnownError, Type, Value, only_at_run_time
 from .builder import Builder, Mark
 from .scopes import Cell
 
-_STEPS_PER_STORE = 5
+_STEPS_PER_STORE = 4
 
 
 class Snapshot(NamedTuple):
@@ -50,10 +50,12 @@ class Memory:
 
     def read_bits(self, name: str, bits: Sequence[int], kind: Type) -> Value:
         known = self.builder.known_bits
-        self.builder.spend(len(bits) // 64)
+        self.builder.spend(len(bits) // 16)
         if all(bit in known for bit in bits):
             self.builder.spend(len(bits) // 4)
             return Value(kind, int("0" + "".join([str(known[bit]) for bit in reversed(bits)]), 2))
+        if len(bits) > 1 and not self.builder.is_register(bits) and len(set(bits)) < len(bits):
+            return operators.gathered([self.read_bits(name, [bit], BIT) for bit in bits])
         expression = Bit(bits[0]) if kind == BIT else self.builder.register_of(name, bits)
         return Value(kind, Live(expression, only_at_run_time(name)))
 
@@ -183,7 +185,7 @@ class Memory:
         return cell.home
 
     def _store(self, target: classical.Expression, value: classical.Expression) -> None:
-        self.builder.spend(1 if isinstance(value, Constant) else _STEPS_PER_STORE)
+        self.builder.spend(_STEPS_PER_STORE)
         self.has_stored = True
         self.builder.block.operations.append(Store((), target, value))
 

@@ -1,0 +1,92 @@
+import time
+
+import pytest
+from qasm_programs import THREE, TWO, read
+
+import zetasynth as zs
+from zetasynth.qasm.running import builder
+
+WIDE = "OPENQASM 3; qubit[20000] q; bit[20000] c;"
+TENFOLD = "gate g0 a { x a; }" + "".join(f"gate g{k + 1} a {{ {f'g{k} a;' * 10} }}" for k in range(3))
+SECONDS = 5
+
+
+def refusal(source):
+    start = time.process_time()
+    with pytest.raises(zs.InputError) as caught:
+        read(source)
+    assert time.process_time() - start < SECONDS
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        pytest.param(TWO + "qreg r[19000];" + TENFOLD + "g3 r;" * 100, "gates", id="broadcast"),
+        pytest.param(WIDE + "h q[0:19999];" * 10_000, "gates", id="slices"),
+        pytest.param(WIDE + TENFOLD + "if (c[0]) g3 q;" * 100, "gates", id="branches"),
+        (WIDE + "for int i in [0:99999] for int j in [0:i] rz(j) q[0];", "gates"),
+        (WIDE + "def f(int n, qubit a) { h a; if (n > 0) { f(n - 1, a); f(n - 1, a); } } f(40, q[0]);", "gates"),
+        (
+            WIDE + "gate g a, b, c, d, e, f, h { t a; cx a, b; cx c, d; cx e, f; t h; }"
+            "pow(10**9) @ g q[0], q[1], q[2], q[3], q[4], q[5], q[6];",
+            "gates",
+        ),
+        (WIDE + "int k = 0; while (true) { k += 1; h q[0]; }", "never ends"),
+        (WIDE + "for int i in [0:10**30] { }", "passes"),
+        (WIDE + "qubit r;", "20001 qubits"),
+        ("h $99999999999;", "limit"),
+        (WIDE + "bit[190000] d;", "bits; the limit"),
+        (WIDE + "array[int, 100000, 100000] a;", "limit"),
+        (WIDE + "int k = 9 ** 9 ** 9;", "1024 bits"),
+        (WIDE + "int k = 1 << 10**18;", "1024 bits"),
+        pytest.param(WIDE + "if (" + "c[0] ^ " * 1000 + "c[1]) x q[0];", "parts", id="long condition"),
+    ],
+)
+def test_input_past_a_limit_is_refused_at_once(source, cause):
+    assert cause in refusal(source)
+
+
+@pytest.fixture
+def few_steps(monkeypatch):
+    monkeypatch.setattr(builder, "MAX_UNCOUNTED_STEPS", 5000)
+
+
+@pytest.mark.usefixtures("few_steps")
+@pytest.mark.parametrize(
+    "source",
+    [
+        "int k = 0; while (k >= 0) k += 1;",
+        "int k = 0; while (k < 10**12) k += 1;",
+        "int k = 0; for int i in [0:9999] for int j in [0:9999] k += 1;",
+        "def f(int n) { if (n > 0) { f(n - 1); f(n - 1); } } f(22);",
+    ],
+)
+def test_classical_work_is_bounded(source):
+    assert "classical steps" in refusal(THREE + source)
+
+
+@pytest.mark.usefixtures("few_steps")
+@pytest.mark.parametrize(
+    ("source", "count"),
+    [
+        ("int k = 0; while (k < 2000) { k += 1; h q[0]; }", 2000),
+        ("def f(qubit a, int n) { for int i in [1:n] for int j in [1:i] rz(j) a; } f(q[0], 60);", 1830),
+        pytest.param("gate g(t) a { rz(t) a; h a; }" + "".join(f"g({k}) q[0];" for k in range(900)), 1800, id="flat"),
+    ],
+)
+def test_work_that_is_counted_ahead_may_take_longer(source, count):
+    assert len(read(THREE + source).body.operations) == count
+
+
+@pytest.mark.parametrize("opening", ["if (c[0]) {", "while (c[0]) {", "for int i in [1:1] {", "{"])
+def test_blocks_nest_50_deep(opening):
+    result = zs.compile_circuit(THREE + opening * 50 + "h q[0];" + "}" * 50, 1e-3)
+    assert zs.compile_circuit(result.to_qasm(3), 1e-3).to_qasm(3).count("h q[0];") == 1
+    assert "more than 50 deep" in refusal(THREE + opening * 51 + "}" * 51)
+
+
+def test_gates_and_brackets_nest_100_deep():
+    gates = "gate g1 a { h a; }" + "".join(f"gate g{k + 1} a {{ g{k} a; }}" for k in range(1, 100))
+    assert len(read(THREE + gates + f"g100 q[0]; rz({'(' * 100}1{')' * 100}) q[0];").body.operations) == 2
+    assert "more than 100 deep" in refusal(THREE + gates + "gate g101 a { g100 a; }")
