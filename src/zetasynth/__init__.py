@@ -13,6 +13,7 @@ __all__ = [
     "ry",
     "rz",
     "synthesize",
+    "synthesize_fallback",
     "synthesize_many",
     "synthesize_mixture",
     "u1",
@@ -26,6 +27,7 @@ _HOMES = {
     "synthesize_many": "batch",
     "compile_circuit": "circuits",
     **dict.fromkeys(("DeadlineError", "InputError", "ZetasynthError"), "errors"),
+    "synthesize_fallback": "fallback_circuits",
     "synthesize_mixture": "mixing",
     "Result": "result",
     "synthesize": "synthesis",
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
     from .batch import synthesize_many
     from .circuits import compile_circuit
     from .errors import DeadlineError, InputError, ZetasynthError
+    from .fallback_circuits import synthesize_fallback
     from .mixing import synthesize_mixture
     from .result import Result
     from .synthesis import synthesize

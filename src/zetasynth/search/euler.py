@@ -36,7 +36,7 @@ def search(goal: Goal, gate_set: GateSet) -> None:
     with balls.Precision(bits):
         frame = frame_for(goal.problem.quaternion, *min(overlaps, key=lambda axes: abs(overlaps[axes])))
         epsilon = balls.ball(goal.epsilon).min(arb(0.05))
-    middle = cheapest(_magnitude_words(goal, order_of(gate_set), frame.inner, epsilon), samples // 6)
+    middle = cheapest(magnitude_words(goal, order_of(gate_set), frame.inner, epsilon), samples // 6)
 
     with balls.Precision(bits):
         turn = _left_angle(frame.inner, middle.quaternion())
@@ -63,7 +63,7 @@ def _left_angle(target: balls.Quaternion, middle: balls.Quaternion) -> arb:
     return (twist(target) / twist(middle)).mid().arg().mid()
 
 
-def _magnitude_words(goal: Goal, order: Order, target: balls.Quaternion, epsilon: arb) -> Iterator[Word]:
+def magnitude_words(goal: Goal, order: Order, target: balls.Quaternion, epsilon: arb) -> Iterator[Word]:
     """Words u + v with |u| close to the target's: |u|² is picked from a box, and two norm equations do the rest."""
     ring, complex_ring, bits = order.ring, cyclotomic_ring(order.ring.lanes), goal.problem.bits
     sqrt2 = complex_ring.from_real(ring.sqrt2)

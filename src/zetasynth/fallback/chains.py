@@ -1,0 +1,148 @@
+"""The cheapest chain of rounds for one z rotation.
+
+An aim is half the angle of a z rotation, so the quaternion is cos(aim) + sin(aim) K.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb
+
+from ..algebra import balls
+from ..algebra.gate_sets import CLIFFORD_T
+from ..algebra.words import Word
+from ..options import Options
+from ..synthesis import solve
+from ..targets import rz
+from .prices import LevelPrices, bit_price, chain_bits
+from .scan import Round, Wish, scan
+from .sector import Sector
+
+ROUNDS = {"fast": 1, "default": 2, "proof": 3}
+MARGIN = 1 - 1e-9
+"""Leaves room for the rounding of the floats that share out epsilon."""
+
+_SAMPLES = {"fast": 8, "default": 40, "proof": 400}  # words priced for a first round
+_FINISHED = {"fast": 1, "default": 4, "proof": 16}  # first rounds whose corrections may be searched
+_MAX_BURDEN = 4  # in bits: a round that fails more often than this allows is hardly ever the best
+_MAX_FAILURE = 0.5
+_MAX_MISS = 0.4  # a Clifford is always nearer
+_NEGLIGIBLE = 0.02  # of a T gate, in the expected cost
+
+
+class Chain(NamedTuple):
+    """Each round runs if all before it have failed. The last word runs by itself, if they all have."""
+
+    rounds: tuple[Word, ...]
+    last: Word
+    expected_cost: float
+
+
+class Tolerance(NamedTuple):
+    """The mean of distance**power over the outcomes must be below radius**power."""
+
+    radius: float
+    power: int
+
+    def admits(self, miss: float, failure: float) -> bool:
+        """Whether the word will do without an ancilla."""
+        return failure + (1 - failure) * math.sin(miss) ** 2 < (self.radius * MARGIN) ** 2
+
+    def after(self, miss: float, failure: float) -> "Tolerance | None":
+        """What a round leaves for its correction, if anything."""
+        left = MARGIN - (1 - failure) * (abs(math.sin(miss)) / self.radius) ** self.power
+        if left <= 0 or not failure:
+            return None
+        return Tolerance(self.radius * (left / failure) ** (1 / self.power), self.power)
+
+
+class Search(NamedTuple):
+    """The settings at one place in a chain."""
+
+    options: Options
+    bits: int
+    rounds: int
+    """How many may still come."""
+    reach: float = 1
+    """The probability of getting here. Work is spent in proportion."""
+
+    def after(self, failure: float) -> "Search":
+        return self._replace(rounds=self.rounds - 1, reach=self.reach * failure)
+
+    def likely_cost(self, radius: float) -> float:
+        return bit_price(self.options.gate_set, self.options.sqrt_t_cost) * chain_bits(radius, self.rounds)
+
+    def sector(self, low: float, high: float, radius: float) -> Sector:
+        """For a round whose correction will have about that radius."""
+        return Sector(low, high, min(_MAX_FAILURE, _MAX_BURDEN / max(chain_bits(radius, self.rounds - 1), 1)))
+
+    def scan(self, wish: Wish, aim: arb, sector: Sector) -> None:
+        gate_set, price = self.options.gate_set, self.options.sqrt_t_cost
+        samples = math.ceil(_SAMPLES[self.options.effort] * self.reach)
+        # Words without √T are too rare to be met among the others, and at a high price they are the best.
+        if gate_set is not CLIFFORD_T and (self.reach == 1 or LevelPrices.of(gate_set, price).mean > 0.9):
+            scan(wish, aim, sector, CLIFFORD_T, price, samples)
+        scan(wish, aim, sector, gate_set, price, samples)
+
+
+class _Cheapest(Wish):
+    def __init__(self, search: Search, tolerance: Tolerance) -> None:
+        self.search, self.tolerance = search, tolerance
+        self.found: list[tuple[float, Round]] = []
+
+    def burden(self, miss: float, failure: float) -> float:
+        if self.tolerance.admits(miss, failure):
+            return 0
+        left = self.tolerance.after(miss, failure)
+        return failure * self.search.after(failure).likely_cost(left.radius) if left else math.inf
+
+    def offer(self, found: Round) -> None:
+        estimate = found.cost + self.burden(found.miss, found.failure)
+        self.found.append((estimate, found))
+        self.ceiling = min(self.ceiling, estimate + found.failure * self.search.reach)
+
+
+def cheapest_chain(search: Search, aim: arb, tolerance: Tolerance) -> Chain:
+    if tolerance.radius > 1:
+        return Chain((), Word(), 0)
+    if not search.rounds:
+        return _single_word(search, aim, tolerance.radius)
+    sector = search.sector(0, 0, tolerance.radius)
+    width = min(_MAX_MISS, 1.03 * tolerance.radius / (1 - sector.failure) ** (1 / tolerance.power))
+    wish = _Cheapest(search, tolerance)
+    search.scan(wish, aim, sector._replace(low=-width, high=width))
+    ranked = sorted(wish.found, key=lambda entry: entry[0])[: _FINISHED[search.options.effort]]
+    best = _finished(search, aim, tolerance, ranked[0][1])
+    for estimate, found in ranked[1:]:
+        # A correction can be a T gate or two cheaper than is likely.
+        if (best.expected_cost - estimate + found.failure) * search.reach > 5 * _NEGLIGIBLE:
+            best = min(best, _finished(search, aim, tolerance, found), key=lambda chain: chain.expected_cost)
+    return best
+
+
+def corrected(search: Search, aim: arb, found: Round, tolerance: Tolerance) -> Chain:
+    """The round, and a correction that brings its failure within that tolerance of the aim."""
+    with balls.Precision(search.bits):
+        _, x, y, _ = found.word.quaternion()
+        rest = aim + arb.atan2(y.mid(), x.mid())  # a failure and an X have turned by minus this
+    correction = cheapest_chain(search.after(found.failure), rest, tolerance)
+    expected_cost = found.cost + found.failure * correction.expected_cost
+    return Chain((found.word, *correction.rounds), correction.last, expected_cost)
+
+
+def _finished(search: Search, aim: arb, tolerance: Tolerance, found: Round) -> Chain:
+    left = tolerance.after(found.miss, found.failure)
+    if left is None or tolerance.admits(found.miss, found.failure):
+        return Chain((), found.word, found.cost)
+    return corrected(search, aim, found, left)
+
+
+def _single_word(search: Search, aim: arb, radius: float) -> Chain:
+    options = replace(search.options, epsilon=Fraction(radius * MARGIN), effort="fast", workers=1)
+    if search.reach * (chain_bits(radius, 0) - search.likely_cost(radius)) < _NEGLIGIBLE:
+        options = replace(options, gate_set=CLIFFORD_T)
+    bits = 64 - math.floor(math.log2(radius))
+    result = solve(rz(Fraction(balls.scaled_integer(aim, bits + 1), 1 << bits)), options)
+    return Chain((), Word.from_gates(result.gates), result.cost)

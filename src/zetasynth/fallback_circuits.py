@@ -1,0 +1,105 @@
+"""One target to fallback circuits that can be run: `synthesize_fallback` and its result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, quote, require
+from .fallback.gadget import ANCILLA, DATA, OUTCOME
+from .fallback.result import Member, Solution
+from .fallback.search import solve_fallback
+from .mixing.mixture import draw, random_bytes
+from .options import Options, check_options, refuse_unknown
+from .program.classical import Register
+from .program.form import Program
+from .synthesis import checked_target
+from .targets import Target
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+FIELDS = ("members", "probabilities", "expected_cost", "worst_cost", "distance")
+"""The keys of `Fallback.to_dict`."""
+
+
+@dataclass(frozen=True)
+class FallbackCircuit(Member):
+    """Qubit 0 is the data. Qubit 1 is the ancilla, which must start in 0 and ends there. One bit is overwritten."""
+
+    def to_qiskit(self) -> QuantumCircuit:
+        """With the global phase of the outcome in which no round fails."""
+        require("qiskit", "qiskit")
+        from .qiskit.writing import to_circuit
+
+        return to_circuit(self._program())
+
+    def to_qasm(self, version: int = 3) -> str:
+        """A complete OpenQASM program."""
+        from .qasm.writing import lines
+
+        return "".join(lines(self._program(), version))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        stages = [
+            {"rounds": [list(gates) for gates in gadget.rounds], "failures": list(failures), "last": list(gadget.last)}
+            for gadget, failures in zip(self.gadgets, self.failures, strict=True)
+        ]
+        names = ("expected_cost", "worst_cost", "failure_probability", "distance")
+        return {"stages": stages} | {name: getattr(self, name) for name in names}
+
+    def _program(self) -> Program:
+        return Program(self.block, 2, 1, (Register("q", (DATA, ANCILLA)),), (Register("c", (OUTCOME.index,)),))
+
+
+@dataclass(frozen=True)
+class Fallback(Solution):
+    members: tuple[FallbackCircuit, ...]
+    """The most probable first. There is one, unless they are mixed."""
+
+    def sample(self, rng: Any = None) -> FallbackCircuit:
+        """Draws one member. `rng` is a `random.Random`, a NumPy generator, a seed, or None for fresh entropy."""
+        return self.members[draw(self.probabilities, random_bytes(rng))]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON. The probabilities are exact, as text such as ``3/4``."""
+        return {name: getattr(self, name) for name in FIELDS} | {
+            "members": [member.to_dict() for member in self.members],
+            "probabilities": [str(probability) for probability in self.probabilities],
+        }
+
+
+def synthesize_fallback(
+    target: Any,
+    epsilon: float,
+    *,
+    mix: bool = False,
+    gate_set: str = "clifford+t",
+    sqrt_t_cost: float = 3,
+    effort: str = "default",
+    **unknown: object,
+) -> Fallback:
+    """Find a circuit with one ancilla, measurement and feed-forward, at the least expected cost found.
+
+    The guarantee is for the channel over all measurement outcomes. With `mix`, it is also for the average over
+    fresh samples. Where a plain circuit or mixture costs no more, that is returned, and leaves the ancilla alone.
+
+    >>> import zetasynth as zs
+    >>> fallback = zs.synthesize_fallback(zs.rz("pi/128"), 1e-6)
+    >>> fallback.expected_cost < 25, fallback.distance < 1e-6
+    (True, True)
+
+    The other arguments are those of `synthesize`.
+    """
+    refuse_unknown(unknown)
+    if not isinstance(mix, bool):
+        raise InputError(f"mix must be True or False, not {quote(mix)}")
+    options = check_options(epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort)
+    return runnable_fallback(checked_target(target, options), options, mix)
+
+
+def runnable_fallback(target: Target, options: Options, mix: bool) -> Fallback:
+    solution = solve_fallback(target, options, mix)
+    members = tuple(FallbackCircuit(**vars(member)) for member in solution.members)
+    return Fallback(members, solution.probabilities, solution.distance)
