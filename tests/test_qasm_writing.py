@@ -57,6 +57,7 @@ def test_a_spelling_goes_on_each_pieces_own_qubits():
         "if ((c & 1) == 1) t q[0];",
         "if (a) t q[0]; else t q[1];",
         "let r = c[1] ++ a; if (r == 1) t q[0];",
+        "let r = a ++ c; if (r == 5) t q[0]; else t q[1];",
         "if (c[0] && a) { a = measure q[0]; t q[1]; }",
         "switch (int(c)) { case 1 { t q[0]; } case 0, 2 { h q[0]; } default { t q[1]; } }",
         "for int i in [1:257] { for int j in [1:257] { } if (a) t q[0]; }",

@@ -1,5 +1,6 @@
 """Rewrites branches with the simplest conditions, which are the only ones that most tools read."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from ...program.classical import BOOL, Bit, Cast, Constant, Expression, Operator, Register, as_equality, equals
@@ -8,6 +9,10 @@ from ...program.form import Block, Branch, Flow, Operation, Spelled, Switch
 _MAX_TESTS = 16
 """In the nested branches that stand for one."""
 _MAX_ORDERED_BITS = 8
+
+
+Declared = Container[tuple[int, ...]] | None
+"""If given, the bits of the only registers that may be compared whole. Others are tested bit by bit."""
 
 
 class _NotPlainError(Exception):
@@ -20,7 +25,7 @@ class Plain(NamedTuple):
     depth: int
 
 
-def plain_branch(flow: Branch | Switch, room: int) -> Plain | None:
+def plain_branch(flow: Branch | Switch, room: int, declared: Declared = None) -> Plain | None:
     """The same flow with equalities only, in branches at most `room` deep. None if that would repeat a T gate."""
     if isinstance(flow, Branch):
         arms, otherwise = [(flow.condition, flow.bodies[0])], flow.bodies[1] if flow.bodies[1:] else Block()
@@ -35,7 +40,7 @@ def plain_branch(flow: Branch | Switch, room: int) -> Plain | None:
     try:
         result = otherwise
         for condition, body in reversed(arms):
-            result = _nested(condition, body, result, _MAX_TESTS)
+            result = _nested(condition, body, result, _MAX_TESTS, declared)
         return Plain(result, _checked_depth(result, [otherwise, *flow.bodies], room))
     except _NotPlainError:
         return None
@@ -45,13 +50,13 @@ def _is(subject: Expression, value: int) -> Expression:
     return Operator("==", (subject, Constant(value, subject.type)), BOOL)
 
 
-def _nested(condition: Expression, body: Block, otherwise: Block, depth: int) -> Block:
+def _nested(condition: Expression, body: Block, otherwise: Block, depth: int, declared: Declared) -> Block:
     """Every test comes before any body, so a body may change the bits."""
     if depth < 0:
         raise _NotPlainError
 
     def nested(test: Expression, first: Block, second: Block) -> Block:
-        return _nested(test, first, second, depth - 1)
+        return _nested(test, first, second, depth - 1, declared)
 
     match condition:
         case Constant(value):
@@ -96,6 +101,8 @@ def _nested(condition: Expression, body: Block, otherwise: Block, depth: int) ->
     subject, number = equality
     if number >> subject.type.width or not subject.type.width:
         return otherwise if number else body
+    if isinstance(subject, Register) and declared is not None and subject.indices not in declared:
+        return nested(_masked(subject, (1 << subject.type.width) - 1, number), body, otherwise)
     if subject.type.width == 1 and otherwise.operations and not body.operations:
         return _branch(equals(subject, 1 - number), otherwise, body)
     return _branch(condition, body, otherwise)

@@ -24,7 +24,7 @@ from ...program.form import (
 )
 from ..limits import MAX_BLOCK_NESTING
 from . import printing
-from .conditions import plain_branch
+from .conditions import Plain, plain_branch
 from .gate_lines import GateLines
 from .names import Names
 
@@ -77,7 +77,7 @@ class Version3:
 
     def _flow(self, flow: Flow, indent: str, room: int) -> Iterator[str]:
         inner = indent + _INDENT
-        if isinstance(flow, Branch | Switch) and (plain := plain_branch(flow, max(0, room) + 1)):
+        if isinstance(flow, Branch | Switch) and (plain := self._plain(flow, max(0, room) + 1)):
             if plain.depth == 0:
                 yield from self._block(plain.block, indent, room)
                 return
@@ -103,6 +103,10 @@ class Version3:
                 yield indent + "} else {\n"
                 yield from self._block(flow.bodies[1], inner, room)
         yield indent + "}\n"
+
+    def _plain(self, flow: Branch | Switch, depth: int) -> Plain | None:
+        """With an alias only if there is no other way, since fewer tools read those."""
+        return plain_branch(flow, depth, self._names.declared) or plain_branch(flow, depth)
 
     def _arms(self, branch: Branch) -> list[tuple[str, Block]]:
         """Each body with the condition that can start its every line, if the branch is that simple."""
