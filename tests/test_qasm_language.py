@@ -142,6 +142,18 @@ def test_bits_are_passed_by_value():
     assert (run.events[-1], run.registers["c"]) == (("x", 1), 0)
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def f(bit b) { c[0] = measure q[0]; if (b) x q[1]; } f(c[0]);",
+        "def f(bit b) -> bit { bit r = measure q[0]; if (b) x q[1]; return r; } c[0] = f(c[0]);",
+        "def f() -> bit { c[0] = measure q[0]; return c[0]; } if (c[0] > f()) x q[1];",
+    ],
+)
+def test_a_value_is_taken_before_a_later_call_changes_its_bits(source):
+    assert events("c[0] = measure q[0];" + source, [1, 0]) == [("measure", 0), ("measure", 0), ("x", 1)]
+
+
 def test_returned_bits_replace_all_of_their_target():
     source = (
         'def f(qubit a) -> bit[2] { bit[2] b = "00"; b[1] = measure a; return b; } c = measure q[0:1]; c = f(q[2]);'
