@@ -20,6 +20,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import cases
+import fallback
 
 EPSILONS = {"general": (1e-2, 1e-3, 1e-5, 1e-8, 1e-12, 1e-15, 1e-30), "rz": (1e-5, 1e-10, 1e-15, 1e-30, 1e-100)}
 SECONDS_PER_ROW = 3  # a slow tool gets fewer targets, but at least three
@@ -186,6 +187,7 @@ SECTIONS = {
     "general": lambda count: one_qubit("general", count),
     "rz": lambda count: one_qubit("rz", count),
     "circuits": circuits,
+    "fallback": lambda count: fallback.section(2 * count, table),
     "proofs": proofs,
     "scaling": scaling,
     "deep-proofs": deep_proofs,

@@ -1,5 +1,7 @@
 """Follows every measurement outcome of a two-qubit OpenQASM 2 program, in mpmath. It must not import zetasynth."""
 
+import functools
+import itertools
 import re
 from typing import NamedTuple
 
@@ -20,33 +22,42 @@ class Outcome(NamedTuple):
         return mpmath.mnorm(self.operator, "f") ** 2 / 2
 
 
-def gate(name):
-    if name in PHASES:
-        return 1, 0, 0, mpmath.expjpi(mpmath.mpf(PHASES[name]) / 8)
-    half = mpmath.sqrt(0.5)
-    return {"h": (half, half, half, -half), "x": (0, 1, 1, 0), "y": (0, -1j, 1j, 0)}[name]
+@functools.cache
+def _product(names, _precision):
+    """The entries of the matrix of those gates, row by row."""
+    if len(names) > 1:
+        half = len(names) // 2
+        (e, f, g, h), (a, b, c, d) = _product(names[:half], _precision), _product(names[half:], _precision)
+        return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
+    if names[0] in PHASES:
+        return 1, 0, 0, mpmath.expjpi(mpmath.mpf(PHASES[names[0]]) / 8)
+    root = mpmath.sqrt(0.5)
+    return {"h": (root, root, root, -root), "x": (0, 1, 1, 0), "y": (0, -1j, 1j, 0)}[names[0]]
+
+
+def _runs(text):
+    """Whether it is conditional, its qubits and its gates, for each run of statements on the same operands."""
+    lines = [line for line in text.splitlines() if not re.match(r"OPENQASM|include|gate |qreg|creg|//", line)]
+    statements = [re.fullmatch(r"(if ?\(c ?== ?1\) )?(\w+) (.*);", line).groups() for line in lines]
+    for (condition, operands), run in itertools.groupby(statements, lambda statement: statement[::2]):
+        yield condition, [int(k) for k in re.findall(r"q\[(\d)\]", operands)], tuple(name for _, name, _ in run)
 
 
 def follow(text):
     """A path's state is the image of both inputs: state[input][data + 2 * ancilla]."""
-    paths = [((), [[1, 0, 0, 0], [0, 1, 0, 0]], [])]
-    for line in text.splitlines():
-        if re.match(r"OPENQASM|include|gate |qreg|creg|//", line):
-            continue
-        condition, name, operands = re.fullmatch(r"(if ?\(c ?== ?1\) )?(\w+) (.*);", line).groups()
-        qubits = [int(index) for index in re.findall(r"q\[(\d)\]", operands)]
+    paths = [((), [[1, 0, 0, 0], [0, 1, 0, 0]], ())]
+    for condition, qubits, names in _runs(text):
         after = []
         for bits, state, applied in paths:
             if condition and bits[-1:] != (1,):
                 after.append((bits, state, applied))
-            elif name == "measure":
+            elif names == ("measure",):
                 for bit in (0, 1):
                     part = [[a if k >> qubits[0] & 1 == bit else 0 for k, a in enumerate(row)] for row in state]
                     if any(map(any, part)):
-                        after.append(((*bits, bit), part, list(applied)))
+                        after.append(((*bits, bit), part, applied))
             else:
-                applied.append(name)
-                after.append((bits, [_apply(name, qubits, row) for row in state], applied))
+                after.append((bits, [_apply(names, qubits, row) for row in state], applied + names))
         paths = after
     outcomes = []
     for bits, state, applied in paths:
@@ -56,11 +67,11 @@ def follow(text):
     return outcomes
 
 
-def _apply(name, qubits, row):
+def _apply(names, qubits, row):
     mask = 1 << qubits[-1]
-    if name == "cx":
-        return [row[k ^ mask] if k >> qubits[0] & 1 else row[k] for k in range(4)]
-    a, b, c, d = gate(name)
+    if set(names) == {"cx"}:
+        return [row[k ^ mask] if k >> qubits[0] & len(names) & 1 else row[k] for k in range(4)]
+    a, b, c, d = _product(names, mpmath.mp.prec)
     return [c * row[k ^ mask] + d * row[k] if k & mask else a * row[k] + b * row[k ^ mask] for k in range(4)]
 
 

@@ -9,7 +9,7 @@ def test_it_writes_everything_and_resumes(run, tmp_path, monkeypatch):
     command, path = ["reproduce", "--out", tmp_path, "-j", 1, "--targets", 2], tmp_path / "rows.jsonl"
     assert run(*command)[0] == 0
     lines = path.read_text().splitlines()
-    assert len(lines) == 16
+    assert len(lines) == 20
     assert all(
         (tmp_path / f"{name}.png").stat().st_size > 10_000 for name in ("cost", "violins", "prices", "trajectories")
     )
@@ -25,6 +25,13 @@ def test_it_writes_everything_and_resumes(run, tmp_path, monkeypatch):
     assert [json.loads(line)["clifford_t"]["cost"] for line in resumed] == [
         json.loads(line)["clifford_t"]["cost"] for line in lines
     ]
+
+    older = [line for line in lines if json.loads(line)["kind"] != "fallback"]  # as the first release wrote it
+    path.write_text("".join(f"{line}\n" for line in older))
+    assert run(*command)[0] == 0
+    resumed = path.read_text().splitlines()
+    assert resumed[:16] == older
+    assert [json.loads(line)["kind"] for line in resumed[16:]] == ["fallback"] * 4
 
     assert "made with seed 0" in run(*command, "--seed", 1)[2]
     path.write_text("somebody's notes\n")

@@ -9,12 +9,13 @@ from flint import arb
 
 from .algebra.balls import Precision
 from .algebra.products import multiply_gates
-from .errors import InputError, quote
+from .errors import InputError, quote, require
 from .targets import Unitary
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+    from qiskit import QuantumCircuit
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,15 @@ class Circuit:
         product = multiply_gates(self.gates)
         with Precision(80):
             return Unitary(product.quaternion(), arb.pi() * product.determinant / 16 + self.global_phase).matrix()
+
+    def to_qiskit(self) -> QuantumCircuit:
+        """On one qubit, with the global phase."""
+        require("qiskit", "qiskit")
+        from qiskit import qasm2
+
+        circuit = qasm2.loads(self.to_qasm(2))
+        circuit.global_phase = self.global_phase
+        return circuit
 
     def to_qasm(self, version: int = 2) -> str:
         """A complete OpenQASM program. Version 2 has no global phase and gives it in a comment."""

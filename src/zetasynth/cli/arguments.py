@@ -40,13 +40,16 @@ def add_search_options(parser: argparse.ArgumentParser, epsilon_help: str, *, ep
 
 
 def add_target_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fallback", action="store_true", help="use an ancilla and measurements: about a third of a rotation's cost"
+    )
     parser.add_argument("--deadline", type=float, metavar="SECONDS", help="per target; then give the best so far")
     parser.add_argument("--window", type=int, metavar="W", help="run the paper's Algorithm 2 (needs --sqrt-t)")
 
 
 def target_options(args: argparse.Namespace, epsilon: float) -> Options:
-    if args.mix and (args.deadline, args.window) != (None, None):
-        raise InputError("--mix cannot be combined with --deadline or --window")
+    if (args.mix or args.fallback) and (args.deadline, args.window) != (None, None):
+        raise InputError(f"{'--mix' if args.mix else '--fallback'} cannot be combined with --deadline or --window")
     return check_options(epsilon, deadline=args.deadline, window=args.window, **search_options(args))
 
 

@@ -73,17 +73,12 @@ def _run(args: argparse.Namespace) -> int:
         except InputError as error:
             problems[row.line] = str(error)
 
-    seconds = sum(rough_seconds(own, args.mix) for _, own in jobs) / len(jobs) if jobs else 1
+    seconds = sum(rough_seconds(own, args.mix or args.fallback) for _, own in jobs) / len(jobs) if jobs else 1
     by_name = "jsonl" if str(args.output).lower().endswith((".jsonl", ".ndjson", ".json")) else "csv"
     as_json, failed = (args.format or by_name) == "jsonl", False
     with _output(args.output) as file, Workers(options.workers) as pool:
-        writer = RowWriter(
-            file,
-            table.columns,
-            [field.name for field in dataclasses.fields(Mixture if args.mix else Result)],
-            as_json=as_json,
-        )
-        answers = pool.map(functools.partial(_attempt, mix=args.mix), jobs, seconds)
+        writer = RowWriter(file, table.columns, _fields(args), as_json=as_json)
+        answers = pool.map(functools.partial(_attempt, mix=args.mix, fallback=args.fallback), jobs, seconds)
         with progress_bar(len(table.rows), sys.stderr.isatty() and not file.isatty()) as advance:
             for row in table.rows:
                 answer = {"error": problems[row.line]} if row.line in problems else next(answers)
@@ -95,8 +90,20 @@ def _run(args: argparse.Namespace) -> int:
     return 1 if failed else 0
 
 
-def _attempt(job: Job, mix: bool) -> dict[str, Any]:
+def _fields(args: argparse.Namespace) -> list[str]:
+    if args.fallback:
+        from ..fallback_circuits import FIELDS
+
+        return list(FIELDS)
+    return [field.name for field in dataclasses.fields(Mixture if args.mix else Result)]
+
+
+def _attempt(job: Job, mix: bool, fallback: bool) -> dict[str, Any]:
     try:
+        if fallback:
+            from ..fallback_circuits import runnable_fallback
+
+            return runnable_fallback(job[0], dataclasses.replace(job[1], workers=1), mix).to_dict()
         return (mix_job if mix else solve_job)(job).to_dict()
     except ZetasynthError as error:
         return {"error": str(error)}

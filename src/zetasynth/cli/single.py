@@ -16,6 +16,7 @@ from ..synthesis import checked_target, solve
 from .arguments import add_command, add_search_options, add_target_options, print_fields, target_options
 
 if TYPE_CHECKING:
+    from ..fallback_circuits import Fallback
     from .arguments import Commands
 
 _ANGLE_HELP = "radians: a number, or an expression such as -pi/8 or '2*atan(1/3)'"
@@ -50,16 +51,27 @@ def _add_options(parser: argparse.ArgumentParser, make_target: Any) -> None:
     add_target_options(parser)
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print the result as JSON")
-    output.add_argument("--qasm", action="store_true", help="print the circuit as OpenQASM 2")
+    output.add_argument("--qasm", action="store_true", help="print the circuit as OpenQASM 2, or 3 with --fallback")
     parser.set_defaults(run=_run, make_target=make_target)
 
 
 def _run(args: argparse.Namespace) -> int:
     options = target_options(args, args.epsilon)
     target = checked_target(args.make_target(args), options)
+    if args.mix and args.qasm:
+        raise InputError("a mixture is not one circuit, so it has no --qasm; use --json, or compile --mix")
+    if args.fallback:
+        from ..fallback_circuits import runnable_fallback
+
+        fallback = runnable_fallback(target, options, args.mix)
+        if args.json:
+            print(json.dumps(fallback.to_dict()))
+        elif args.qasm:
+            print(fallback.members[0].to_qasm(), end="")
+        else:
+            _describe_fallback(fallback, args.epsilon)
+        return 0
     if args.mix:
-        if args.qasm:
-            raise InputError("a mixture is not one circuit, so it has no --qasm; use --json, or compile --mix")
         from ..mixing.search import solve_mixture
 
         mixture = solve_mixture(target, options)
@@ -107,6 +119,29 @@ def _describe_mixture(mixture: Mixture, epsilon: float) -> None:
     for member, probability in zip(mixture.members, mixture.probabilities, strict=True):
         print(f"\nprobability {probability} (about {float(probability):.4g}), cost {member.cost:.12g}")
         print(f"gates, first to last: {' '.join(member.gates) or '(none)'}")
+
+
+def _describe_fallback(fallback: Fallback, epsilon: float) -> None:
+    is_mixed = len(fallback.members) > 1
+    average = "outcomes and fresh samples" if is_mixed else "outcomes"
+    print_fields(
+        {
+            "expected cost": f"{fallback.expected_cost:.6g}",
+            "worst cost": f"{fallback.worst_cost:.12g}",
+            "distance": f"{fallback.distance:.6g} (epsilon {epsilon:g}), for the average over {average}",
+        }
+    )
+    if any(member.uses_ancilla for member in fallback.members):
+        print("\nA round is a CX onto the ancilla, its gates, another CX, and a measurement of the ancilla.")
+        print("It fails if that gives 1; an X on both qubits then comes before the next line.")
+    for member, probability in zip(fallback.members, fallback.probabilities, strict=True):
+        print(f"\nprobability {probability} (about {float(probability):.4g})" if is_mixed else "")
+        for gadget, failures in zip(member.gadgets, member.failures, strict=True):
+            lead = ""
+            for gates, failure in zip(gadget.rounds, failures, strict=True):
+                print(f"{lead}round, failing with probability {failure:.3g}: {' '.join(gates)}")
+                lead = "  if that fails, "
+            print(f"{lead}gates: {' '.join(gadget.last) or '(none)'}")
 
 
 class _StatusLine:

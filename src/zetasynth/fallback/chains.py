@@ -3,6 +3,7 @@
 An aim is half the angle of a z rotation, so the quaternion is cos(aim) + sin(aim) K.
 """
 
+import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -11,12 +12,13 @@ from typing import NamedTuple
 from flint import arb
 
 from ..algebra import balls
+from ..algebra.cliffords import GATES
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import Word
 from ..options import Options
 from ..synthesis import solve
 from ..targets import rz
-from .prices import LevelPrices, bit_price, chain_bits
+from .prices import bit_price, chain_bits
 from .scan import Round, Wish, scan
 from .sector import Sector
 
@@ -25,11 +27,13 @@ MARGIN = 1 - 1e-9
 """Leaves room for the rounding of the floats that share out epsilon."""
 
 _SAMPLES = {"fast": 8, "default": 40, "proof": 400}  # words priced for a first round
-_FINISHED = {"fast": 1, "default": 4, "proof": 16}  # first rounds whose corrections may be searched
+_SECOND_CHOICES = {"fast": 0, "default": 6, "proof": 40}  # other rounds whose corrections may be searched
+_LUCK = 3  # in T gates: by how much a correction may be cheaper than is likely
+_WORTH_FINISHING = 0.3  # the least gain to hope for from a second choice
 _MAX_BURDEN = 4  # in bits: a round that fails more often than this allows is hardly ever the best
 _MAX_FAILURE = 0.5
 _MAX_MISS = 0.4  # a Clifford is always nearer
-_NEGLIGIBLE = 0.02  # of a T gate, in the expected cost
+_NEGLIGIBLE = 0.05  # of a T gate, in the expected cost
 
 
 class Chain(NamedTuple):
@@ -82,7 +86,7 @@ class Search(NamedTuple):
         gate_set, price = self.options.gate_set, self.options.sqrt_t_cost
         samples = math.ceil(_SAMPLES[self.options.effort] * self.reach)
         # Words without √T are too rare to be met among the others, and at a high price they are the best.
-        if gate_set is not CLIFFORD_T and (self.reach == 1 or LevelPrices.of(gate_set, price).mean > 0.9):
+        if gate_set is not CLIFFORD_T:
             scan(wish, aim, sector, CLIFFORD_T, price, samples)
         scan(wish, aim, sector, gate_set, price, samples)
 
@@ -91,6 +95,11 @@ class _Cheapest(Wish):
     def __init__(self, search: Search, tolerance: Tolerance) -> None:
         self.search, self.tolerance = search, tolerance
         self.found: list[tuple[float, Round]] = []
+        self._ceiling = math.inf
+
+    @property
+    def ceiling(self) -> float:
+        return self._ceiling
 
     def burden(self, miss: float, failure: float) -> float:
         if self.tolerance.admits(miss, failure):
@@ -101,7 +110,7 @@ class _Cheapest(Wish):
     def offer(self, found: Round) -> None:
         estimate = found.cost + self.burden(found.miss, found.failure)
         self.found.append((estimate, found))
-        self.ceiling = min(self.ceiling, estimate + found.failure * self.search.reach)
+        self._ceiling = min(self._ceiling, estimate + _LUCK * found.failure * self.search.reach)
 
 
 def cheapest_chain(search: Search, aim: arb, tolerance: Tolerance) -> Chain:
@@ -113,12 +122,16 @@ def cheapest_chain(search: Search, aim: arb, tolerance: Tolerance) -> Chain:
     width = min(_MAX_MISS, 1.03 * tolerance.radius / (1 - sector.failure) ** (1 / tolerance.power))
     wish = _Cheapest(search, tolerance)
     search.scan(wish, aim, sector._replace(low=-width, high=width))
-    ranked = sorted(wish.found, key=lambda entry: entry[0])[: _FINISHED[search.options.effort]]
-    best = _finished(search, aim, tolerance, ranked[0][1])
-    for estimate, found in ranked[1:]:
-        # A correction can be a T gate or two cheaper than is likely.
-        if (best.expected_cost - estimate + found.failure) * search.reach > 5 * _NEGLIGIBLE:
-            best = min(best, _finished(search, aim, tolerance, found), key=lambda chain: chain.expected_cost)
+    ranked = sorted(wish.found, key=lambda entry: entry[0])
+    (_, first), *others = ((estimate, twin) for estimate, found in ranked for twin in (found, _transposed(found)))
+    best = _finished(search, aim, tolerance, first)
+    promising = (
+        found
+        for estimate, found in others
+        if (best.expected_cost - estimate + _LUCK * found.failure) * search.reach > _WORTH_FINISHING
+    )
+    for found in itertools.islice(promising, _SECOND_CHOICES[search.options.effort]):
+        best = min(best, _finished(search, aim, tolerance, found), key=lambda chain: chain.expected_cost)
     return best
 
 
@@ -130,6 +143,12 @@ def corrected(search: Search, aim: arb, found: Round, tolerance: Tolerance) -> C
     correction = cheapest_chain(search.after(found.failure), rest, tolerance)
     expected_cost = found.cost + found.failure * correction.expected_cost
     return Chain((found.word, *correction.rounds), correction.last, expected_cost)
+
+
+def _transposed(found: Round) -> Round:
+    """It has the same cost and the same success, but another failure, whose correction may be cheaper."""
+    flip = Word((), GATES["y"])
+    return found._replace(word=flip @ found.word.inverse() @ flip)
 
 
 def _finished(search: Search, aim: arb, tolerance: Tolerance, found: Round) -> Chain:

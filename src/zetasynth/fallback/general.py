@@ -18,7 +18,8 @@ from ..search.rotation import Frame, axis_overlaps, frame_for
 from .pairs import balancing_weight
 
 _SAMPLES = {"fast": 1, "default": 8, "proof": 64}  # Clifford+√T words of one level differ in cost
-_SHARE = 0.5  # of epsilon, at most, for the middle word
+_SHARE, _MIXED_SHARE = 0.5, 0.9  # of epsilon, at most, for the middle word; the rotations get all that it leaves
+_SYLLABLE_OVERLAPS = [math.cos(turn * math.pi / 8) for turn in (1, 2, 3)]
 _MAX_RADIUS = 0.05
 
 
@@ -31,27 +32,37 @@ class Split(NamedTuple):
     last_aim: arb
 
 
-def splits(goal: Goal, mix: bool) -> tuple[Frame, list[Split], float]:
-    """Also the error that they leave, if the rotations are exact."""
+class Splits(NamedTuple):
+    frame: Frame
+    members: list[Split]
+    error: float
+    """What is left if the rotations are exact."""
+
+
+def split(goal: Goal, mix: bool) -> Splits:
     epsilon, bits = float(goal.epsilon), goal.problem.bits
-    # The magnitude is easiest to match where it is furthest from 0 and 1.
     overlaps = axis_overlaps(goal.problem.quaternion)
     with balls.Precision(bits):
-        frame = frame_for(goal.problem.quaternion, *min(overlaps, key=lambda axes: abs(overlaps[axes])))
+        frame = frame_for(goal.problem.quaternion, *min(overlaps, key=lambda axes: _difficulty(overlaps[axes])))
     if not mix:
         word, miss = _middle(goal, frame, 0, min(_SHARE * epsilon, _MAX_RADIUS))
-        return frame, [_split(Fraction(1), frame, word, bits)], abs(float(miss))
-    half = min(math.sqrt(_SHARE * epsilon), _MAX_RADIUS) / 2
+        return Splits(frame, [_split(Fraction(1), frame, word, bits)], abs(float(miss)))
+    half = min(math.sqrt(_MIXED_SHARE * epsilon), _MAX_RADIUS) / 2
     # Each range takes in the target's own magnitude, which a short word may have exactly.
     sides = [_middle(goal, frame, side * half, half + epsilon / 8) for side in (-1, 1)]
     word, miss = min(sides, key=lambda side: abs(float(side[1])))
     if abs(float(miss)) < epsilon / 4:
-        return frame, [_split(Fraction(1), frame, word, bits)], abs(float(miss))
+        return Splits(frame, [_split(Fraction(1), frame, word, bits)], abs(float(miss)))
     (under, below), (over, above) = sides
     with balls.Precision(bits):
         weight = balancing_weight((2 * below).sin(), (2 * above).sin(), epsilon)
     error = weight * float(below) ** 2 + (1 - weight) * float(above) ** 2
-    return frame, [_split(weight, frame, under, bits), _split(1 - weight, frame, over, bits)], error
+    return Splits(frame, [_split(weight, frame, under, bits), _split(1 - weight, frame, over, bits)], error)
+
+
+def _difficulty(overlap: float) -> float:
+    """The magnitude is easiest to match where one syllable has it, and then where it is furthest from 0 and 1."""
+    return 0 if any(abs(abs(overlap) - exact) < 1e-14 for exact in _SYLLABLE_OVERLAPS) else abs(overlap)
 
 
 def _middle(goal: Goal, frame: Frame, centre: float, radius: float) -> tuple[Word, arb]:

@@ -5,6 +5,7 @@ cancel, the distance of the channel is their mean spread.
 """
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -25,6 +26,9 @@ _LIKELY_LEFT = 0.3  # of epsilon, for the corrections
 _USABLE = 1 - 1e-4  # of epsilon; the rest covers the rounding of floats and of the probabilities
 _LEAST_GAIN = 0.998
 _MAX_OVERSHOOT = 3  # in T gates: how much dearer than both members of the best pair a new one may be
+_WIDER = 1.5  # a second sector is searched if it reaches so much further than the first
+_LUCKY_GAIN = 6  # in T gates
+_ANY_SPREAD = 2  # more than any correction can have
 _TRIES = 4
 
 Weighted = list[tuple[Fraction, Chain]]
@@ -33,16 +37,12 @@ Weighted = list[tuple[Fraction, Chain]]
 class _Member(NamedTuple):
     miss: float
     failure: float
+    cost: float
     estimate: float
-    found: Round | None = None
-
-    @property
-    def pull(self) -> float:
-        return (1 - self.failure) * math.sin(2 * self.miss) / 2
-
-    @property
-    def spread(self) -> float:
-        return (1 - self.failure) * math.sin(self.miss) ** 2
+    pull: float
+    """Of the round's success, as is `spread`."""
+    spread: float
+    found: Round | None
 
 
 class _Pair(NamedTuple):
@@ -60,29 +60,49 @@ class _Pairs(Wish):
         self.best = math.inf
         self.alone = math.inf
         """The least estimate of a round that is near enough to need no partner."""
+        self.width = min(_MAX_MISS, _WIDTH * math.sqrt(epsilon))
+        self.lucky = search.likely_cost(math.sqrt(epsilon)) - _LUCKY_GAIN
+        self.is_lopsided = False
+        """Whether a very cheap and very near round has been found. Only a far partner is then worth looking for."""
 
     def burden(self, miss: float, failure: float) -> float:
         return failure and self._burden(failure, _LIKELY_LEFT * self.epsilon / failure)
 
-    def wants(self, point: Point, estimate: float) -> bool:
-        member = _Member(point.miss, point.failure, estimate)
-        if any(pair.estimate < self.best * _LEAST_GAIN for pair in self._pairs_with(member)):
-            return True
-        rivals = (other for other in self.members if (other.miss > 0) == (member.miss > 0))
-        is_outdone = any(abs(other.miss) <= abs(member.miss) and other.estimate <= estimate for other in rivals)
-        return estimate < self.best and not is_outdone
+    def wants(self, point: Point, cost: float) -> bool:
+        new = self._member(point.miss, point.failure, cost)
+        rivals = (old for old in self.members if (old.miss > 0) == (new.miss > 0))
+        is_outdone = any(abs(old.miss) <= abs(new.miss) and old.estimate <= new.estimate for old in rivals)
+        if new.estimate < self.best and not is_outdone:
+            return True  # its partner may be yet to come
+        return any(pair.estimate < self.best * _LEAST_GAIN for pair in self._pairs_with(new))
 
     def offer(self, found: Round) -> None:
-        member = _Member(found.miss, found.failure, found.cost + self.burden(found.miss, found.failure), found)
-        self.pairs = sorted([*self.pairs, *self._pairs_with(member)], key=lambda pair: pair.estimate)[:_TRIES]
-        self.members.append(member)
+        new = self._member(found.miss, found.failure, found.cost, found)
+        self.pairs = sorted([*self.pairs, *self._pairs_with(new)], key=lambda pair: pair.estimate)[:_TRIES]
+        self.members.append(new)
         if abs(found.miss) < self.epsilon * _USABLE:
             unmixed = found.failure and self._burden(found.failure, (self.epsilon / found.failure) ** 2)
             self.alone = min(self.alone, found.cost + unmixed)
-        self.best = self.ceiling = min(self.alone, self.pairs[0].estimate if self.pairs else math.inf)
-        if self.best < self.alone:
-            highest = max(member.estimate for member in self.pairs[0].members) + _MAX_OVERSHOOT
-            self.ceiling = max(self.best, min(highest, max(map(self._dearest_partner, self.members))))
+        self.best = min(self.alone, self.pairs[0].estimate if self.pairs else math.inf)
+        self.is_lopsided |= new.estimate < self.lucky and self._furthest(new) > _WIDER * self.width
+
+    @property
+    def ceiling(self) -> float:
+        if self.is_lopsided:
+            return -math.inf
+        if self.best == self.alone:
+            return self.best
+        highest = max(member.estimate for member in self.pairs[0].members) + _MAX_OVERSHOOT
+        return max(self.best, min(highest, max(map(self._dearest_partner, self.members))))
+
+    def widen(self, side: int) -> tuple[float, float] | None:
+        """The misses on that side that are still to be searched, for a partner to a very near round."""
+        partners = (m for m in self.members if m.miss * side < 0 and m.estimate < self.best * _LEAST_GAIN)
+        furthest = max(map(self._furthest, partners), default=0)
+        if furthest <= _WIDER * self.width:
+            return None
+        self.is_lopsided, self.lucky = False, -math.inf
+        return (self.width / 2, furthest) if side > 0 else (-furthest, -self.width / 2)
 
     def narrowed(self, sector: Sector, cost: float) -> Sector:
         """Beyond the cheapest round of all, a dearer one on the same side is of no use."""
@@ -92,13 +112,12 @@ class _Pairs(Wish):
         edge = cheapest.miss * _USABLE
         return sector._replace(high=min(sector.high, edge)) if edge > 0 else sector._replace(low=max(sector.low, edge))
 
-    def furthest_partner(self, side: int) -> float:
-        """How far off on that side a round could be, and still improve on the best pair."""
-        partners = (m for m in self.members if m.miss * side < 0 and m.estimate < self.best * _LEAST_GAIN)
-        return max(map(self._furthest, partners), default=0)
+    def _member(self, miss: float, failure: float, cost: float, found: Round | None = None) -> _Member:
+        pull, spread = (1 - failure) * math.sin(2 * miss) / 2, (1 - failure) * math.sin(miss) ** 2
+        return _Member(miss, failure, cost, cost + self.burden(miss, failure), pull, spread, found)
 
     def _furthest(self, member: _Member) -> float:
-        return min(_MAX_MISS, 1.1 * self.epsilon / max(abs(member.pull), self.epsilon))
+        return min(_MAX_MISS, self.epsilon / max(abs(member.pull), self.epsilon))
 
     def _dearest_partner(self, member: _Member) -> float:
         pull = max(abs(member.pull), self.epsilon)
@@ -108,29 +127,24 @@ class _Pairs(Wish):
     def _burden(self, failure: float, spread: float) -> float:
         return failure * self.search.after(failure).likely_cost(math.sqrt(spread))
 
-    def _pairs_with(self, new: _Member) -> list[_Pair]:
-        pairs = []
+    def _pairs_with(self, new: _Member) -> Iterator[_Pair]:
         for old in self.members:
-            if (old.miss > 0) == (new.miss > 0):
+            if (old.miss > 0) == (new.miss > 0) or min(old.estimate, new.estimate) > self.best + 1:
                 continue
-            weighted = ((old.pull / (old.pull - new.pull), new), (new.pull / (new.pull - old.pull), old))
-            left = self.epsilon * _USABLE - sum(weight * member.spread for weight, member in weighted)
+            p, q = old.pull / (old.pull - new.pull), new.pull / (new.pull - old.pull)
+            left = self.epsilon * _USABLE - p * new.spread - q * old.spread
             if left > 0:
-                failure = sum(weight * member.failure for weight, member in weighted)
-                cost = sum(w * (member.estimate - self.burden(member.miss, member.failure)) for w, member in weighted)
-                spread = min(left / failure, 2) if failure else 2
-                pairs.append(_Pair(cost + self._burden(failure, spread), (new, old), spread))
-        return pairs
+                failure = p * new.failure + q * old.failure
+                spread = min(left / failure, _ANY_SPREAD) if failure else _ANY_SPREAD
+                yield _Pair(p * new.cost + q * old.cost + self._burden(failure, spread), (new, old), spread)
 
 
 def cheapest_mixture(search: Search, aim: arb, epsilon: float) -> Weighted:
-    wish, radius = _Pairs(search, epsilon), math.sqrt(epsilon)
-    width = min(_MAX_MISS, _WIDTH * radius)
-    search.scan(wish, aim, search.sector(-width, width, radius))
-    for side in (-1, 1):  # a round that is very near is balanced best by a far one
-        if (furthest := wish.furthest_partner(side)) > 1.5 * width:
-            low, high = sorted((side * width, side * furthest))
-            search.scan(wish, aim, search.sector(low, high, furthest))
+    wish = _Pairs(search, epsilon)
+    search.scan(wish, aim, search.sector(-wish.width, wish.width, math.sqrt(epsilon)))
+    for side in (-1, 1):
+        if misses := wish.widen(side):
+            search.scan(wish, aim, search.sector(*misses, max(map(abs, misses))))
     for pair in wish.pairs:
         if pair.estimate < wish.alone and (mixture := _finished(search, aim, epsilon, pair)):
             return mixture

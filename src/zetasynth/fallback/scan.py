@@ -17,8 +17,10 @@ from .prices import LevelPrices
 from .sector import Point, Sector, SectorGrid
 
 _LEVEL_STEPS = 600  # of the grid; a level that needs more is left unfinished
+_PROBE_STEPS = 20
+_LEADS = {2: 2, 4: 0}  # by lanes: how far the first level with a point comes before -log2(width * failure)
 _WORDS_PER_POINT = 8
-_NARROWINGS = 4
+_RARE_FAILURE = 1e-4
 
 
 class Round(NamedTuple):
@@ -35,8 +37,10 @@ class Round(NamedTuple):
 class Wish(ABC):
     """What a scan is for. A round's estimate is its own cost plus its burden."""
 
-    ceiling = math.inf
-    """No round with an estimate this high is of use."""
+    @property
+    @abstractmethod
+    def ceiling(self) -> float:
+        """No round with an estimate this high is of use."""
 
     @abstractmethod
     def burden(self, miss: float, failure: float) -> float:
@@ -45,8 +49,9 @@ class Wish(ABC):
     @abstractmethod
     def offer(self, found: Round) -> None: ...
 
-    def wants(self, point: Point, estimate: float) -> bool:
-        return estimate < self.ceiling
+    def wants(self, point: Point, cost: float) -> bool:
+        """Whether a word of that cost there would be of use."""
+        return cost + self.burden(point.miss, point.failure) < self.ceiling
 
     def narrowed(self, sector: Sector, cost: float) -> Sector:
         """The part of the sector that can still be of use, for words that cost at least so much."""
@@ -56,9 +61,9 @@ class Wish(ABC):
 def scan(wish: Wish, aim: arb, sector: Sector, gate_set: GateSet, sqrt_t_cost: float, samples: int) -> None:
     """Ends when nothing more can be hoped for, or when the wish is met and that many words have been priced."""
     prices, grid = LevelPrices.of(gate_set, sqrt_t_cost), SectorGrid(order_of(gate_set), aim, sector)
-    likely_level = round(-math.log2((sector.high - sector.low) * sector.failure)) - 5
+    likely_level = round(-math.log2((sector.high - sector.low) * sector.failure)) - _LEADS[gate_set.lanes]
     first = first_live_levels(lambda level: _is_live(grid, level, sector), likely_level)
-    waiting: list[tuple[float, int, float, Point]] = []
+    waiting: list[tuple[float, int, Point]] = []
     seen: set[tuple[float, float]] = set()  # each u comes again two levels on
     for level in itertools.count(min(first)):
         is_hopeful = prices.hoped(level) < wish.ceiling
@@ -67,10 +72,10 @@ def scan(wish: Wish, aim: arb, sector: Sector, gate_set: GateSet, sqrt_t_cost: f
                 burden = wish.burden(point.miss, point.failure)
                 if burden < math.inf and (point.miss, point.failure) not in seen:
                     seen.add((point.miss, point.failure))
-                    heapq.heappush(waiting, (prices.mean * level + burden, len(seen), burden, point))
+                    heapq.heappush(waiting, (prices.mean * level + burden, len(seen), point))
         while waiting and (not is_hopeful or waiting[0][0] < prices.mean * (level + 1)):
-            _, _, burden, point = heapq.heappop(waiting)
-            if wish.wants(point, prices.hoped(point.level) + burden):
+            point = heapq.heappop(waiting)[-1]
+            if wish.wants(point, prices.hoped(point.level)):
                 for word in itertools.islice(grid.words(point), _WORDS_PER_POINT if prices.variance else 1):
                     cheapest = _cheapest_conjugate(word)
                     wish.offer(Round(cheapest, cheapest.cost(sqrt_t_cost), point.miss, point.failure))
@@ -82,18 +87,17 @@ def scan(wish: Wish, aim: arb, sector: Sector, gate_set: GateSet, sqrt_t_cost: f
 
 
 def _is_live(grid: SectorGrid, level: int, sector: Sector) -> bool:
-    steps = grid.points(level, sector)
-    return any(itertools.islice(steps, _LEVEL_STEPS)) or any(True for _ in steps)
+    points, is_complete = grid.points(level, sector, _PROBE_STEPS)
+    return bool(points) or not is_complete
 
 
 def _points(grid: SectorGrid, level: int, sector: Sector) -> list[Point]:
     """Where they are too many to list, those that seldom fail are sought out."""
     points: list[Point] = []
-    for _ in range(_NARROWINGS if sector.low < sector.high else 0):
-        steps = grid.points(level, sector)
-        points += filter(None, itertools.islice(steps, _LEVEL_STEPS))
-        if not any(True for _ in steps):
-            break
+    is_complete = sector.low >= sector.high
+    while not is_complete and sector.failure > _RARE_FAILURE:
+        more, is_complete = grid.points(level, sector, _LEVEL_STEPS)
+        points += more
         sector = sector._replace(failure=sector.failure / 4)
     return points
 

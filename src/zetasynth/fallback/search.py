@@ -24,7 +24,7 @@ __all__ = ["solve_fallback", "typical_cost"]
 
 _MAX_OFF_AXIS = 0.9  # of epsilon
 _FAR_SHARE = 1 / 4  # of a mixture's weight: no more can lie beyond twice sqrt(epsilon)
-_GENERAL_SHARE = 0.75  # of three typical rotations: a plain circuit that costs less is out of reach
+_LUCK = 4  # in T gates: two rotations are seldom cheaper than is typical by more
 _USABLE = 0.99  # of epsilon, for the three factors of a general target; the rest covers terms of higher order
 
 
@@ -80,8 +80,11 @@ def _general(goal: Goal, mix: bool, limit: float) -> Solution | None:
     frame = rotation.recognise_between_words(goal, options.gate_set)
     if frame and _off_axis(goal, frame) < _MAX_OFF_AXIS * options.epsilon:
         return _verified(goal.problem, _rotation_plan(goal, frame, mix))
-    typical = typical_cost(float(options.epsilon) / 3, options.gate_set, options.sqrt_t_cost, mix)
-    return _verified(goal.problem, _general_plan(goal, mix)) if limit > _GENERAL_SHARE * 2 * typical else None
+    splits = general.split(goal, mix)
+    each = (float(options.epsilon) * _USABLE - splits.error) / 2
+    likely = sum(float(split.probability) * goal.cost(split.middle) for split in splits.members)
+    likely += 2 * typical_cost(each, options.gate_set, options.sqrt_t_cost, mix)
+    return _verified(goal.problem, _general_plan(goal, splits, each, mix)) if likely < limit + _LUCK else None
 
 
 def _rotation_plan(goal: Goal, frame: rotation.Frame, mix: bool) -> Plan:
@@ -91,11 +94,10 @@ def _rotation_plan(goal: Goal, frame: rotation.Frame, mix: bool) -> Plan:
     return [(p, _in_sequence(frame.right, Gadget.of(chain), frame.left)) for p, chain in chains]
 
 
-def _general_plan(goal: Goal, mix: bool) -> Plan:
-    frame, splits, error = general.splits(goal, mix)
-    each = (float(goal.epsilon) * _USABLE - error) / 2
-    plan = []
-    for split in splits:
+def _general_plan(goal: Goal, splits: general.Splits, each: float, mix: bool) -> Plan:
+    """`each` is the epsilon for one rotation."""
+    plan, frame = [], splits.frame
+    for split in splits.members:
         firsts, lasts = (
             [(p, Gadget.of(chain)) for p, chain in _chains(goal, aim, each, mix)]
             for aim in (split.first_aim, split.last_aim)

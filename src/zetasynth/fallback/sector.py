@@ -42,6 +42,11 @@ class Point(NamedTuple):
     u: Pair
 
 
+class Listed(NamedTuple):
+    points: list[Point]
+    is_complete: bool
+
+
 class SectorGrid:
     """Lists any sector about the aim, and is quickest for those shaped like the one that it was made for."""
 
@@ -57,27 +62,28 @@ class SectorGrid:
                 length = (a * a + b * b).sqrt()
                 self.frames.append((length, (a * c + b * d) / length, (a * d - b * c) / length))
 
-    def points(self, level: int, sector: Sector) -> Iterator[Point | None]:
-        """u = m short + n long. A None for each n, and each point ruled out, lets callers bound the work."""
+    def points(self, level: int, sector: Sector, limit: int) -> Listed:
+        """Looks at about `limit` lines and points at most. u = m short + n long, and a line has one n."""
+        points: list[Point] = []
+        is_complete = True
         with balls.Precision(self.bits):
             radii = [2 * abs(scale) for scale in self.order.scale(level)]
             slopes = arb(sector.low).tan(), arb(sector.high).tan()
             nearest = radii[0] * (math.sqrt(1 - sector.failure) * math.cos(max(-sector.low, sector.high)))
-            lines = integers_in_box(self.ring, self._lines(radii, slopes, nearest))
-        for n in lines:
-            yield None
-            with balls.Precision(self.bits):
+            for n in integers_in_box(self.ring, self._lines(radii, slopes, nearest)):
+                if limit <= 0:
+                    return Listed(points, False)
                 heights = self.ring.embed(n)
-                steps = integers_in_box(self.ring, self._chords(heights, radii, slopes, nearest))
-            for m in itertools.islice(steps, _LINE_POINTS):
-                with balls.Precision(self.bits):
-                    step, (a, b), (c, d) = self.ring.embed(m)[0], self.short_lanes[0], self.long_lanes[0]
-                    radial, tangent = step * a + heights[0] * c, step * b + heights[0] * d
-                    miss = math.atan(float(tangent / radial))
-                    failure = 1 - (radial * radial + tangent * tangent) / (radii[0] * radii[0])
-                u = self.short[0] * m + self.long[0] * n, self.short[1] * m + self.long[1] * n
-                inside = sector.low <= miss <= sector.high and not (failure < 0 or failure > sector.failure)
-                yield Point(miss, float(failure) if failure > 0 else 0.0, level, u) if inside else None
+                chords = self._chords(heights, radii, slopes, nearest)
+                steps = list(itertools.islice(integers_in_box(self.ring, chords), _LINE_POINTS))
+                is_complete &= len(steps) < _LINE_POINTS
+                limit -= 1 + len(steps)
+                for m in steps:
+                    miss, failure = self._polar(self.ring.embed(m)[0], heights[0], radii[0])
+                    if sector.low <= miss <= sector.high and 0 <= failure <= sector.failure:
+                        u = self.short[0] * m + self.long[0] * n, self.short[1] * m + self.long[1] * n
+                        points.append(Point(miss, failure, level, u))
+        return Listed(points, is_complete)
 
     def words(self, point: Point) -> Iterator[Word]:
         """With that u, up to turning v about z. There are none if the norm is hard to factor."""
@@ -95,6 +101,13 @@ class SectorGrid:
                 if parts and self.order.coordinates(element := Element(w, *parts, z)):
                     yield self.order.read_word(element, point.level)
                     break
+
+    def _polar(self, m: arb, n: arb, radius: arb) -> tuple[float, float]:
+        """The miss and the failure."""
+        (a, b), (c, d) = self.short_lanes[0], self.long_lanes[0]
+        radial, tangent = (m * a + n * c) / radius, (m * b + n * d) / radius
+        failure = 1 - radial * radial - tangent * tangent
+        return math.atan2(float(tangent), float(radial)), 0.0 if failure.contains(0) else float(failure)
 
     def _lines(self, radii: list[arb], slopes: Vector, nearest: arb) -> list[Interval]:
         """The range of n: over a trapezium around the sector in lane 0, and over a disc in the others."""

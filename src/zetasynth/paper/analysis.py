@@ -13,6 +13,12 @@ NAMES = {
     "algorithm_2": "Clifford+√T, Algorithm 2",
     "default": "Clifford+√T, default search",
 }
+FALLBACK_NAMES = {
+    "clifford_t": "Clifford+T fallback",
+    "default": "Clifford+√T fallback",
+    "clifford_t_mixed": "Clifford+T mixed fallback",
+    "default_mixed": "Clifford+√T mixed fallback",
+}
 
 
 def by_epsilon(rows: Sequence[Row], kind: str) -> dict[float, list[Row]]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..algebra.words import Word
 from ..errors import InputError
+from ..fallback_circuits import synthesize_fallback
 from ..mixing import synthesize_mixture
 from ..options import check_epsilon
 from ..parallel import Workers, progress_bar
@@ -22,8 +23,15 @@ EPSILONS = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 MIXTURE_EPSILONS = (1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 1e-16)
 PRICES = (1, 2, 3, 4, 5, 6, 7)
 SUBSET = 100
-"""The price sweep and the mixtures, which the paper does not have, use this many targets at most."""
+"""The price sweep, the mixtures and the fallback circuits, which the paper does not have, use so many at most."""
 SQRT_T = "clifford+sqrt_t"
+FALLBACKS = {
+    "clifford_t": ("clifford+t", False),
+    "default": (SQRT_T, False),
+    "clifford_t_mixed": ("clifford+t", True),
+    "default_mixed": (SQRT_T, True),
+}
+"""The columns of a fallback row, with their gate sets and whether they are mixed."""
 
 Row = dict[str, Any]
 
@@ -41,16 +49,16 @@ class Trial(NamedTuple):
 
     def target(self) -> Target:
         angles = [repr(angle) for angle in self.angles()]
-        return rz(angles[0]) if self.kind == "rz" else zyz(*angles)
+        return rz(angles[0]) if self.kind in ("rz", "fallback") else zyz(*angles)
 
 
 def run(folder: Path, targets: int, seed: int, workers: int | None, progress: bool) -> list[Row]:
-    kinds = {"haar": targets, "rz": targets, "prices": min(targets, SUBSET), "mixture": min(targets, SUBSET)}
+    kinds = {"haar": targets, "rz": targets, **dict.fromkeys(("prices", "mixture", "fallback"), min(targets, SUBSET))}
     trials = [
         Trial(kind, epsilon, number, seed)
         for number in range(targets)
         for kind, count in kinds.items()
-        for epsilon in (MIXTURE_EPSILONS if kind == "mixture" else EPSILONS)
+        for epsilon in (MIXTURE_EPSILONS if kind in ("mixture", "fallback") else EPSILONS)
         if number < count
     ]
     path = folder / "rows.jsonl"
@@ -158,10 +166,32 @@ def _mixture(trial: Trial) -> Row:
     return row
 
 
-_KINDS: dict[str, Callable[[Trial], Row]] = {"haar": _haar, "rz": _rz, "prices": _prices, "mixture": _mixture}
+def _fallback(trial: Trial) -> Row:
+    row: Row = {}
+    for name, (gate_set, mix) in FALLBACKS.items():
+        started = time.perf_counter()
+        result = synthesize_fallback(trial.target(), trial.epsilon, gate_set=gate_set, mix=mix)
+        seconds = time.perf_counter() - started
+        row[name] = {
+            "cost": result.expected_cost,
+            "worst_cost": result.worst_cost,
+            "distance": result.distance,
+            "seconds": seconds,
+        }
+    return row
+
+
+_KINDS: dict[str, Callable[[Trial], Row]] = {
+    "haar": _haar,
+    "rz": _rz,
+    "prices": _prices,
+    "mixture": _mixture,
+    "fallback": _fallback,
+}
 _COLUMNS = {
     "haar": {"clifford_t", "default", "algorithm_2", "gridsynth"},
     "rz": {"clifford_t", "gridsynth"},
     "prices": {"clifford_t", "costs"},
     "mixture": {"clifford_t", "default"},
+    "fallback": set(FALLBACKS),
 }

@@ -9,37 +9,47 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..cost_model import counting_bound
-from .analysis import NAMES, by_epsilon, column, crossover, fit, label, means, median_ratio
+from .analysis import FALLBACK_NAMES, NAMES, by_epsilon, column, crossover, fit, label, means, median_ratio
 from .experiments import PRICES, Row
 
 COLOURS = {"gridsynth": "#777777", "clifford_t": "#0072b2", "algorithm_2": "#e69f00", "default": "#7b3294"}
 
 
 def cost_against_precision(rows: Sequence[Row]) -> Figure:
-    figure = Figure(figsize=(11, 4.6), layout="constrained")
-    wide, close = figure.subplots(1, 2)
+    figure = Figure(figsize=(14, 4.8), layout="constrained")
+    wide, close, fallback = figure.subplots(1, 3)
     haar, mixtures = by_epsilon(rows, "haar"), by_epsilon(rows, "mixture")
     for axes, methods in ((wide, list(NAMES)), (close, list(NAMES)[1:])):
         for method in methods:
             _curve(axes, haar, method, NAMES[method], "o")
-        axes.set(xscale="log", xlabel="precision ε", ylabel="cost in T states (mean ± standard deviation)")
-        axes.invert_xaxis()
-        axes.grid(alpha=0.25)
     bound = [counting_bound(epsilon, True) for epsilon in haar]
     name = f"Clifford+√T, counting bound: {fit(list(haar), bound)[0]:.2f} L"
     close.plot(list(haar), bound, ":", color="black", label=name, zorder=5)
     for method, name in (("clifford_t", "Clifford+T mixture"), ("default", "Clifford+√T mixture")):
         _curve(close, mixtures, method, name, "s")
-    wide.set_title("One circuit; slopes are in L = log₂(1/ε)")
+    _fallback_curves(fallback, by_epsilon(rows, "fallback"))
+    wide.set(title="Any unitary; slopes are in L = log₂(1/ε)", ylabel="cost in T states (mean ± standard deviation)")
     close.set_title("Closer, with mixtures")
-    for axes, corner in ((wide, "upper left"), (close, "lower right")):
+    fallback.set_title("z rotations, with one ancilla")
+    for axes, corner in ((wide, "upper left"), (close, "lower right"), (fallback, "upper left")):
+        axes.set(xscale="log", xlabel="precision ε")
+        axes.invert_xaxis()
+        axes.grid(alpha=0.25)
         axes.set_ylim(bottom=0)
         axes.legend(loc=corner, fontsize=9, labelspacing=0.3)
     return figure
 
 
+def _fallback_curves(axes: Any, groups: dict[float, list[Row]]) -> None:
+    for method, name in FALLBACK_NAMES.items():
+        _curve(axes, groups, method, name, "s" if method.endswith("_mixed") else "o")
+    # Kliuchnikov et al., arXiv:2203.10064. Their epsilon is twice ours.
+    published = [0.53 * math.log2(1 / (2 * epsilon)) + 4.86 for epsilon in groups]
+    axes.plot(list(groups), published, ":", color="black", label="Clifford+T mixed fallback, published fit")
+
+
 def _curve(axes: Any, groups: dict[float, list[Row]], method: str, name: str, marker: str) -> None:
-    epsilons, costs, colour = list(groups), np.array(means(groups, method)), COLOURS[method]
+    epsilons, costs, colour = list(groups), np.array(means(groups, method)), COLOURS[method.removesuffix("_mixed")]
     spread = np.array([pstdev(column(rows, method)) for rows in groups.values()])
     slope, intercept = fit(epsilons, list(costs))
     fill = colour if marker == "o" else "white"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean, median
 
 from ..cost_model import counting_bound
-from .analysis import NAMES, by_epsilon, column, crossover, fit, label, means, median_ratio
+from .analysis import FALLBACK_NAMES, NAMES, by_epsilon, column, crossover, fit, label, means, median_ratio
 from .experiments import Row
 
 # From 1e-3 to 1e-8. The means are those of the authors' published rows; the rest is printed in the paper.
@@ -35,6 +35,7 @@ def markdown(rows: Sequence[Row]) -> str:
         "Fitted cost": _slopes(haar, by_epsilon(rows, "mixture")),
         "z rotations, at the distance that gridsynth achieved": _rotations(by_epsilon(rows, "rz")),
         "Mixtures, beside the default single circuit at √ε": _mixtures(by_epsilon(rows, "mixture")),
+        "Fallback circuits for z rotations: mean expected cost": _fallbacks(by_epsilon(rows, "fallback")),
     }
     return "\n\n".join(f"### {title}\n\n{table}" if table else title for title, table in sections.items()) + "\n"
 
@@ -105,3 +106,8 @@ def _mixtures(groups: dict[float, list[Row]]) -> str:
     return _table(
         ["ε", *header], ([label(e), *cells(r, "clifford_t"), *cells(r, "default")] for e, r in groups.items())
     )
+
+
+def _fallbacks(groups: dict[float, list[Row]]) -> str:
+    lines = ([label(e), *(f"{fmean(column(rows, m)):.2f}" for m in FALLBACK_NAMES)] for e, rows in groups.items())
+    return _table(["ε", *FALLBACK_NAMES.values()], lines)
