@@ -103,8 +103,9 @@ ItemSet item_set(const nb::bytes& bytes) {
 }
 
 nb::list group_rotations(const std::vector<std::tuple<Key, int, bool, std::int64_t, nb::bytes, nb::bytes>>& given,
-                         std::vector<std::vector<int>> neighbours, const decltype(GroupPrices::by_shape)& by_shape,
-                         std::int64_t link_price, std::size_t width, int seeds) {
+                         std::vector<std::vector<int>> neighbours, bool has_bridge,
+                         const decltype(GroupPrices::by_shape)& by_shape, std::int64_t link_price, std::size_t width,
+                         int seeds) {
   std::vector<Item> items;
   for (const auto& [key, qubit, is_inexact, worth, anticommuting, waits_for] : given)
     items.push_back({key, qubit, is_inexact, worth, item_set(anticommuting), item_set(waits_for)});
@@ -113,7 +114,7 @@ nb::list group_rotations(const std::vector<std::tuple<Key, int, bool, std::int64
     nb::gil_scoped_release released;
     const Stretch stretch(std::move(items));
     const GroupPrices prices{by_shape, link_price};
-    Distances distances(std::move(neighbours));
+    Distances distances(std::move(neighbours), has_bridge);
     groups = Beam(stretch, prices, distances).search(width, seeds);
   }
   nb::list result;
@@ -138,7 +139,7 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
       .def("__init__", construct)
       .def("scan", scan, "target"_a, "cap"_a, "epsilon"_a, "prefix"_a, "base"_a, "cell_radius"_a, "wanted"_a,
            "prices"_a, "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a);
-  module.def("group_rotations", group_rotations, "items"_a, "neighbours"_a, "prices"_a, "link_price"_a, "width"_a,
-             "seeds"_a);
+  module.def("group_rotations", group_rotations, "items"_a, "neighbours"_a, "has_bridge"_a, "prices"_a, "link_price"_a,
+             "width"_a, "seeds"_a);
   module.def("has_avx2", has_avx2);
 }

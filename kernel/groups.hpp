@@ -166,7 +166,8 @@ class GroupFinder {
     const auto beside = [&](int w) { return allowed(w) & ~crossing(w) & stretch_.inexact.words[w]; };
     if (axes == 1 && prices_.by_shape[2].size() > controls)
       for (int item : partners(across, most)) grow_by_axis(item, depth, visit);
-    if (prices_.by_shape[axes].size() > controls + 1) {
+    // Each control doubles the ancillas, so the members must keep up.
+    if (prices_.by_shape[axes].size() > controls + 1 && 2 * group_.members.size() >= std::size_t{1} << controls) {
       std::vector<int> found = axes == 2 ? partners(across, most) : partners(beside, most);
       if (axes == 1 && depth < 2) add_openers(found);
       for (int item : found) grow_by_control(item, depth, visit);

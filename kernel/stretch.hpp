@@ -80,25 +80,30 @@ class Distances {
  public:
   static constexpr int kHorizon = 16;  // anything further counts as out of reach
 
+  static constexpr int kBridge = 3;  // through an ancilla
+
   // With no list of neighbours, every pair is linked.
-  explicit Distances(std::vector<std::vector<int>> neighbours) : neighbours_(std::move(neighbours)) {}
+  Distances(std::vector<std::vector<int>> neighbours, bool has_bridge)
+      : neighbours_(std::move(neighbours)), furthest_(has_bridge ? kBridge : kHorizon) {}
 
   int operator()(int from, int to) {
     if (from == to || neighbours_.empty()) return from != to;
+    if (std::max(from, to) >= static_cast<int>(neighbours_.size())) return 1;  // an ancilla
     std::vector<std::int8_t>& known = known_[from];
     if (known.empty()) {
-      known.assign(neighbours_.size(), kHorizon);
+      known.assign(neighbours_.size(), furthest_);
       known.at(from) = 0;
       std::vector<int> queue{from};
-      for (std::size_t head = 0; head < queue.size() && known[queue[head]] + 1 < kHorizon; ++head)
+      for (std::size_t head = 0; head < queue.size() && known[queue[head]] + 1 < furthest_; ++head)
         for (int other : neighbours_[queue[head]])
-          if (known.at(other) == kHorizon) known[other] = known[queue[head]] + 1, queue.push_back(other);
+          if (known.at(other) == furthest_) known[other] = known[queue[head]] + 1, queue.push_back(other);
     }
     return known.at(to);
   }
 
  private:
   std::vector<std::vector<int>> neighbours_;
+  std::int8_t furthest_;
   std::unordered_map<int, std::vector<std::int8_t>> known_;
 };
 

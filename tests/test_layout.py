@@ -42,7 +42,7 @@ def test_imports_point_one_way():
 def test_only_adapters_and_borrowed_decompositions_import_an_sdk():
     importers = set()
     for room in ("program", "compiler", "qasm", "cli"):
-        for path in (PACKAGE / room).glob("*.py"):
+        for path in (PACKAGE / room).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
                 names += [node.module or ""] if isinstance(node, ast.ImportFrom) else []

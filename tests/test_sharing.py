@@ -19,8 +19,7 @@ from simulation import assert_close, assert_same_branches, branches
 
 import zetasynth as zs
 from zetasynth.compiler import stretches
-from zetasynth.program.form import Piece
-from zetasynth.program.spelling import Choice
+from zetasynth.program.form import Choice, Piece
 from zetasynth.qiskit import ZetasynthPass, clifford_target
 
 COSTLY = ("t", "tdg", "sqrt_t", "sqrt_tdg")
@@ -191,7 +190,7 @@ def test_a_mixed_group_is_within_its_bound_on_average():
     (index,) = [k for k, op in enumerate(program.body.operations) if len(getattr(op, "qubits", ())) == 2]
     qubits, choice = program.body.operations[index]
     gap = -np.outer(wanted, wanted.conj())
-    for probability, spelling in zip(choice.probabilities, choice.spellings, strict=True):
+    for probability, spelling in zip(choice.probabilities, choice.options, strict=True):
         program.body.operations[index] = Piece(qubits, Choice((spelling,)))
         drawn = Operator(result.sample(0)).data.ravel() / 2
         gap += float(probability) * np.outer(drawn, drawn.conj())

@@ -32,12 +32,14 @@ class CompiledCircuit:
     sqrt_t_count: int
     cost: float
     expected_cost: float
-    """The mean over samples and over the outcomes of injections; otherwise equal to `cost`."""
+    """The mean over samples and over the outcomes of the measurements that were added; `cost` is their worst case."""
     error_bound: float
     """A rigorous bound on the distance from the original circuit; at most epsilon."""
     two_qubit_count: int
     t_depth: int
     """The most T and √T gates on any path through the circuit."""
+    ancillas: int
+    """How many clean qubits were added after the circuit's own, apart from those of catalysis."""
     _written: Program = field(repr=False)
     _plan: Plan = field(repr=False, compare=False)
     _shell: Shell | None = field(repr=False, compare=False)
@@ -73,6 +75,7 @@ def compile_circuit(
     seed: int = 0,
     catalyze: bool = False,
     share: str = "linked",
+    ancillas: int = 0,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
@@ -94,6 +97,7 @@ def compile_circuit(
         catalyze: Replace √T by Clifford+T, measurement and feed-forward.
         share: Where rotations may get two-qubit gates in order to share T gates: between qubits that the circuit
             has ``"linked"`` already, between ``"all"``, or nowhere if it is ``"off"``.
+        ancillas: At most this many clean qubits may be added, with measurement and feed-forward.
 
     The other arguments are those of `synthesize` and `synthesize_many`.
     """
@@ -102,7 +106,9 @@ def compile_circuit(
 
     refuse_unknown(unknown)
     options = check_options(epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort, workers=workers)
-    settings = Settings(options, mix=mix, catalyze=catalyze, share=share, executor=executor, progress=progress)
+    settings = Settings(
+        options, mix=mix, catalyze=catalyze, share=share, ancillas=ancillas, executor=executor, progress=progress
+    )
     source = random_bytes(seed)
     require("qiskit", "qiskit")
     program, shell = _read(circuit)

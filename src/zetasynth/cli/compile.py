@@ -45,6 +45,13 @@ def add_commands(commands: Commands) -> None:
         help="where to add two-qubit gates so that rotations share T gates: between qubits that the circuit has"
         " linked already (the default), between all, or nowhere",
     )
+    parser.add_argument(
+        "--ancillas",
+        type=int,
+        default=0,
+        metavar="N",
+        help="add up to N clean qubits, with measurement and feed-forward",
+    )
     parser.add_argument("--catalyze", action="store_true", help="with --sqrt-t: make each sqrt(T) from T gates")
     parser.add_argument("--samples", type=int, metavar="N", help="with --mix: write N circuits, OUT-1.qasm and so on")
     parser.add_argument("--seed", type=int, metavar="S", help="with --mix: makes the samples repeatable")
@@ -57,16 +64,23 @@ def _run(args: argparse.Namespace) -> int:
     from ..qasm import reading
 
     options = check_options(args.epsilon, **search_options(args))
-    settings = Settings(options, mix=args.mix, catalyze=args.catalyze, share=args.share, progress=sys.stderr.isatty())
+    settings = Settings(
+        options,
+        mix=args.mix,
+        catalyze=args.catalyze,
+        share=args.share,
+        ancillas=args.ancillas,
+        progress=sys.stderr.isatty(),
+    )
     paths = _output_paths(args)
     require("qiskit", "qiskit")
-    source = reading.load(args.input)
-    for path in paths:
-        refuse_overwriting(path, (args.input, *source.files))
     rng = random.Random(args.seed)
     with contextlib.ExitStack() as files:
         # Opened first, so that a bad path does not waste a long compilation; all are kept or none.
         drafts = [None if path == "-" else files.enter_context(replacing(path)) for path in paths]
+        source = reading.load(args.input)
+        for path in paths:
+            refuse_overwriting(path, (args.input, *source.files))
         plan = compile_program(source.program, settings)
         written, first = plan.realise(random_bytes(rng.getrandbits(64)))
         report = first._asdict()
@@ -120,7 +134,9 @@ def _describe(args: argparse.Namespace, report: dict[str, Any]) -> None:
     fields |= {"T depth": report["t_depth"], "two-qubit gates": report["two_qubit_count"]}
     if args.mix:
         fields = {f"{name}, first sample": value for name, value in fields.items()}
-    if args.mix or args.catalyze:
+    if args.ancillas:
+        fields["ancillas"] = f"{report['ancillas']} of {args.ancillas}"
+    if args.mix or args.catalyze or args.ancillas:
         fields["expected cost"] = f"{report['expected_cost']:.8g}"
     average = ", for the average over fresh samples only" if args.mix else ""
     fields["error bound"] = f"{report['error_bound']:.6g} (epsilon {args.epsilon:g}){average}"

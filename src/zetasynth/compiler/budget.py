@@ -1,7 +1,8 @@
 """Shares a circuit's error among its inexact parts, and synthesizes each class of equal parts once.
 
-A part costs about 3 log2(1/error) whatever it is, so equal shares are best. Most parts use only some of theirs.
-They are therefore done in rounds, and each round is given what the earlier ones left.
+A part costs about 3 log2(1/error) whatever it is, so equal shares are best, except for fallback.
+Most parts use only some of theirs. They are therefore done in rounds, and each round is given
+what the earlier ones left.
 """
 
 import math
@@ -14,12 +15,13 @@ from ..batch import rough_seconds
 from ..errors import InputError
 from ..options import MIN_EPSILON
 from ..parallel import Workers, progress_bar
-from ..program.spelling import Choice
+from ..program.form import Choice
 from .parts import Job, Member, Part, approximate
 from .runs import canonical
 from .settings import Settings
 
 _MARGIN = 0.03
+_FALLBACK_CLAIM = 0.4
 _ROUNDS = 5  # a round takes this fraction of what is left
 
 
@@ -36,7 +38,12 @@ class _Class:
     def used(self) -> float:
         """The share of its epsilon that it is likely to use, and a little more. A multiplexor's worst block counts."""
         blocks = len(self.members[0].forms)
-        return 3 * blocks / (3 * blocks + 1) + _MARGIN
+        return 1 if self.members[0].part.has_ancilla else min(3 * blocks / (3 * blocks + 1) + _MARGIN, 1)
+
+    @property
+    def claim(self) -> float:
+        """The best share of a part is in proportion to what a bit of precision costs it."""
+        return _FALLBACK_CLAIM if self.members[0].part.has_ancilla else 1
 
 
 class Budget:
@@ -52,7 +59,8 @@ class Budget:
         form_of = cache(lambda run: canonical(run, 4 - math.floor(math.log2(self.slack))))
         for part, weight in weights.items():
             forms = list(map(form_of, part.runs))
-            equal = classes.setdefault((*sorted(form.key for form in forms), part.gate_set), _Class())
+            key = part if part.has_ancilla else (*sorted(form.key for form in forms), part.gate_set)
+            equal = classes.setdefault(key, _Class())
             equal.members.append(Member(part, forms))
             equal.weight += weight
         self.classes = list(classes.values())
@@ -88,8 +96,10 @@ class Budget:
         while rest:
             count = -(-len(rest) // _ROUNDS)
             now, rest = rest[:count], rest[count:]
-            later = sum(c.weight * (1 if self.settings.mix else c.used) for c in rest)
-            error = self.left / (sum(c.weight for c in now) + later)
-            # Keep back the slack, and the gap between the distance and the operator norm.
-            epsilon = error * math.sqrt(1 - min(error, 1) ** 2 / 4) * (1 - 1e-9) - 2 * self.slack
-            yield [(equal, Fraction(min(epsilon, 0.5))) for equal in now]
+            later = sum(c.weight * c.claim * (1 if self.settings.mix else c.used) for c in rest)
+            error = self.left / (sum(c.weight * c.claim for c in now) + later)
+            yield [(equal, self._epsilon(error * equal.claim)) for equal in now]
+
+    def _epsilon(self, error: float) -> Fraction:
+        """Keeps back the slack, and the gap between the distance and the operator norm."""
+        return Fraction(min(error * math.sqrt(1 - min(error, 1) ** 2 / 4) * (1 - 1e-9) - 2 * self.slack, 0.5))

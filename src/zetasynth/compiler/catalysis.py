@@ -41,7 +41,7 @@ def factory_run(factory: tuple[int, ...], outcome: Register) -> list[Operation]:
 def injection(name: str, qubit: int, state: int, outcome: Register) -> list[Operation]:
     """Applies √T or its inverse to the qubit, using up a state √T|+>, and a T gate half of the time."""
     wrong_outcome, correction = _CORRECTIONS[name]  # 0 has applied √T, and 1 its inverse
-    mend = Branch((qubit,), (Block([Spelled((qubit,), correction)]),), equals(outcome, wrong_outcome))
+    mend = Branch((qubit,), (Block([Spelled((qubit,), correction)]),), equals(outcome, wrong_outcome), probability=0.5)
     return [Spelled((qubit, state), _COPY), Measure((state,), *outcome.indices), mend]
 
 

@@ -2,14 +2,17 @@
 
 from collections.abc import Collection, Iterable
 
+from ..program.form import Link, Operation
+from .ands import through
+
 Tree = list[tuple[int, int]]
 """Pairs of child and parent, each child after its own children."""
 
 
 class Connectivity:
-    def __init__(self, links: Iterable[tuple[int, int]] | None) -> None:
-        """None allows a gate between any two qubits."""
-        self.is_complete = links is None
+    def __init__(self, links: Iterable[tuple[int, int]] | None, first_ancilla: int = 0) -> None:
+        """None allows a gate between any two qubits. An ancilla can be linked to any qubit."""
+        self.is_complete, self.first_ancilla = links is None, first_ancilla
         neighbours: dict[int, set[int]] = {}
         for first, second in links or ():
             neighbours.setdefault(first, set()).add(second)
@@ -19,6 +22,16 @@ class Connectivity:
     def as_lists(self, qubit_count: int) -> list[list[int]]:
         """Each qubit's neighbours, for the kernel; empty if all are linked."""
         return [] if self.is_complete else [self.neighbours.get(qubit, []) for qubit in range(qubit_count)]
+
+    def are_linked(self, first: int, second: int) -> bool:
+        return self.is_complete or max(first, second) >= self.first_ancilla or second in self.neighbours.get(first, ())
+
+    def bridged(self, gates: Iterable[Operation], ancilla: int) -> list[Operation]:
+        """Links that are not allowed go through the ancilla, which must be clean."""
+        result: list[Operation] = []
+        for gate in gates:
+            result += through(gate, ancilla) if isinstance(gate, Link) and not self.are_linked(*gate[1:]) else [gate]
+        return result
 
     def tree(self, root: int, qubits: Collection[int], avoided: Collection[int]) -> Tree | None:
         """Joins the qubits to the root, each by a shortest path to what is joined so far. None if that fails."""

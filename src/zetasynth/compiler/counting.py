@@ -4,10 +4,11 @@ Every branch counts, a for loop's body as often as it runs, and a while loop's b
 """
 
 import math
+import operator
 from typing import NamedTuple
 
 from ..program.classical import Bit, Register, leaves
-from ..program.form import Block, Fence, Flow, Link, Measure, Piece, Program, Spelled
+from ..program.form import Block, Branch, Choice, Fence, Flow, Link, Measure, Piece, Spelled
 
 
 class Counts(NamedTuple):
@@ -18,15 +19,29 @@ class Counts(NamedTuple):
     links: float
 
 
-def count(program: Program) -> Counts:
-    totals: list[float] = [0, 0, 0]
-    for block, repeats in program.body.nested():
-        rows = [(0, 0, sum([isinstance(operation, Link) for operation in block.operations]))]
-        rows += [operation.spelling.counts for operation in block.operations if isinstance(operation, Spelled)]
-        means = [operation.choice.mean_counts for operation in block.operations if isinstance(operation, Piece)]
-        for index, column in enumerate(zip(*rows, *means, strict=True)):
-            totals[index] += _passes(repeats) * sum(column)
-    return Counts(*totals)
+def count(block: Block, *, mean: bool = False) -> Counts:
+    """With `mean`, a branch of our own gadgets counts as often as it is taken on average."""
+    known: dict[Choice, Counts] = {}
+    rows: list[tuple[float, ...]] = [(0, 0, sum([isinstance(operation, Link) for operation in block.operations]))]
+    for operation in block.operations:
+        if isinstance(operation, Spelled):
+            rows.append(operation.spelling.counts)
+        elif isinstance(operation, Piece):
+            if operation.choice not in known:
+                known[operation.choice] = _mean_counts(operation.choice, mean)
+            rows.append(known[operation.choice])
+        elif isinstance(operation, Flow):
+            chance = operation.probability if mean and isinstance(operation, Branch) else None
+            weights = [_passes(operation.passes)] * len(operation.bodies) if chance is None else [chance, 1 - chance]
+            for weight, body in zip(weights, operation.bodies, strict=False):
+                rows.append(tuple(weight * total for total in count(body, mean=mean)))
+    return Counts(*map(sum, zip(*rows, strict=True)))
+
+
+def _mean_counts(choice: Choice, mean: bool) -> Counts:
+    rows = [count(option, mean=mean) if isinstance(option, Block) else option.counts for option in choice.options]
+    chances = list(map(float, choice.probabilities))
+    return Counts(*(math.fsum(map(operator.mul, chances, column)) for column in zip(*rows, strict=True)))
 
 
 def t_depth(block: Block) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..algebra.cliffords import QUARTER_TURNS, X, Y, Z
 from ..program.angle import QUARTER_TURN
-from ..program.form import Link, Turn
+from ..program.form import Link, Operation, Turn
 from .connectivity import Connectivity, Tree
 
 Factors = dict[int, int]
@@ -14,8 +14,11 @@ Factors = dict[int, int]
 _MAX_ROOTS = 3
 
 
+ANYWHERE = Connectivity(None)
+
+
 class Gathering(NamedTuple):
-    gates: list[Turn | Link]
+    gates: list[Operation]
     target: int
     controls: tuple[int, ...]
 
@@ -23,12 +26,8 @@ class Gathering(NamedTuple):
     def link_count(self) -> int:
         return sum([isinstance(gate, Link) for gate in self.gates])
 
-    @property
-    def inverse(self) -> list[Turn | Link]:
-        return [Turn(g.qubit, g.axis, -g.angle) if isinstance(g, Turn) else g for g in reversed(self.gates)]
 
-
-def conjugate(factors: Factors, gates: Iterable[Turn | Link]) -> int:
+def conjugate(factors: Factors, gates: Iterable[Operation]) -> int:
     """Changes the operator to what it is after those quarter turns and CX gates, and returns the sign."""
     sign = 1
     for gate in gates:
@@ -37,6 +36,7 @@ def conjugate(factors: Factors, gates: Iterable[Turn | Link]) -> int:
                 image = QUARTER_TURNS[gate.axis](factors[gate.qubit])
                 factors[gate.qubit], sign = abs(image), sign if image > 0 else -sign
             continue
+        assert isinstance(gate, Link)
         before = factors.pop(gate.control, 0), factors.pop(gate.target, 0)
         # With 0 for the identity, axes multiply by exclusive or.
         after = before[0] ^ Z * (before[1] in (Y, Z)), before[1] ^ X * (before[0] in (X, Y))
@@ -46,58 +46,95 @@ def conjugate(factors: Factors, gates: Iterable[Turn | Link]) -> int:
 
 
 def gather(
-    axes: list[Factors], control: Factors | None, connectivity: Connectivity, closed: Collection[int]
+    axes: list[Factors], controls: list[Factors], connectivity: Connectivity, closed: Collection[int]
 ) -> Gathering | None:
-    """`axes` are one operator or two that anticommute, and `control` commutes with them. None if links are lacking.
+    """`axes` are one operator or two that anticommute, and at most one control commutes with them.
 
-    The control becomes Z on its qubit, and the axes act on the target alone, or with that Z.
+    The control becomes Z on its qubit, and the axes act on the target alone, or with that Z. None if links are lacking.
     """
-    support = sorted({qubit for factors in (*axes, control or {}) for qubit in factors})
+    support = sorted({qubit for factors in (*axes, *controls) for qubit in factors})
     if any(qubit in closed for qubit in support):
         return None
     tree = connectivity.tree(support[0], support, closed)
     if tree is None:
         return None
-    if control is None:
+    if not controls:
         roots = [qubit for qubit in support if all(qubit in factors for factors in axes)][:1]
     else:
         # The other qubits stay joined without a leaf, and so can pass their parts to one neighbour of it.
         ends = [qubit for pair in tree for qubit in pair]
         leaves = [qubit for qubit in support if connectivity.is_complete or ends.count(qubit) == 1]
-        roots = sorted(leaves, key=lambda qubit: qubit not in control)[:_MAX_ROOTS]
-    attempts = (_Gatherer(axes, control, connectivity, closed).run(root) for root in roots)
+        roots = sorted(leaves, key=lambda qubit: qubit not in controls[0])[:_MAX_ROOTS]
+    attempts = (_Gatherer(axes, controls, connectivity, closed).run(root) for root in roots)
     return min(filter(None, attempts), key=lambda attempt: (attempt.link_count, len(attempt.gates)), default=None)
+
+
+def gather_anywhere(axes: list[Factors], controls: list[Factors], spare: int) -> Gathering:
+    """The same for any number of controls, with any links. Without axes, the target is the spare qubit."""
+    gatherer, roots = _Gatherer(axes, controls, ANYWHERE, ()), []
+    for control in gatherer.controls:
+        roots.append(root := min(control.keys() - gatherer.avoided))
+        gatherer.isolate(control, root)
+    if not axes:
+        return Gathering(gatherer.gates, spare, tuple(roots))
+    target = min(set.intersection(*map(set, gatherer.axes)) - gatherer.avoided)
+    gatherer.collect_axes(target)
+    return Gathering(gatherer.gates, target, tuple(roots))
+
+
+def diagonalise(operators: list[Factors], ancillas: Iterable[int]) -> tuple[list[Operation], list[int], list[int]]:
+    """Gates, with any links, after which each commuting operator is a sign times Z on a wire of its own.
+
+    Also those wires and signs. An operator that is a product of earlier ones is copied to the next clean ancilla.
+    """
+    gatherer, spares, wires, copies = _Gatherer([], operators, ANYWHERE, ()), iter(ancillas), [], []
+    for factors in gatherer.controls:
+        if own := factors.keys() - gatherer.avoided:
+            wires.append(wire := min(own))
+            gatherer.isolate(factors, wire)
+            for earlier in sorted(factors.keys() - {wire}):
+                gatherer.apply(Link("cx", earlier, wire))
+        else:
+            wires.append(next(spares))
+            copies += [Link("cx", earlier, wires[-1]) for earlier in sorted(factors)]
+    return [*gatherer.gates, *copies], wires, [conjugate(dict(factors), gatherer.gates) for factors in operators]
 
 
 class _Gatherer:
     def __init__(
-        self, axes: list[Factors], control: Factors | None, connectivity: Connectivity, closed: Collection[int]
+        self, axes: list[Factors], controls: list[Factors], connectivity: Connectivity, closed: Collection[int]
     ) -> None:
-        self.axes, self.controls = list(map(dict, axes)), [dict(control)] if control else []
+        self.axes, self.controls = list(map(dict, axes)), list(map(dict, controls))
         self.connectivity, self.avoided = connectivity, set(closed)
-        self.gates: list[Turn | Link] = []
+        self.gates: list[Operation] = []
 
     def run(self, root: int) -> Gathering | None:
         target = root
         for control in self.controls:
-            if not self.collect(control, root):
+            if not self.isolate(control, root):
                 return None
-            self.turn(control, root, Z)
-            self.avoided.add(root)
             # The target is next to the control, on the way to the axes.
             shared = [q for q in self.axes[0] if q != root and all(q in factors for factors in self.axes)]
             if not (path := self.connectivity.path([root], shared, self.avoided)):
                 return None
             target = path[1]
+        return Gathering(self.gates, target, (root,) * len(self.controls)) if self.collect_axes(target) else None
+
+    def isolate(self, control: Factors, root: int) -> bool:
+        """The root is left alone from here on."""
+        if not self.collect(control, root):
+            return False
+        self.turn(control, root, Z)
+        self.avoided.add(root)
+        return True
+
+    def collect_axes(self, target: int) -> bool:
         first, *others = self.axes
         if not self.collect(first, target):
-            return None
-        for second in others:
-            if second.keys() - self.avoided != {target}:
-                self.turn(first, target, Z)  # which the gates that follow leave alone
-            if not self.collect(second, target):
-                return None
-        return Gathering(self.gates, target, (root,) * len(self.controls))
+            return False
+        if any(second.keys() - self.avoided != {target} for second in others):
+            self.turn(first, target, Z)  # which the gates that follow leave alone
+        return all(self.collect(second, target) for second in others)
 
     def collect(self, factors: Factors, root: int) -> bool:
         tree: Tree | None = self.connectivity.tree(root, factors.keys() - self.avoided, self.avoided)

@@ -37,7 +37,9 @@ class Group(NamedTuple):
     controls: list[list[int]]
 
 
-def groups_of(stretch: Stretch, prices: Prices, neighbours: list[list[int]], searches: list[Search]) -> list[Group]:
+def groups_of(
+    stretch: Stretch, prices: Prices, neighbours: list[list[int]], has_bridge: bool, searches: list[Search]
+) -> list[Group]:
     """In an order in which they can run. A wide search is not always the better one, so several may be tried."""
     hashes = {key: _hash(key) for key in stretch.with_key}
     items = []
@@ -48,7 +50,9 @@ def groups_of(stretch: Stretch, prices: Prices, neighbours: list[list[int]], sea
     by_shape = [[-1 if price is None else _units(price) for price in row] for row in prices.by_shape]
     attempts = []
     for search in searches if stretch.inexact else ():
-        proposed = kernel.module().group_rotations(items, neighbours, by_shape, _units(_LINK_PRICE), *search)
+        proposed = kernel.module().group_rotations(
+            items, neighbours, has_bridge, by_shape, _units(_LINK_PRICE), *search
+        )
         attempts.append([Group(sorted(taken), axes, controls) for taken, axes, controls in proposed])
     return min(attempts, key=lambda groups: likely_cost(stretch, groups, prices), default=[])
 

@@ -14,8 +14,8 @@ from ..multiplexors.gates import spelled
 from ..multiplexors.weaving import weave
 from ..multiplexors.words import best_weave, choices_for
 from ..options import Options
-from ..program.form import Run
-from ..program.spelling import CERTAIN, Choice, Spelling, step
+from ..program.form import Choice, Run
+from ..program.spelling import CERTAIN, Spelling, step
 from ..targets import Target
 from ..verification import Verified, Verifier
 from .runs import Canonical, RunTarget, exact_word
@@ -27,6 +27,8 @@ class Part(NamedTuple):
     runs: tuple[Run, ...]
     """One, or the blocks of a multiplexor."""
     gate_set: GateSet
+    has_ancilla: bool = False
+    """Then it is a z rotation, and is equal only to itself."""
 
 
 class Member(NamedTuple):
@@ -69,13 +71,15 @@ def exact_choice(run: Run) -> Choice:
 
 def approximate(job: Job) -> list[Choice]:
     """One search serves all members, and each is verified against its own runs."""
+    if job.members[0].part.has_ancilla:
+        return [_fallback_choice(job)]
     if len(job.members[0].part.runs) == 1:
         return _one_qubit_choices(job)
     return (job.mix and _mixed_weaves(job)) or _weaves(job)
 
 
 def _one_qubit_choices(job: Job) -> list[Choice]:
-    (run,), gate_set = job.members[0].part
+    (run,), gate_set, _ = job.members[0].part
     search = RunTarget(run), replace(job.options, gate_set=gate_set)
     if job.mix:
         mixture = mix_job(search)
@@ -96,6 +100,14 @@ def _one_qubit_choice(verifier: Verifier, words: Sequence[Word], probabilities: 
     error = channel.distance(verifier, [member.gates for member in members], probabilities)
     assert error is not None, "a mixture does not match the run that it was made for"
     return Choice(tuple(map(_spelling, members)), probabilities, error)
+
+
+def _fallback_choice(job: Job) -> Choice:
+    from ..fallback.search import solve_fallback
+
+    (run,), gate_set, _ = job.members[0].part
+    fallback = solve_fallback(RunTarget(run), replace(job.options, gate_set=gate_set, workers=1), job.mix)
+    return Choice(tuple(member.block for member in fallback.members), fallback.probabilities, fallback.distance)
 
 
 def _weaves(job: Job) -> list[Choice]:

@@ -1,7 +1,7 @@
 """Pauli operators on many qubits, and the Clifford frame that relates a point of a circuit to its start."""
 
 from ..algebra.cliffords import X, Y, Z, quarter_turns
-from ..program.form import Fence, Link, Measure
+from ..program.form import Fence, Gadget, Link, Measure
 
 Pauli = tuple[int, int, int]
 """(x, z, k) is i**k X**x Z**z, with one bit of x and z per qubit."""
@@ -36,5 +36,6 @@ class Frame:
 
     def obstacles(self, fence: Fence) -> list[Pauli]:
         """A rotation can pass the fence if it commutes with these."""
-        axes = (Z,) if isinstance(fence, Measure) else (X, Z)
-        return [self.pauli(qubit, axis) for qubit in fence.qubits for axis in axes]
+        kept = (Z,) if isinstance(fence, Measure) else fence.axes if isinstance(fence, Gadget) else ()
+        others = [self.pauli(qubit, axis) for qubit in fence.qubits[len(kept) :] for axis in (X, Z)]
+        return [*map(self.pauli, fence.qubits, kept), *others]

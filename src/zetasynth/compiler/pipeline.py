@@ -1,4 +1,8 @@
-"""The passes in order, and what they give."""
+"""From a program to a plan, and from a plan to gates.
+
+The passes, in order: `toffolis` (with ancillas), lowering, `unrolling` (for mixtures), `simplifying`, `sharing`,
+`synthesizing`, `sampling` and `catalysis`. `drafts` runs the first five for each use of the ancillas that may pay.
+"""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -8,16 +12,16 @@ from typing import NamedTuple
 from ..algebra.words import cost_of
 from ..mixing.mixture import RandomBytes, random_bytes
 from ..parallel import Workers
+from ..program.classical import Register
 from ..program.form import Program
 from ..synthesis import FLOAT_EPSILON
 from .catalysis import Catalyst
 from .counting import count, t_depth
+from .drafts import drafts_for
+from .forecast import least_plain_cost
 from .sampling import drawn
 from .settings import Settings
-from .sharing import least_plain_cost, shared
-from .simplifying import has_inexact_turns, lowered, simplified, spellings
 from .synthesizing import synthesized
-from .unrolling import unroll
 
 _CATALYZED_ROOT_COST = 3  # on average: half a run of the factory, and half a correction
 
@@ -32,6 +36,7 @@ class Report(NamedTuple):
     error_bound: float
     two_qubit_count: int
     t_depth: int
+    ancillas: int
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ class Plan:
     program: Program
     sqrt_t_cost: float
     catalyst: Catalyst | None
+    ancillas: int
+    outcome: Register | None
 
     @property
     def error(self) -> float:
@@ -48,24 +55,21 @@ class Plan:
 
     def realise(self, source: RandomBytes) -> tuple[Program, Report]:
         """A program that can be written."""
-        written = drawn(self.program, source)
-        mean, own = count(self.program), count(written)
+        written, mean = drawn(self.program, source, self.outcome), count(self.program.body, mean=True)
         expected, error = mean.t + self.sqrt_t_cost * mean.sqrt_t, self.error
         if self.catalyst and mean.sqrt_t:
-            written, plain = self.catalyst.replace_roots(written), own
-            own = count(written)
-            # Each injection has one conditional T, which is applied half of the time.
-            expected = own.t - plain.sqrt_t / 2 + mean.t - plain.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - plain.sqrt_t)
-            error += self.catalyst.error
-        t_count, roots = int(own.t), int(own.sqrt_t)
-        cost = cost_of(t_count, roots, self.sqrt_t_cost)
-        return written, Report(t_count, roots, cost, float(expected), error, int(own.links), t_depth(written.body))
+            plain, written = count(written.body, mean=True), self.catalyst.replace_roots(written)
+            other_draws = mean.t - plain.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - plain.sqrt_t)
+            expected, error = count(written.body, mean=True).t + other_draws, error + self.catalyst.error
+        t_count, roots, links = map(int, count(written.body))
+        cost, depth = cost_of(t_count, roots, self.sqrt_t_cost), t_depth(written.body)
+        return written, Report(t_count, roots, cost, float(expected), error, links, depth, self.ancillas)
 
     @property
     def expected_cost(self) -> float:
         if self.catalyst:
             return self.realise(random_bytes(0))[1].expected_cost
-        mean = count(self.program)
+        mean = count(self.program.body, mean=True)
         return mean.t + self.sqrt_t_cost * mean.sqrt_t
 
 
@@ -74,22 +78,19 @@ def compile_program(program: Program, settings: Settings) -> Plan:
     catalyst = Catalyst(options.epsilon) if settings.catalyze else None
     if catalyst:
         settings = replace(settings, options=replace(options, epsilon=options.epsilon - Fraction(catalyst.error)))
-    program = lowered(program, settings)
-    if settings.mix:
-        program = unroll(program)
-    plain = simplified(program, settings)
-    is_inexact = has_inexact_turns(plain, settings)
-    if is_inexact and options.epsilon < FLOAT_EPSILON:
+    drafts = drafts_for(program, settings)
+    if drafts.is_inexact and options.epsilon < FLOAT_EPSILON:
         message = f"a circuit's angles are doubles, whose rounding can exceed epsilon {float(options.epsilon):g}"
         warnings.warn(message, stacklevel=3)
-    is_shared = is_inexact and settings.share != "off"
-    grouped = shared(spellings(program, plain, settings), program, settings) if is_shared else None
-    plans = []
-    with Workers(options.workers, settings.executor) as pool:
-        if grouped:
-            plans.append(Plan(synthesized(grouped, settings, pool), options.sqrt_t_cost, catalyst))
-        if not plans or plans[0].expected_cost >= least_plain_cost(plain, settings):
-            plans.insert(0, Plan(synthesized(plain, settings, pool), options.sqrt_t_cost, catalyst))
+    with Workers(options.workers, settings.executor) as workers:
+
+        def planned(draft: Program, outcome: Register | None = None) -> Plan:
+            ancillas = draft.qubit_count - program.qubit_count
+            return Plan(synthesized(draft, settings, workers), options.sqrt_t_cost, catalyst, ancillas, outcome)
+
+        plans = [planned(draft.program, draft.outcome) for draft in drafts.contenders]
+        if drafts.plain and min(plan.expected_cost for plan in plans) >= least_plain_cost(drafts.plain, settings):
+            plans.insert(0, planned(drafts.plain))
     plan = min(plans, key=lambda plan: plan.expected_cost) if len(plans) > 1 else plans[0]
     assert plan.error <= settings.options.epsilon
     return plan

@@ -1,44 +1,49 @@
 """Writes a block's groups as multiplexors, each between the Cliffords that gather it."""
 
-import bisect
-import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 from ..algebra.cliffords import Z
 from ..program.control import simplified
-from ..program.form import Block, Fence, Flow, Measure, Multiplexor, Operation, Turn, qubits_of
+from ..program.form import Block, Link, Multiplexor, Operation, Run, Turn
+from .ands import Pool, compute_and, erase_and, undone
+from .closing import closed_qubits
 from .connectivity import Connectivity
-from .gathering import Factors, Gathering, conjugate, gather
+from .fallbacks import by_fallback
+from .gathering import Factors, Gathering, conjugate, gather, gather_anywhere
 from .grouping import Group, Prices, price_of
 from .scheduling import scheduled
 from .stretches import Stretch, Viewpoint
 
+_BRIDGE = 4  # links; a way through an ancilla takes about as many
 
-def placed(
-    block: Block,
-    grouped: list[tuple[Stretch, list[Group]]],
-    prices: Prices,
-    connectivity: Connectivity,
-    is_nested: bool,
-) -> Block:
-    # A body cannot tell whether a qubit that it does not use has had its last measurement.
-    closed = _closed_qubits(block.operations, connectivity.neighbours if is_nested else ())
+
+class Site(NamedTuple):
+    """What the groups of one block have to work with."""
+
+    prices: Prices
+    connectivity: Connectivity
+    pool: Pool
+    is_nested: bool
+
+
+def placed(block: Block, grouped: list[tuple[Stretch, list[Group]]], site: Site) -> Block:
+    closed = closed_qubits(block, site.connectivity, site.pool, site.is_nested)
+    result = block.emptied()
     inserted: dict[int, list[Operation]] = {}
     taken: set[int] = set()
     for stretch, groups in grouped:
         for place, group in scheduled(stretch, groups):
             assert place.viewpoint
-            placer = _Placer(stretch, place.viewpoint, connectivity, closed(place.position))
-            inserted.setdefault(place.position, []).extend(placer.gates(group, price_of(group, prices)))
+            gates = Block()
+            _Placer(stretch, place.viewpoint, site, closed(place.position)).write(gates, group)
+            inserted.setdefault(place.position, []).extend(gates.operations)
+            result.shift(gates.double_phase)
             taken.update(stretch.items[index].position for index in group.members)
-    operations: list[Operation] = []
     for position, operation in enumerate(block.operations):
-        operations += inserted.get(position, ())
+        result.operations += inserted.get(position, ())
         if position not in taken:
-            operations.append(operation)
-    return replace(block, operations=operations)
+            result.operations.append(operation)
+    return result
 
 
 class _Placer(NamedTuple):
@@ -46,65 +51,80 @@ class _Placer(NamedTuple):
 
     stretch: Stretch
     viewpoint: Viewpoint
-    connectivity: Connectivity
+    site: Site
     closed: frozenset[int]
 
-    def gates(self, group: Group, price: float) -> list[Operation]:
+    def write(self, block: Block, group: Group) -> None:
         """A group that would take more links than T gates is taken apart."""
         gathering = self.gathering(group)
-        if gathering and (2 * gathering.link_count <= price or len(group.members) == 1):
-            return [*gathering.gates, *self.multiplexor(group, gathering), *gathering.inverse]
-        assert len(group.members) > 1, "the links that spread a rotation also gather it"
-        return [gate for index in group.members for gate in self.gates(Group([index], [index], []), price)]
+        if gathering is None:
+            assert len(group.members) > 1, "the links that spread a rotation also gather it"
+            for index in group.members:
+                self.write(block, Group([index], [index], []))
+            return
+        runs, pool = self.runs(group, gathering), self.site.pool
+        block.operations += gathering.gates
+        if len(set(runs)) > 1 or not group.axes:
+            self.multiplex(block, gathering, runs)
+        elif pool.qubits and len(runs[0]) == 1 and any(self.stretch.items[i].is_inexact for i in group.members):
+            block.operations += by_fallback(Turn(gathering.target, *runs[0][0]), pool.qubits[0])
+        else:
+            block.operations += [Turn(gathering.target, *turn) for turn in runs[0]]
+        block.operations += undone(gathering.gates)
 
     def factors(self, indices: list[int]) -> Factors:
         """Of the product of those items' operators."""
         return self.viewpoint.factors(self.stretch.key_of(indices))
 
     def gathering(self, group: Group) -> Gathering | None:
-        control = self.factors(group.controls[0]) if group.controls else None
-        return gather([self.factors([axis]) for axis in group.axes], control, self.connectivity, self.closed)
+        axes, controls = [self.factors([axis]) for axis in group.axes], list(map(self.factors, group.controls))
+        prices, connectivity, pool, _ = self.site
+        options = [gather(axes, controls, connectivity, self.closed)] if axes and len(controls) < 2 else []
+        if pool.qubits and not (options and options[0] and options[0].link_count < _BRIDGE):
+            free = gather_anywhere(axes, controls, pool.qubits[0])
+            options.append(free._replace(gates=connectivity.bridged(free.gates, pool.qubits[0])))
+        best = min(filter(None, options), key=lambda option: option.link_count, default=None)
+        is_worth_it = best and (len(group.members) == 1 or 2 * best.link_count <= price_of(group, prices))
+        return best if is_worth_it else None
 
-    def multiplexor(self, group: Group, gathering: Gathering) -> list[Operation]:
+    def runs(self, group: Group, gathering: Gathering) -> list[Run]:
         turns = []  # axis, angle, and the bit set of the controls that reverse it
         for index in group.members:
             item, factors = self.stretch.items[index], self.factors([index])
             assert item.turn
             sign = self.viewpoint.sign(item.pauli, factors) * conjugate(factors, gathering.gates)
-            axis = factors.pop(gathering.target)
+            for ancilla in self.site.pool.qubits[:1]:  # it is clean, and a bridge may leave its Z in an operator
+                assert factors.pop(ancilla, Z) == Z
+            axis = factors.pop(gathering.target) if group.axes else Z
             reversing = sum(1 << k for k, control in enumerate(gathering.controls) if factors.get(control) == Z)
             assert len(factors) == reversing.bit_count(), "a member has not been gathered"
             turns.append((axis, item.turn.angle.times(sign), reversing))
-        runs = [
-            simplified(
-                tuple((axis, -angle if (block & bits).bit_count() % 2 else angle) for axis, angle, bits in turns)
-            )
-            for block in range(1 << len(gathering.controls))
-        ]
-        if len(set(runs)) == 1:
-            return [Turn(gathering.target, *turn) for turn in runs[0]]
-        return [Multiplexor((gathering.target, *gathering.controls), tuple(runs))]
 
+        def run(block: int) -> Run:
+            return tuple((axis, -angle if (block & bits).bit_count() % 2 else angle) for axis, angle, bits in turns)
 
-def _closed_qubits(operations: list[Operation], unless_used: Iterable[int]) -> Callable[[int], frozenset[int]]:
-    """At a position: the qubits that are past their last measurement, and those given that get no gate at all."""
-    ends: dict[int, float] = dict.fromkeys(unless_used, -1)
-    for position, operation in enumerate(operations):
-        blocks = (
-            [block for body in operation.bodies for block, _ in body.nested()] if isinstance(operation, Flow) else []
-        )
-        for inner in (operation, *(op for block in blocks for op in block.operations)):
-            if isinstance(inner, Measure):
-                ends[inner.qubits[0]] = position
-        if not isinstance(operation, Fence):
-            ends.update(dict.fromkeys(qubits_of(operation), math.inf))
-    order = sorted((end, qubit) for qubit, end in ends.items() if end < math.inf)
-    known: dict[int, frozenset[int]] = {}
+        return [simplified(run(block)) for block in range(1 << len(gathering.controls))]
 
-    def closed(position: int) -> frozenset[int]:
-        count = bisect.bisect(order, (position, -1))
-        if count not in known:
-            known[count] = frozenset(qubit for _, qubit in order[:count])
-        return known[count]
+    def multiplex(self, block: Block, gathering: Gathering, runs: list[Run]) -> None:
+        """Every product of two or more controls goes in an ancilla, and each of them is linked to the target."""
+        _, connectivity, pool, _ = self.site
+        spares = (qubit for qubit in pool.qubits if qubit != gathering.target)
+        wires, ands = [gathering.target], list[tuple[int, int, int]]()
+        for control in gathering.controls:
+            products = [(control, wire, next(spares)) for wire in wires[1:]]
+            wires, ands = [*wires, control, *(ancilla for *_, ancilla in products)], ands + products
+        detour: list[Operation] = []
+        if not all(connectivity.are_linked(wires[0], wire) for wire in wires[1:]):
+            detour = self.move_target(wires, ands)
+        for inputs in ands:
+            compute_and(block, *inputs)
+        block.operations += [*detour, Multiplexor(tuple(wires), tuple(runs)), *reversed(detour)]
+        for first, second, ancilla in reversed(ands):
+            erase_and(block, first, second, ancilla, pool.outcome, is_linked=connectivity.are_linked(first, second))
 
-    return closed
+    def move_target(self, wires: list[int], ands: list[tuple[int, int, int]]) -> list[Operation]:
+        """Onto an ancilla, which all qubits are linked to. A product of controls that was there takes its place."""
+        target, ancilla = wires[0], wires[-1] if ands else self.site.pool.qubits[0]
+        wires[0], wires[-1] = ancilla, target if ands else wires[-1]
+        there, back = Link("cx", target, ancilla), Link("cx", ancilla, target)
+        return [back, there, back] if ands else [there, back]

@@ -1,23 +1,49 @@
-"""Draws one spelling for each piece, which gives a program that can be written."""
+"""Draws one option for each piece, which gives a program that can be written."""
+
+from dataclasses import replace
 
 from ..mixing.mixture import RandomBytes, draw
 from ..program.angle import Angle
-from ..program.form import Block, Piece, Program, Spelled, map_blocks
+from ..program.classical import Register, as_equality, equals
+from ..program.form import Block, Branch, Fence, Link, Measure, Operation, Piece, Program, Spelled, map_blocks
 
 
-def drawn(program: Program, source: RandomBytes) -> Program:
+def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
     def spelled(block: Block, _: float) -> Block:
         result, phase = block.emptied(), 0
         for operation in block.operations:
-            if isinstance(operation, Piece):
-                spellings, probabilities = operation.choice.spellings, operation.choice.probabilities
-                spelling = spellings[draw(probabilities, source) if len(spellings) > 1 else 0]
-                phase += spelling.phase
-                if spelling.steps:
-                    result.operations.append(Spelled(operation.qubits, spelling))
-            else:
+            if not isinstance(operation, Piece):
                 result.operations.append(operation)
+                continue
+            options, probabilities = operation.choice.options, operation.choice.probabilities
+            option = options[draw(probabilities, source) if len(options) > 1 else 0]
+            if isinstance(option, Block):
+                assert outcome
+                result.operations += _placed(option, operation.qubits, outcome).operations
+                result.shift(option.double_phase)
+            else:
+                phase += option.phase
+                if option.steps:
+                    result.operations.append(Spelled(operation.qubits, option))
         result.shift(Angle(phase))
         return result
 
     return map_blocks(program, spelled)
+
+
+def _placed(block: Block, qubits: tuple[int, ...], outcome: Register) -> Block:
+    def placed(operation: Operation) -> Operation:
+        if isinstance(operation, Link):
+            return Link(operation.name, qubits[operation.control], qubits[operation.target])
+        assert isinstance(operation, Spelled | Fence)
+        own = tuple(qubits[position] for position in operation.qubits)
+        if isinstance(operation, Spelled):
+            return Spelled(own, operation.spelling)
+        if isinstance(operation, Branch):
+            equality = as_equality(operation.condition)
+            assert equality
+            bodies = tuple(_placed(body, qubits, outcome) for body in operation.bodies)
+            return replace(operation, qubits=own, bodies=bodies, condition=equals(outcome, equality[1]))
+        return Measure(own, *outcome.indices) if isinstance(operation, Measure) else replace(operation, qubits=own)
+
+    return replace(block, operations=list(map(placed, block.operations)))

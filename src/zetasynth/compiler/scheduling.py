@@ -17,7 +17,7 @@ def scheduled(stretch: Stretch, groups: list[Group]) -> Iterator[tuple[Item, Gro
         passed = remaining & (1 << first) - 1
         own = sum(1 << index for index in group.members)
         assert own & remaining & ~passed == own, "an item is in two places"
-        awaited = _awaited(stretch, own, remaining ^ passed ^ own)
+        awaited = awaited_by(stretch, own, remaining ^ passed ^ own)
         joining = _joining(stretch, group, passed | awaited)
         remaining ^= passed
         for index in (*members(awaited), *group.members):
@@ -30,7 +30,8 @@ def scheduled(stretch: Stretch, groups: list[Group]) -> Iterator[tuple[Item, Gro
     assert not remaining & stretch.inexact, "a rotation is in no group"
 
 
-def _awaited(stretch: Stretch, own: int, others: int) -> int:
+def awaited_by(stretch: Stretch, own: int, others: int) -> int:
+    """Those of the others that must come before these items."""
     awaited, newest = 0, own
     while newest:
         waits = 0

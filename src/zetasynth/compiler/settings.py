@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ..algebra.gate_sets import CLIFFORD_T, GateSet
 from ..cost_model import word_growth
 from ..errors import InputError
-from ..options import SHARES, Options, check_choice
+from ..options import SHARES, Options, check_choice, check_count
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -24,6 +24,7 @@ class Settings:
     mix: bool = False
     catalyze: bool = False
     share: str = "linked"
+    ancillas: int = 0
     couplings: frozenset[tuple[int, int]] | None = None
     """A device's links, if the circuit's qubits are the device's."""
     rootless_qubits: frozenset[int] = frozenset()
@@ -33,6 +34,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_choice(self.share, "share", SHARES)
+        check_count(self.ancillas, "ancillas", 0)
         if self.catalyze and self.options.gate_set is CLIFFORD_T:
             raise InputError("catalysis is for Clifford+sqrt(T) circuits")
 

@@ -1,36 +1,27 @@
 """Replaces groups of rotations by multiplexors, whose blocks share their T gates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
-from ..algebra.gate_sets import CLIFFORD_T
-from ..options import MIN_GENERAL_MIXTURE_EPSILON, WALK_EPSILON
 from ..program.angle import Angle
-from ..program.form import Block, Flow, Link, Multiplexor, Program, Run, runs_of, with_bodies
-from ..program.prices import Estimate
-from ..search.kernel import MIN_CAP
+from ..program.form import Block, Flow, Gadget, Link, Program, map_blocks, with_bodies
+from . import hamming
+from .ands import Pool
 from .cancelling import cancel_links
 from .connectivity import Connectivity
-from .grouping import Group, Prices, Search, groups_of, likely_cost
+from .forecast import TYPICAL_GROUP, Forecast
+from .grouping import Group, Search, groups_of, likely_cost
 from .layering import layered
-from .placing import placed
-from .runs import canonical, exact_word
+from .placing import Site, placed
 from .settings import Settings
 from .simplifying import estimate_for, inexact_turns
 from .stretches import Stretch
 
-_TYPICAL_GROUP = 2.4  # rotations
-_WEAVING = 3  # T gates, beyond the cost of one rotation
-_GENERAL_SAVING = 3  # a general gate has more words near it than a rotation has
-_EULER = 7 / 3  # how much more a general gate costs past the direct search
-_FEW_RUNS = 8  # distinct; with fewer, luck decides what they cost
-_LEAST_OF_TYPICAL = 0.8
-_FAR = 8
 # For a circuit with at most that many inexact turns. Wide searches gain a few percent, and take long.
 _SEARCHES = {1000: [Search(4, 2), Search(16, 3), Search(48, 4)], 20_000: [Search(8, 2)], math.inf: [Search(3, 2)]}
+_QUICK = 2  # searches, for comparing spellings and for wide groups
 
 
 class _Grouped(NamedTuple):
@@ -39,102 +30,89 @@ class _Grouped(NamedTuple):
     cost: float
 
 
-def shared(spellings: Sequence[Program], original: Program, settings: Settings) -> Program | None:
-    """Groups whichever spelling of a program is likely to cost least. None if the first is as good without groups."""
-    sharer = _Sharer(spellings[0], _connectivity(original, settings), settings)
-    best = min(spellings, key=sharer.likely_cost) if len(spellings) > 1 else spellings[0]
-    result = replace(best, body=sharer.with_groups(best.body, is_nested=False))
-    return result if _inexact_parts(result, sharer.estimate) < _inexact_parts(spellings[0], sharer.estimate) else None
-
-
-def _inexact_parts(program: Program, estimate: Estimate) -> float:
-    count = 0.0
-    for block, repeats in program.body.nested():
-        multiplexors = sum([isinstance(operation, Multiplexor) for operation in block.operations])
-        if parts := multiplexors + sum([not estimate.is_exact(run) for run in runs_of(block.operations)]):
-            count += repeats * parts
-    return count
-
-
-def least_plain_cost(plain: Program, settings: Settings) -> float:
-    """A cost that the program without sharing stays above, with a wide margin.
-
-    Short words and nearly exact runs have been taken out of it, so no other run is far cheaper than is typical.
-    """
-    estimate = estimate_for(plain, settings)
-    blocks = [(block, repeats) for block, repeats in plain.body.nested() if repeats < math.inf]
-    runs = [(run, repeats) for block, repeats in blocks for run in runs_of(block.operations)]
-    exact = sum(repeats * exact_word(run).cost(1) for run, repeats in runs if estimate.is_exact(run))
-    inexact = [(run, repeats) for run, repeats in runs if not estimate.is_exact(run)]
-    share = float(settings.options.epsilon) / max(sum(repeats for _, repeats in inexact), 1)
-    negligible = _FAR * max(_negligible_angle(settings, share), share)
-    is_dear = cache(lambda run: canonical(run, 0).clifford_distance > negligible and not _is_near(run, negligible))
-    dear = [(run, repeats) for run, repeats in inexact if is_dear(run)]
-    if len({run for run, _ in dear}) < _FEW_RUNS:
-        return 0
-    return exact + sum(repeats for _, repeats in dear) * max(_LEAST_OF_TYPICAL * settings.typical_cost(share) - 4, 0)
-
-
-def _is_near(run: Run, tolerance: float) -> bool:
-    return all(angle.snapped(tolerance)[0].is_multiple(2) for _, angle in run)
-
-
-def _negligible_angle(settings: Settings, share: float) -> float:
-    """A mixture for a turn this near to an exact one nearly always draws the exact one."""
-    return math.sqrt(share) / 2 if settings.mix else 0.0
-
-
-class _Sharer:
-    def __init__(self, program: Program, connectivity: Connectivity, settings: Settings) -> None:
-        self.estimate: Estimate = estimate_for(program, settings)
-        turns = inexact_turns(program, self.estimate.step)
-        share = float(settings.options.epsilon) / max(turns / _TYPICAL_GROUP, 1)
-        self.prices, self.negligible = _prices(settings, share), _negligible_angle(settings, share)
-        self.connectivity, self.neighbours = connectivity, connectivity.as_lists(program.qubit_count)
-        size = sum(self.estimate.inexact_turns(block.operations) for block, _ in program.body.nested())
+class Sharer:
+    def __init__(self, spellings: Sequence[Program], original: Program, settings: Settings, own_qubits: int) -> None:
+        """`original` has the circuit's links. The qubits from `own_qubits` on are ancillas."""
+        self.spellings, self.estimate = spellings, estimate_for(spellings[0], settings)
+        turns = inexact_turns(spellings[0], self.estimate.step)
+        self.forecast = Forecast(settings, float(settings.options.epsilon) / max(turns / TYPICAL_GROUP, 1))
+        self.connectivity = Connectivity(_links(original, settings), own_qubits)
+        self.neighbours = self.connectivity.as_lists(original.qubit_count)
+        size = sum(self.estimate.inexact_turns(block.operations) for block, _ in spellings[0].body.nested())
         self.searches = next(searches for most, searches in _SEARCHES.items() if size <= most)
 
-    def likely_cost(self, program: Program) -> float:
-        blocks = [(block, repeats) for block, repeats in program.body.nested() if 0 < repeats < math.inf]
-        return sum(repeats * self.grouped(block, self.searches[:2]).cost for block, repeats in blocks)
+    def shared(self, pool: Pool, most_controls: int = 1) -> Program:
+        """Groups whichever spelling of the program is likely to cost least."""
+        spellings = list(self.spellings)
+        if pool.qubits:
+            spellings += self.with_weights(pool)
+        if len(spellings) > 1:
+            spellings = [min(spellings, key=lambda program: self.likely_cost(program.body, pool, most_controls))]
+        return replace(spellings[0], body=self.with_groups(spellings[0].body, pool, most_controls, is_nested=False))
 
-    def with_groups(self, block: Block, is_nested: bool = True) -> Block:
-        operations = [with_bodies(op, self.with_groups) if isinstance(op, Flow) else op for op in block.operations]
+    def weight_demand(self) -> int:
+        """The most ancillas that a Hamming weight can use."""
+        blocks = (block for program in self.spellings for block, _ in program.body.nested())
+        count = max(
+            (hamming.largest_class(stretch) for block in blocks for stretch in self.stretches(block)), default=0
+        )
+        return 2 * min(count, hamming.MAX_BATCH) if count > 2 else 0
+
+    def with_weights(self, pool: Pool) -> Iterator[Program]:
+        rotation_price = self.forecast.prices(len(pool.qubits)).typical_share
+        terms = hamming.Terms(pool, self.connectivity, self.forecast.commuting_rotations, rotation_price)
+        for program in self.spellings:
+            counted = map_blocks(program, lambda block, _: hamming.with_weights(block, self.stretches(block), terms))
+            if counted != program:
+                yield counted
+
+    def likely_cost(self, block: Block, pool: Pool, most_controls: int) -> float:
+        cost = self.grouped(block, pool, most_controls, self.searches[:_QUICK]).cost
+        for flow in (operation for operation in block.operations if isinstance(operation, Flow)):
+            inner = sum(self.likely_cost(body, _inside(flow, pool), most_controls) for body in flow.bodies)
+            cost += inner * (1 if flow.passes == math.inf else flow.passes)
+        return cost
+
+    def with_groups(self, block: Block, pool: Pool, most_controls: int, is_nested: bool = True) -> Block:
+        def inner(flow: Flow) -> Callable[[Block], Block]:
+            return lambda body: self.with_groups(body, _inside(flow, pool), most_controls)
+
+        operations = [with_bodies(op, inner(op)) if isinstance(op, Flow) else op for op in block.operations]
         block = replace(block, operations=operations)
         if not self.estimate.inexact_turns(operations):
             return block
-        ordered, stretches, _ = self.grouped(block, self.searches)
-        return cancel_links(placed(ordered, stretches, self.prices, self.connectivity, is_nested))
+        searches = self.searches if most_controls == 1 else self.searches[:_QUICK]
+        ordered, stretches, _ = self.grouped(block, pool, most_controls, searches)
+        site = Site(self.forecast.prices(len(pool.qubits), most_controls), self.connectivity, pool, is_nested)
+        return cancel_links(placed(ordered, stretches, site))
 
-    def grouped(self, block: Block, searches: list[Search]) -> _Grouped:
-        block, stretches, start = layered(block, self.estimate), [], 0
-        while start < len(block.operations):
-            stretch = Stretch(block.operations, start, self.is_cheap)
-            stretches.append((stretch, groups_of(stretch, self.prices, self.neighbours, searches)))
-            start = stretch.end
-        return _Grouped(block, stretches, sum(likely_cost(*pair, self.prices) for pair in stretches))
+    def grouped(self, block: Block, pool: Pool, most_controls: int, searches: list[Search]) -> _Grouped:
+        block, prices = layered(block, self.estimate), self.forecast.prices(len(pool.qubits), most_controls)
+        has_bridge = bool(pool.qubits)
+        stretches = [(s, groups_of(s, prices, self.neighbours, has_bridge, searches)) for s in self.stretches(block)]
+        return _Grouped(block, stretches, sum(likely_cost(*pair, prices) for pair in stretches))
+
+    def stretches(self, block: Block) -> list[Stretch]:
+        stretches: list[Stretch] = []
+        while (start := stretches[-1].end if stretches else 0) < len(block.operations):
+            stretches.append(Stretch(block.operations, start, self.is_cheap))
+        return stretches
 
     def is_cheap(self, angle: Angle) -> bool:
-        return (angle.snapped(self.negligible)[0] if self.negligible else angle).is_multiple(self.estimate.step)
+        negligible = self.forecast.negligible
+        return (angle.snapped(negligible)[0] if negligible else angle).is_multiple(self.estimate.step)
 
 
-def _prices(settings: Settings, share: float) -> Prices:
-    alone, woven = settings.typical_cost(share), settings.typical_cost(share, CLIFFORD_T) + _WEAVING
-    general: list[float | None] = [max(alone - _GENERAL_SAVING, alone / 2), woven - 1]
-    if settings.mix:
-        general = general if share > 100 * MIN_GENERAL_MIXTURE_EPSILON else []
-    elif settings.options.effort == "proof":
-        general = general if share > 100 * MIN_CAP else []
-    elif share < WALK_EPSILON:
-        general = [_EULER * alone, _EULER * woven]
-    return Prices(([], [alone, woven], general), min(alone, woven / _TYPICAL_GROUP), settings.options.sqrt_t_cost)
+def _inside(flow: Flow, pool: Pool) -> Pool:
+    return pool.after(flow.busy) if isinstance(flow, Gadget) else pool
 
 
-def _connectivity(program: Program, settings: Settings) -> Connectivity:
+def _links(program: Program, settings: Settings) -> set[tuple[int, int]] | None:
     if settings.share == "all" and settings.couplings is None:
-        return Connectivity(None)
+        return None
     operations = (operation for block, _ in program.body.nested() for operation in block.operations)
     links = {(min(link[1:]), max(link[1:])) for link in operations if isinstance(link, Link)}
+    links = {link for link in links if link[1] < program.qubit_count}
     couplings = {(min(pair), max(pair)) for pair in settings.couplings or ()}
     # A circuit that has not been routed yet keeps to its own links.
-    return Connectivity(couplings if links <= couplings else None if settings.share == "all" else links)
+    return couplings if links <= couplings else None if settings.share == "all" else links

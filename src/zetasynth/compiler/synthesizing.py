@@ -3,17 +3,20 @@
 import collections
 import math
 
+from ..algebra.cliffords import Z
 from ..algebra.gate_sets import CLIFFORD_T
 from ..errors import InputError, quote
 from ..parallel import Workers
-from ..program.form import Block, Multiplexor, Piece, PlacedRun, Program, Run, map_blocks, with_runs
+from ..program.form import Block, Choice, Multiplexor, Piece, PlacedRun, Program, Rotation, Run, map_blocks, with_runs
 from ..program.prices import Estimate
-from ..program.spelling import Choice
 from .budget import Budget
 from .parts import Part, exact_choice
 from .runs import exact_word
 from .settings import Settings, exact_step
 from .simplifying import estimate_for
+
+_Inexact = PlacedRun | Multiplexor | Rotation
+"""What may be inexact."""
 
 _DEAR_ROOT = 5  # above this price, an exact √T is sometimes worth approximating
 _MOST_ROUNDING = 0.99  # of epsilon
@@ -33,7 +36,7 @@ def synthesized(program: Program, settings: Settings, pool: Workers) -> Program:
     def with_pieces(block: Block, _: float) -> Block:
         result, errors = block.emptied(), [block.error]
         for item in with_runs(block.operations):
-            if isinstance(item, PlacedRun | Multiplexor):
+            if isinstance(item, _Inexact):
                 qubits = (item.qubit,) if isinstance(item, PlacedRun) else item.qubits
                 item = Piece(qubits, choices[_part(item, settings)])
                 errors.append(item.choice.error)
@@ -44,9 +47,11 @@ def synthesized(program: Program, settings: Settings, pool: Workers) -> Program:
     return map_blocks(program, with_pieces)
 
 
-def _part(item: PlacedRun | Multiplexor, settings: Settings) -> Part:
+def _part(item: _Inexact, settings: Settings) -> Part:
     if isinstance(item, Multiplexor):
         return Part(item.runs, CLIFFORD_T)
+    if isinstance(item, Rotation):
+        return Part((((Z, item.angle),),), settings.gate_set_of(item.qubits[0]), has_ancilla=True)
     return Part((item.run,), settings.gate_set_of(item.qubit))
 
 
@@ -64,7 +69,7 @@ def _sort_parts(program: Program, settings: Settings) -> tuple[dict[Part, Choice
     inexact: dict[Part, float] = collections.defaultdict(float)
     unbounded: set[Part] = set()
     for block, repeats in program.body.nested():
-        items = (item for item in with_runs(block.operations) if isinstance(item, PlacedRun | Multiplexor))
+        items = (item for item in with_runs(block.operations) if isinstance(item, _Inexact))
         for part, count in collections.Counter(_part(item, settings) for item in items).items():
             (run, *others), step = part.runs, exact_step(part.gate_set)
             odd_one = next((turn for turn in run if not turn[1].is_multiple(step)), None)

@@ -59,6 +59,14 @@ def controlled_x(controls: int, idle: int) -> Block:
     return _block(synthesis.synth_mcx_1_dirty_kg24(controls) if idle else synthesis.synth_mcx_noaux_hp24(controls))
 
 
+def controlled_x_with_clean_qubit(controls: int) -> Block:
+    """The clean qubit comes last. It takes 8k - 9 T gates (Khattar and Gidney)."""
+    require("qiskit", "qiskit")
+    from qiskit import synthesis
+
+    return _block(synthesis.synth_mcx_1_clean_kg24(controls))
+
+
 def idle_qubits_wanted(controls: int) -> int:
     return max(controls - 1, 0) // 2
 

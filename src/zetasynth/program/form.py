@@ -2,11 +2,9 @@
 
 An operation belongs to some of three stages:
 
-    read       everything but `Piece` and `Spelled`
-    lowered    `Turn`, `Link` and fences
-    written    `Spelled`, `Link` and fences
-
-The compiler's passes go from lowered programs to lowered programs, and the last puts pieces in place of the turns.
+    read       turns, links, Clifford and controlled gates, and fences
+    lowered    turns, links and fences; the compiler's own passes add multiplexors, rotations, gadgets and pieces
+    written    `Spelled`, links and fences
 """
 
 from __future__ import annotations
@@ -14,12 +12,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from .angle import ZERO, Angle
 from .classical import Expression, Register, Variable
-from .limits import MAX_OPERATIONS, too_many_gates
-from .spelling import Choice, Spelling
+from .limits import MAX_OPERATIONS, MAX_QUBITS, too_many_gates
+from .spelling import CERTAIN, Spelling
 
 
 class Turn(NamedTuple):
@@ -71,10 +70,28 @@ class ControlledPhase:
 
 
 class Multiplexor(NamedTuple):
-    """On the target, which comes first, `runs[b]` acts where the other qubits are the bits of b."""
+    """`runs[b]` acts on the first qubit where the controls are the bits of b."""
 
     qubits: tuple[int, ...]
+    """After the first, qubit s holds the product of the controls in the bit set s."""
     runs: tuple[Run, ...]
+
+
+class Rotation(NamedTuple):
+    """About z on the first qubit. The second is a clean ancilla that it may use."""
+
+    qubits: tuple[int, int]
+    angle: Angle
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The gates that stand for a piece: one option, unless it is mixed."""
+
+    options: tuple[Spelling | Block, ...]
+    """A block is a written one on the piece's positions, and on bit 0."""
+    probabilities: tuple[Fraction, ...] = CERTAIN
+    error: float = 0.0
 
 
 class Piece(NamedTuple):
@@ -216,8 +233,18 @@ class Box(Flow):
         return (self.duration,) if self.duration else ()
 
 
+@dataclass(frozen=True, slots=True)
+class Gadget(Flow):
+    """One body that uses ancillas. Passes keep it whole, and the last writes it out."""
+
+    axes: tuple[int, ...] = ()
+    """It commutes with these Pauli operators on its first qubits."""
+    busy: int = MAX_QUBITS
+    """How many of the compiler's clean ancillas its body must leave alone."""
+
+
 Controlled = ControlledX | ControlledRun | ControlledPhase
-Operation = Turn | Link | CliffordGate | Controlled | Multiplexor | Piece | Spelled | Fence
+Operation = Turn | Link | CliffordGate | Controlled | Multiplexor | Rotation | Piece | Spelled | Fence
 
 
 @dataclass(slots=True)

@@ -23,7 +23,7 @@ PAULIS: dict[int, Matrix] = {
     Y: np.array([[0, -1j], [1j, 0]], dtype=complex),
     Z: np.array([[1, 0], [0, -1]], dtype=complex),
 }
-_ONTO_Z: dict[int, Run] = {Z: (), X: ((Y, -QUARTER_TURN),), Y: ((X, QUARTER_TURN),)}
+ONTO_Z: dict[int, Run] = {Z: (), X: ((Y, -QUARTER_TURN),), Y: ((X, QUARTER_TURN),)}
 NEARLY = 1e-13
 """Computed angles this near to an exact one are taken to be it. The outcome is always measured afterwards."""
 
@@ -97,7 +97,7 @@ def fewest_turns(matrix: Matrix, qubit: int, step: int) -> list[Turn]:
     The middle angle is exact if the gate takes one axis to an exact angle from another.
     """
     options = []
-    for (first, before), (last, after) in itertools.product(_ONTO_Z.items(), repeat=2):
+    for (first, before), (last, after) in itertools.product(ONTO_Z.items(), repeat=2):
         cosine = np.vdot(PAULIS[last], matrix @ PAULIS[first] @ matrix.conj().T).real / 2
         if first == last == Z or abs(math.sin(8 / step * math.acos(min(max(cosine, -1), 1)))) < 1e-6:
             inner = euler_turns(run_matrix(after) @ matrix @ run_matrix(inverse_run(before)), qubit)

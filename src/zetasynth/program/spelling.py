@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
@@ -73,19 +72,3 @@ class Spelling:
 def spelling_of(text: str) -> Spelling:
     """From gates that are each followed by their positions: ``h 1, cx 0 1``."""
     return Spelling(tuple(step(name, *map(int, positions)) for name, *positions in map(str.split, text.split(","))))
-
-
-@dataclass(frozen=True)
-class Choice:
-    """The spellings that stand for a piece: one, unless it is mixed."""
-
-    spellings: tuple[Spelling, ...]
-    probabilities: tuple[Fraction, ...] = CERTAIN
-    error: float = 0.0
-
-    @cached_property
-    def mean_counts(self) -> tuple[float, ...]:
-        if len(self.spellings) == 1:
-            return self.spellings[0].counts
-        columns = zip(*(spelling.counts for spelling in self.spellings), strict=True)
-        return tuple(float(sum(map(operator.mul, self.probabilities, column))) for column in columns)

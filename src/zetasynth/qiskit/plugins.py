@@ -87,7 +87,10 @@ class UnitaryPlugin(UnitarySynthesisPlugin):  # type: ignore[misc]
         else:
             has_roots = "sqrt_t" in (options.get("basis_gates") or ())
         defaults: dict[str, Any] = {"gate_set": "clifford+sqrt_t"} if has_roots else {}
-        return ZetasynthPass(**defaults | _options(options.get("config"))).run(circuit_to_dag(circuit))
+        config = defaults | _options(options.get("config"))
+        if config.get("ancillas"):
+            raise InputError("the unitary plugin cannot add ancillas; use init_method='zetasynth'")
+        return ZetasynthPass(**config).run(circuit_to_dag(circuit))
 
 
 def _warn_of_deletion(synthesis: UnitarySynthesis, dag: DAGCircuit) -> None:

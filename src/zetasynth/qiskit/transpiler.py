@@ -1,5 +1,6 @@
 """The transpiler pass."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +21,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
 
     With a target or a list of basis gates, each qubit gets only the gates that it has, and √T if it has that.
     Rotations share T gates along the target's couplings, once the circuit keeps to those.
+    Ancillas are added only before layout, and only as many as the target has room for.
     If the pass runs again within one run of a pass manager, it spends only what is left of epsilon.
     """
 
@@ -30,13 +32,11 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         target: Target | None = None,
         basis_gates: Sequence[str] | None = None,
         share: str = "linked",
+        ancillas: int = 0,
         **options: Any,
     ) -> None:
-        from ..options import (  # Qiskit loads this module on every transpile, so it must stay cheap
-            SHARES,
-            check_choice,
-            check_options,
-        )
+        # Qiskit loads this module on every transpile, so it must stay cheap.
+        from ..options import SHARES, check_choice, check_count, check_options
 
         super().__init__()
         self.target = target if target is not None and len(target) else None
@@ -44,7 +44,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         if self.basis.intersection(ROOT_GATES):
             options.setdefault("gate_set", "clifford+sqrt_t")
         self.epsilon, self.options = check_options(epsilon, **options).epsilon, options
-        self.share = check_choice(share, "share", SHARES)
+        self.share, self.ancillas = check_choice(share, "share", SHARES), check_count(ancillas, "ancillas", 0)
         if options.keys() & {"deadline", "window"}:
             raise InputError("deadline and window are for single targets; choose an effort instead")
 
@@ -54,7 +54,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
     def execute(self, passmanager_ir: DAGCircuit, state: Any, callback: Any = None) -> Any:
         # Calling a pass hands it the property set of its last call, so that alone does not tell runs apart.
         properties = state.property_set
-        properties[_SPENT] = properties[_BOUND] if properties[_RUN] is state.workflow_status else 0.0
+        properties[_SPENT] = properties[_BOUND] if properties[_RUN] is state.workflow_status else None
         properties[_RUN] = state.workflow_status
         return super().execute(passmanager_ir, state, callback)
 
@@ -71,30 +71,48 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         from .reading import to_program
         from .writing import to_circuit
 
-        spent = self.property_set.pop(_SPENT, None) or 0.0
+        spent = self.property_set.pop(_SPENT, None)
         options = check_options(float(self.epsilon) - spent if spent else self.epsilon, **self.options)
         program, shell = to_program(dag_to_circuit(dag, copy_operations=False))
-        settings = Settings(
-            options, share=self.share, couplings=self._couplings(dag), rootless_qubits=self._rootless_qubits(dag)
-        )
+        ancillas = self._ancillas(dag, is_first=spent is None)
+        # With ancillas, the circuit has still to be routed.
+        is_placed = self.is_placed(dag) and not (ancillas and self._couplings(dag) is not None)
+        couplings, rootless = self._couplings(dag) if is_placed else None, self._rootless_qubits(dag, is_placed)
+        settings = Settings(options, share=self.share, ancillas=ancillas, couplings=couplings, rootless_qubits=rootless)
         written, report = compile_program(program, settings).realise(random_bytes(0))
-        self.property_set[_BOUND] = spent + report.error_bound
+        self.property_set[_BOUND] = (spent or 0.0) + report.error_bound
         circuit = to_circuit(written, shell)
+        if report.ancillas and (indices := self.property_set["original_qubit_indices"]) is not None:
+            self.property_set["original_qubit_indices"] = indices | {q: k for k, q in enumerate(circuit.qubits)}
         if self.basis:
-            basis = Basis(sorted(self.basis), self.target if self.is_placed(dag) else None)
-            circuit = basis.respell(circuit, range(circuit.num_qubits))
+            circuit = Basis(sorted(self.basis), self.target if is_placed else None).respell(
+                circuit, range(circuit.num_qubits)
+            )
         return circuit_to_dag(circuit, copy_operations=False)
 
+    def _ancillas(self, dag: DAGCircuit, *, is_first: bool) -> int:
+        if not self.ancillas or not is_first:
+            return 0
+        if self.property_set["layout"] is not None:
+            warnings.warn("ancillas cannot be added after layout; pass init_method='zetasynth' too", stacklevel=1)
+            return 0
+        if self.target is None:
+            return self.ancillas
+        if missing := [name for name in ("measure", "if_else") if name not in self.basis]:
+            raise InputError(f"ancillas need measurement and feed-forward, and the target has no {missing[0]}")
+        room = self.ancillas if self.target.num_qubits is None else self.target.num_qubits - dag.num_qubits()
+        return max(min(self.ancillas, int(room)), 0)
+
     def _couplings(self, dag: DAGCircuit) -> frozenset[tuple[int, int]] | None:
-        coupling_map = self.target.build_coupling_map() if self.target and self.is_placed(dag) else None
+        coupling_map = self.target.build_coupling_map() if self.target else None
         if coupling_map is None:
             return None
         return frozenset(pair for pair in coupling_map.get_edges() if max(pair) < dag.num_qubits())
 
-    def _rootless_qubits(self, dag: DAGCircuit) -> frozenset[int]:
+    def _rootless_qubits(self, dag: DAGCircuit, is_placed: bool) -> frozenset[int]:
         """Before layout, a qubit could land anywhere."""
         if self.target is None or not self.basis.intersection(ROOT_GATES):
             return frozenset()
         device = range(self.target.num_qubits or 0)
         lacking = [q for q in device if not any(self.target.instruction_supported(name, (q,)) for name in ROOT_GATES)]
-        return frozenset(lacking if self.is_placed(dag) or not lacking else range(dag.num_qubits()))
+        return frozenset(lacking if is_placed or not lacking else device)
