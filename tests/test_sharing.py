@@ -18,8 +18,8 @@ from qiskit.transpiler import CouplingMap, PassManager
 from simulation import assert_close, assert_same_branches, branches
 
 import zetasynth as zs
-from zetasynth.compiler import stretches
-from zetasynth.program.form import Choice, Piece
+from zetasynth.compiler import repeats, stretches
+from zetasynth.program.form import Choice, Piece, Repeat
 from zetasynth.qiskit import ZetasynthPass, clifford_target
 
 COSTLY = ("t", "tdg", "sqrt_t", "sqrt_tdg")
@@ -273,3 +273,21 @@ def test_the_command(run, tmp_path):
     assert (shared["t_depth"], off["two_qubit_count"]) == (shared["t_count"], 2)
     assert shared["cost"] < 0.6 * off["cost"]
     assert f"two-qubit gates: {shared['two_qubit_count']}" in run("compile", source, "-e", 1e-4)[1]
+
+
+@pytest.mark.parametrize("mix", [False, True])
+def test_steps_that_repeat_are_compiled_once_and_written_out(monkeypatch, mix):
+    monkeypatch.setattr(repeats, "_MIN_LENGTH", 20)
+    circuit = QuantumCircuit(3)
+    circuit.h(0)
+    for _ in range(13):
+        circuit.rzz(0.3, [0, 1], [1, 2])
+        circuit.rx(0.4, range(3))
+    result = compiled(circuit, 1e-3, mix=mix)
+    assert any(isinstance(operation, Repeat) for operation in result._plan.program.body.operations)
+    counts = result.circuit.count_ops()
+    assert (counts["t"] + counts["tdg"], "for_loop" in counts) == (result.t_count, False)
+    assert result.t_depth == result.circuit.depth(lambda instruction: instruction.name in COSTLY)
+    assert_close(circuit, result.circuit, 0.2 if mix else result.error_bound)
+    pieces = [op.spelling for op in result._written.body.operations if len(getattr(op, "qubits", ())) == 2]
+    assert (len(set(pieces)) > len(pieces) / 2) == mix

@@ -65,6 +65,8 @@ def three_groups(old: TwoQubitGates, estimate: Estimate) -> Iterator[tuple[Matri
 
 def rewrite_pairs(block: Block, estimate: Estimate, tolerance: float, rewrites: Rewrites = fewer_runs) -> Block:
     """Gives the block itself if nothing changes. Each rewrite may add the tolerance to its error."""
+    if not _may_have_stretches(block.operations, estimate):
+        return block
     rewriter = _Rewriter(block.emptied(), estimate, tolerance, rewrites)
     operations, position = block.operations, 0
     while position < len(operations):
@@ -76,6 +78,25 @@ def rewrite_pairs(block: Block, estimate: Estimate, tolerance: float, rewrites: 
             rewriter.add(operation)
             position += 1
     return rewriter.finish() if rewriter.close_all() else block
+
+
+def _may_have_stretches(operations: list[Operation], estimate: Estimate) -> bool:
+    """False if each stretch has one link, or two with one inexact turn between them, as Pauli rotations have."""
+    partners: dict[int, tuple[int, bool]] = {}  # also whether the two have had a second link
+    turns: dict[int, int] = {}
+    for operation in operations:
+        if type(operation) is Turn:
+            if not operation.angle.is_multiple(estimate.step):
+                turns[operation.qubit] = turns.get(operation.qubit, 0) + 1
+        elif type(operation) is Link:
+            _, first, second = operation
+            between = turns.pop(first, 0) + turns.pop(second, 0)
+            (other, had_second), (own, _) = partners.get(first, (-1, False)), partners.get(second, (-1, False))
+            goes_on = other == second and own == first
+            if goes_on and (had_second or between != 1):
+                return True
+            partners[first], partners[second] = (second, goes_on), (first, goes_on)
+    return False
 
 
 def _swap(first: int, second: int) -> list[Link]:

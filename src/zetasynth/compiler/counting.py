@@ -3,6 +3,7 @@
 Every branch counts, a for loop's body as often as it runs, and a while loop's body once.
 """
 
+import collections
 import math
 import operator
 from typing import NamedTuple
@@ -46,14 +47,19 @@ def _mean_counts(choice: Choice, mean: bool) -> Counts:
 
 def t_depth(block: Block) -> int:
     """The most T and √T gates on any path through a written block. Control flow holds all its wires throughout."""
-    depths: dict[object, int] = {}
+    depths: dict[object, int] = collections.defaultdict(int)
     for operation in block.operations:
-        if isinstance(operation, Spelled):
-            starts = [depths.get(qubit, 0) for qubit in operation.qubits]
-            for qubit, paths in zip(operation.qubits, operation.spelling.t_paths, strict=False):
+        if isinstance(operation, Link):
+            _, first, second = operation
+            depths[first] = depths[second] = max(depths[first], depths[second])
+        elif isinstance(operation, Spelled):
+            qubits, spelling = operation
+            if len(qubits) == 1:
+                depths[qubits[0]] += spelling.counts[0] + spelling.counts[1]
+                continue
+            starts = [depths[qubit] for qubit in qubits]
+            for qubit, paths in zip(qubits, spelling.t_paths, strict=False):
                 depths[qubit] = max([starts[position] + length for position, length in paths])
-        elif isinstance(operation, Link):
-            depths[operation.control] = depths[operation.target] = max(depths.get(q, 0) for q in operation[1:])
         elif isinstance(operation, Fence):
             wires = _wires(operation)
             end = max([depths.get(wire, 0) for wire in wires], default=0)

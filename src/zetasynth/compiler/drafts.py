@@ -16,6 +16,7 @@ from . import toffolis
 from .ands import Pool
 from .fallbacks import with_fallbacks
 from .forecast import MAX_CONTROLS, Forecast, ancillas_for, likely_cost
+from .repeats import with_repeats
 from .settings import Settings
 from .sharing import Sharer
 from .simplifying import estimate_for, has_inexact_turns, inexact_turns, lowered, simplified, spellings
@@ -40,7 +41,8 @@ class Basis:
 
     def __init__(self, program: Program, settings: Settings, own_qubits: int) -> None:
         program = lowered(program, settings)
-        self.lowered = unroll(program) if settings.mix else program
+        program = unroll(program) if settings.mix else program
+        self.lowered = with_repeats(program, estimate_for(program, settings))
         self.plain = simplified(self.lowered, settings)
         self.is_inexact = has_inexact_turns(self.plain, settings)
         self.settings, self.own_qubits = settings, own_qubits

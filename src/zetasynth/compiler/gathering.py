@@ -1,11 +1,13 @@
 """Short Cliffords that bring a group's Pauli operators onto a target qubit and a control beside it."""
 
 from collections.abc import Collection, Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from ..algebra.cliffords import QUARTER_TURNS, X, Y, Z
 from ..program.angle import QUARTER_TURN
 from ..program.form import Link, Operation, Turn
+from .ands import undone
 from .connectivity import Connectivity, Tree
 
 Factors = dict[int, int]
@@ -17,14 +19,19 @@ _MAX_ROOTS = 3
 ANYWHERE = Connectivity(None)
 
 
-class Gathering(NamedTuple):
+@dataclass(frozen=True)
+class Gathering:
     gates: list[Operation]
     target: int
     controls: tuple[int, ...]
 
-    @property
+    @cached_property
     def link_count(self) -> int:
         return sum([isinstance(gate, Link) for gate in self.gates])
+
+    @cached_property
+    def inverse(self) -> list[Operation]:
+        return undone(self.gates)
 
 
 def conjugate(factors: Factors, gates: Iterable[Operation]) -> int:

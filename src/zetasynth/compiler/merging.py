@@ -47,16 +47,17 @@ class _History:
     """The recent operators that a rotation cannot pass unless it commutes with them."""
 
     def __init__(self) -> None:
-        self.operators: dict[int, _Operator] = {}
+        self.operators: dict[int, tuple[int, int, int]] = {}
+        """Each with its support, by position."""
         self.rotations: dict[_Operator, _Rotation] = {}
         self.end = 0
 
     def push(self, operator: _Operator, rotation: _Rotation | None = None) -> None:
-        self.operators[self.end] = operator
+        self.operators[self.end] = *operator, operator[0] | operator[1]
         if rotation:
             rotation.position, self.rotations[operator] = self.end, rotation
         self.end += 1
-        old = self.operators.pop(self.end - _WINDOW, None)
+        old = self.operators.pop(self.end - _WINDOW, (0, 0, 0))[:2]
         if old in self.rotations and self.rotations[old].position == self.end - _WINDOW:
             del self.rotations[old]
 
@@ -73,8 +74,9 @@ class _History:
         rotation = self.rotations.pop((x, z), None)
         if rotation is None:
             return None
-        for position in range(rotation.position + 1, self.end):
-            if (other := self.operators.get(position)) and ((x & other[1]) ^ (z & other[0])).bit_count() & 1:
+        support = x | z
+        for other in filter(None, map(self.operators.get, range(rotation.position + 1, self.end))):
+            if support & other[2] and ((x & other[1]) ^ (z & other[0])).bit_count() & 1:
                 return None
         del self.operators[rotation.position]
         return rotation
@@ -114,7 +116,8 @@ def merge(block: Block, step: int, tolerance: float) -> Block:
                 x, z, phase = pauli
                 rotations.append(rotation := _Rotation(ZERO, phase, []))
             sign = 1 if phase == rotation.phase else -1
-            rotation.angle, slip = rotation.angle.plus(angle, sign).snapped(tolerance)
+            total = angle if rotation.angle is ZERO else rotation.angle.plus(angle, sign)
+            rotation.angle, slip = total.snapped(tolerance)
             error += slip
             if not rotation.angle.is_multiple(4):
                 rotation.members.append(_Member(position, sign, (qubit, runs[qubit])))
@@ -128,7 +131,8 @@ def merge(block: Block, step: int, tolerance: float) -> Block:
     for rotation, member in _place([rotation for rotation in rotations if rotation.members], step):
         turn = block.operations[member.position]
         assert isinstance(turn, Turn)
-        result[member.position] = Turn(turn.qubit, turn.axis, rotation.angle.times(member.sign))
+        angle = rotation.angle if member.sign > 0 else -rotation.angle
+        result[member.position] = turn if angle == turn.angle else Turn(turn.qubit, turn.axis, angle)
     operations = [operation for operation in result if operation is not None]
     return replace(block, operations=operations, double_phase=double_phase, error=error)
 

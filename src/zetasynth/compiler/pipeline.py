@@ -1,7 +1,8 @@
 """From a program to a plan, and from a plan to gates.
 
-The passes, in order: `toffolis` (with ancillas), lowering, `unrolling` (for mixtures), `simplifying`, `sharing`,
-`synthesizing`, `sampling` and `catalysis`. `drafts` runs the first five for each use of the ancillas that may pay.
+The passes, in order: `toffolis` (with ancillas), lowering, `unrolling` (for mixtures), `repeats`, `simplifying`,
+`sharing`, `synthesizing`, `sampling` and `catalysis`. `drafts` runs the first six for each use of the
+ancillas that may pay.
 """
 
 import warnings
@@ -19,6 +20,7 @@ from .catalysis import Catalyst
 from .counting import count, t_depth
 from .drafts import drafts_for
 from .forecast import least_plain_cost
+from .repeats import written_out
 from .sampling import drawn
 from .settings import Settings
 from .synthesizing import synthesized
@@ -48,6 +50,7 @@ class Plan:
     catalyst: Catalyst | None
     ancillas: int
     outcome: Register | None
+    is_mixed: bool
 
     @property
     def error(self) -> float:
@@ -55,13 +58,16 @@ class Plan:
 
     def realise(self, source: RandomBytes) -> tuple[Program, Report]:
         """A program that can be written."""
-        written, mean = drawn(self.program, source, self.outcome), count(self.program.body, mean=True)
+        # Each pass of a repeat needs a draw of its own, if there is anything to draw.
+        written = drawn(written_out(self.program) if self.is_mixed else self.program, source, self.outcome)
+        mean = count(self.program.body, mean=True)
         expected, error = mean.t + self.sqrt_t_cost * mean.sqrt_t, self.error
         if self.catalyst and mean.sqrt_t:
-            plain, written = count(written.body, mean=True), self.catalyst.replace_roots(written)
+            plain, written = count(written.body, mean=True), self.catalyst.replace_roots(written_out(written))
             other_draws = mean.t - plain.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - plain.sqrt_t)
             expected, error = count(written.body, mean=True).t + other_draws, error + self.catalyst.error
         t_count, roots, links = map(int, count(written.body))
+        written = written_out(written)
         cost, depth = cost_of(t_count, roots, self.sqrt_t_cost), t_depth(written.body)
         return written, Report(t_count, roots, cost, float(expected), error, links, depth, self.ancillas)
 
@@ -85,8 +91,8 @@ def compile_program(program: Program, settings: Settings) -> Plan:
     with Workers(options.workers, settings.executor) as workers:
 
         def planned(draft: Program, outcome: Register | None = None) -> Plan:
-            ancillas = draft.qubit_count - program.qubit_count
-            return Plan(synthesized(draft, settings, workers), options.sqrt_t_cost, catalyst, ancillas, outcome)
+            pieces, ancillas = synthesized(draft, settings, workers), draft.qubit_count - program.qubit_count
+            return Plan(pieces, options.sqrt_t_cost, catalyst, ancillas, outcome, settings.mix)
 
         plans = [planned(draft.program, draft.outcome) for draft in drafts.contenders]
         if drafts.plain and min(plan.expected_cost for plan in plans) >= least_plain_cost(drafts.plain, settings):

@@ -1,11 +1,12 @@
 """Writes a block's groups as multiplexors, each between the Cliffords that gather it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..algebra.cliffords import Z
 from ..program.control import simplified
 from ..program.form import Block, Link, Multiplexor, Operation, Run, Turn
-from .ands import Pool, compute_and, erase_and, undone
+from .ands import Pool, compute_and, erase_and
 from .closing import closed_qubits
 from .connectivity import Connectivity
 from .fallbacks import by_fallback
@@ -30,12 +31,13 @@ def placed(block: Block, grouped: list[tuple[Stretch, list[Group]]], site: Site)
     closed = closed_qubits(block, site.connectivity, site.pool, site.is_nested)
     result = block.emptied()
     inserted: dict[int, list[Operation]] = {}
+    known: dict[object, Gathering | None] = {}
     taken: set[int] = set()
     for stretch, groups in grouped:
         for place, group in scheduled(stretch, groups):
             assert place.viewpoint
             gates = Block()
-            _Placer(stretch, place.viewpoint, site, closed(place.position)).write(gates, group)
+            _Placer(stretch, place.viewpoint, site, closed(place.position), known).write(gates, group)
             inserted.setdefault(place.position, []).extend(gates.operations)
             result.shift(gates.double_phase)
             taken.update(stretch.items[index].position for index in group.members)
@@ -53,6 +55,7 @@ class _Placer(NamedTuple):
     viewpoint: Viewpoint
     site: Site
     closed: frozenset[int]
+    known: dict[object, Gathering | None]
 
     def write(self, block: Block, group: Group) -> None:
         """A group that would take more links than T gates is taken apart."""
@@ -70,7 +73,7 @@ class _Placer(NamedTuple):
             block.operations += by_fallback(Turn(gathering.target, *runs[0][0]), pool.qubits[0])
         else:
             block.operations += [Turn(gathering.target, *turn) for turn in runs[0]]
-        block.operations += undone(gathering.gates)
+        block.operations += gathering.inverse
 
     def factors(self, indices: list[int]) -> Factors:
         """Of the product of those items' operators."""
@@ -78,14 +81,20 @@ class _Placer(NamedTuple):
 
     def gathering(self, group: Group) -> Gathering | None:
         axes, controls = [self.factors([axis]) for axis in group.axes], list(map(self.factors, group.controls))
-        prices, connectivity, pool, _ = self.site
+        key = (self.closed, len(axes), *(frozenset(factors.items()) for factors in (*axes, *controls)))
+        if key not in self.known:
+            self.known[key] = self.shortest(axes, controls)
+        best, prices = self.known[key], self.site.prices
+        is_worth_it = best and (len(group.members) == 1 or 2 * best.link_count <= price_of(group, prices))
+        return best if is_worth_it else None
+
+    def shortest(self, axes: list[Factors], controls: list[Factors]) -> Gathering | None:
+        _, connectivity, pool, _ = self.site
         options = [gather(axes, controls, connectivity, self.closed)] if axes and len(controls) < 2 else []
         if pool.qubits and not (options and options[0] and options[0].link_count < _BRIDGE):
             free = gather_anywhere(axes, controls, pool.qubits[0])
-            options.append(free._replace(gates=connectivity.bridged(free.gates, pool.qubits[0])))
-        best = min(filter(None, options), key=lambda option: option.link_count, default=None)
-        is_worth_it = best and (len(group.members) == 1 or 2 * best.link_count <= price_of(group, prices))
-        return best if is_worth_it else None
+            options.append(replace(free, gates=connectivity.bridged(free.gates, pool.qubits[0])))
+        return min(filter(None, options), key=lambda option: option.link_count, default=None)
 
     def runs(self, group: Group, gathering: Gathering) -> list[Run]:
         turns = []  # axis, angle, and the bit set of the controls that reverse it
@@ -93,8 +102,8 @@ class _Placer(NamedTuple):
             item, factors = self.stretch.items[index], self.factors([index])
             assert item.turn
             sign = self.viewpoint.sign(item.pauli, factors) * conjugate(factors, gathering.gates)
-            for ancilla in self.site.pool.qubits[:1]:  # it is clean, and a bridge may leave its Z in an operator
-                assert factors.pop(ancilla, Z) == Z
+            if (bridge := self.site.pool.qubits[:1]) and factors.get(bridge[0]) == Z:
+                del factors[bridge[0]]  # it is clean
             axis = factors.pop(gathering.target) if group.axes else Z
             reversing = sum(1 << k for k, control in enumerate(gathering.controls) if factors.get(control) == Z)
             assert len(factors) == reversing.bit_count(), "a member has not been gathered"

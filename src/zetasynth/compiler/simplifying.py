@@ -3,7 +3,17 @@
 import math
 from collections.abc import Callable
 
-from ..program.form import Block, ControlledPhase, ControlledRun, Multiplexor, Program, Turn, map_blocks, runs_of
+from ..program.form import (
+    Block,
+    ControlledPhase,
+    ControlledRun,
+    ControlledX,
+    Multiplexor,
+    Program,
+    Turn,
+    map_blocks,
+    runs_of,
+)
 from ..program.lowering import lower
 from ..program.prices import Estimate
 from .cartan import fewer_turns, rewrite_pairs, three_groups
@@ -14,8 +24,10 @@ from .snapping import snap
 from .words import recognise_words
 
 _Rewrite = Callable[[Block, Estimate, float], Block]
+_SEVERAL_TURNS = (ControlledPhase, ControlledRun, ControlledX, Multiplexor)
 
 _ROUNDING_SHARE = 0.02  # of epsilon, for each pass that makes nearly exact angles exact
+_SHORT = 1000  # operations; longer circuits for one gate are compared without merging
 _SNAPS = 2  # merging what one round makes exact can bring more angles near
 _NORMAL_ROUNDS = 3  # a stretch that vanishes lets its neighbours join
 
@@ -33,9 +45,12 @@ def lowered(program: Program, settings: Settings) -> Program:
 
     def price(block: Block) -> float:
         # In a circuit that is otherwise exact, epsilon may be too small for a rounded decomposition.
-        return math.inf if block.error > tolerance else estimate.total(merge(block, estimate.step, 0).operations)
+        if block.error > 2 * tolerance:
+            return math.inf
+        return estimate.total((merge(block, estimate.step, 0) if len(block.operations) < _SHORT else block).operations)
 
-    return lower(program, price)
+    has_while_loop = any(repeats == math.inf for _, repeats in program.body.nested())
+    return lower(program, price, 0 if has_while_loop else tolerance)
 
 
 def simplified(program: Program, settings: Settings, rewrite: _Rewrite | None = None) -> Program:
@@ -144,6 +159,6 @@ def inexact_turns(program: Program, step: int) -> float:
     for block, repeats in program.body.nested():
         if repeats < math.inf:
             turns = sum([not op.angle.is_multiple(step) for op in block.operations if isinstance(op, Turn)])
-            controlled = sum([isinstance(op, ControlledPhase | ControlledRun | Multiplexor) for op in block.operations])
+            controlled = sum([isinstance(op, _SEVERAL_TURNS) for op in block.operations])
             count += repeats * (turns + 3 * controlled)
     return max(count, 1)

@@ -3,7 +3,7 @@
 An operation belongs to some of three stages:
 
     read       turns, links, Clifford and controlled gates, and fences
-    lowered    turns, links and fences; the compiler's own passes add multiplexors, rotations, gadgets and pieces
+    lowered    turns, links and fences; the compiler's own passes add multiplexors, rotations, repeats, gadgets, pieces
     written    `Spelled`, links and fences
 """
 
@@ -234,6 +234,17 @@ class Box(Flow):
 
 
 @dataclass(frozen=True, slots=True)
+class Repeat(Flow):
+    """One body that stands several times in a row. Unlike a loop, it is written out."""
+
+    count: int
+
+    @property
+    def passes(self) -> float:
+        return self.count
+
+
+@dataclass(frozen=True, slots=True)
 class Gadget(Flow):
     """One body that uses ancillas. Passes keep it whole, and the last writes it out."""
 
@@ -379,7 +390,7 @@ def map_blocks(program: Program, change: Callable[[Block, float], Block]) -> Pro
 
 def jumps_out(operation: Operation) -> bool:
     """Whether it can break or continue the loop around it."""
-    if isinstance(operation, Branch | Switch | Box):
+    if isinstance(operation, Branch | Switch | Box | Repeat):
         return any(jumps_out(inner) for body in operation.bodies for inner in body.operations)
     return isinstance(operation, Jump)
 

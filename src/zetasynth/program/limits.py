@@ -2,8 +2,8 @@
 
 from ..errors import InputError
 
-MAX_GATES = 1_000_000
-MAX_OPERATIONS = 6 * MAX_GATES
+MAX_GATES = 10_000_000
+MAX_OPERATIONS = 3 * MAX_GATES
 """A gate is several operations of the form."""
 MAX_QUBITS = 20_000
 MAX_BITS = 200_000

@@ -7,9 +7,8 @@ from .angle import Angle
 from .form import (
     Block,
     CliffordGate,
+    Controlled,
     ControlledPhase,
-    ControlledRun,
-    ControlledX,
     Flow,
     Measure,
     Program,
@@ -22,20 +21,21 @@ from .limits import MAX_OPERATIONS, too_many_gates
 from .multicontrol import Multicontrol, Price
 from .prices import ROUGH
 
-_Controlled = ControlledX | ControlledRun | ControlledPhase
+_REMEMBERED = 50_000  # circuits; equal gates then share their operations
 
 
-def lower(program: Program, price: Price | None = None) -> Program:
-    """The price chooses among the circuits for a gate with controls."""
-    lowering = _Lowering(program.qubit_count, price or (lambda block: ROUGH.total(block.operations)))
+def lower(program: Program, price: Price | None = None, tolerance: float = 0) -> Program:
+    """The price chooses among the circuits for a gate with controls. Each may err by the tolerance."""
+    lowering = _Lowering(program.qubit_count, price or (lambda block: ROUGH.total(block.operations)), tolerance)
     return replace(program, body=lowering.block(program.body))
 
 
 class _Lowering:
-    def __init__(self, qubit_count: int, price: Price) -> None:
-        self.qubit_count, self.multicontrol = qubit_count, Multicontrol(price)
+    def __init__(self, qubit_count: int, price: Price, tolerance: float) -> None:
+        self.qubit_count, self.multicontrol = qubit_count, Multicontrol(price, tolerance)
         self.cliffords: dict[CliffordGate, tuple[list[Turn], int]] = {}
         self.circuits: dict[tuple[object, ...], Block] = {}
+        self.placed: dict[Controlled, Block] = {}
         self.measured: set[int] = set()
         self.size = 0
 
@@ -47,7 +47,7 @@ class _Lowering:
                 turns, double_phase = self.cliffords.get(operation) or self.clifford(operation)
                 operations += turns
                 eighths += double_phase
-            elif isinstance(operation, _Controlled):
+            elif isinstance(operation, Controlled):
                 self.controlled(result, operation)
             elif isinstance(operation, Flow):
                 operations.append(with_bodies(operation, self.block))
@@ -63,16 +63,26 @@ class _Lowering:
         self.cliffords[gate] = [Turn(gate.qubit, *turn) for turn in run], int(double_phase.eighths)
         return self.cliffords[gate]
 
-    def controlled(self, block: Block, gate: _Controlled) -> None:
+    def controlled(self, block: Block, gate: Controlled) -> None:
+        circuit = self.placed.get(gate) or self.placed_circuit(gate)
+        self.size += len(circuit.operations)
+        if self.size > MAX_OPERATIONS:
+            raise too_many_gates()
+        block.extend(circuit)
+
+    def placed_circuit(self, gate: Controlled) -> Block:
         qubits = qubits_of(gate)
         idle = self.idle_qubits(qubits) if len(qubits) > 3 else []
         action = gate.angle if isinstance(gate, ControlledPhase) else getattr(gate, "run", None)
         if (key := (type(gate), len(qubits), len(idle), action)) not in self.circuits:
             self.circuits[key] = self.multicontrol.circuit(gate, len(idle))[0]
-        self.size += len(self.circuits[key].operations)
-        if self.size > MAX_OPERATIONS:
-            raise too_many_gates()
-        block.extend(self.circuits[key], [*qubits, *idle])
+        circuit = Block()
+        circuit.extend(self.circuits[key], [*qubits, *idle])
+        if not idle:  # what is idle changes
+            self.placed[gate] = circuit
+        if len(self.placed) > _REMEMBERED:
+            self.placed, self.circuits = {}, {}
+        return circuit
 
     def idle_qubits(self, busy: tuple[int, ...]) -> list[int]:
         """As many as can help. Measured qubits come last, since their part in the circuit may be over."""

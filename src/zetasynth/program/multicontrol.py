@@ -4,6 +4,7 @@ Each circuit is on positions: the controls, the target, then the idle qubits. Wh
 cheapest at the compiler's prices is taken.
 """
 
+import math
 from collections.abc import Callable, Iterator
 
 from ..algebra.cliffords import X, Y, Z
@@ -22,8 +23,9 @@ _OPERATIONS_PER_CONTROL = 60  # roughly, for a controlled X
 
 
 class Multicontrol:
-    def __init__(self, price: Price) -> None:
-        self.price = price
+    def __init__(self, price: Price, tolerance: float) -> None:
+        """A circuit may leave out a phase below the tolerance, and charges it."""
+        self.price, self.tolerance = price, tolerance
         self._flips: dict[tuple[int, int], Block] = {}
 
     def flip(self, controls: int, idle: int) -> Block:
@@ -57,7 +59,7 @@ class Multicontrol:
         elif idle:
             yield self._expanded(borrowed.controlled_x(controls, idle))
         else:
-            if _is_short_enough(controls):
+            if self._is_short_enough(controls):
                 yield from (_between_h(block, controls) for block in self._phase_circuits(controls, 0, HALF_TURN))
             if controls >= _MIN_LINEAR_CONTROLS:
                 if 10 * controls * _OPERATIONS_PER_CONTROL > MAX_OPERATIONS:
@@ -68,14 +70,18 @@ class Multicontrol:
         if controls < _MAX_POLYNOMIAL_QUBITS:
             yield _polynomial(controls, angle)
         if controls > 1:
-            if not _is_short_enough(controls):
+            if not self._is_short_enough(controls):
                 raise too_many_gates()
             # A controlled z rotation leaves half the phase on the controls, and its target is then idle.
             block = Block()
             for remaining in range(controls, 0, -1):
                 block.extend(self.run(remaining, idle + controls - remaining, ((Z, angle),)))
                 angle = angle.half()
-            phase_gate(block, [0], angle)
+                if (left := abs(angle.radians()) * (1 + 1e-9)) < self.tolerance:
+                    block.charge(left)
+                    break
+            else:
+                phase_gate(block, [0], angle)
             yield block
 
     def _run_circuits(self, controls: int, idle: int, run: Run) -> Iterator[Block]:
@@ -137,6 +143,11 @@ class Multicontrol:
         flip = self.flip(controls, idle)
         return flip if third == X else _conjugated(flip, ((Z, Angle(-4)),), controls)
 
+    def _is_short_enough(self, controls: int) -> bool:
+        """For one controlled rotation on each smaller number of controls, until its angle is negligible."""
+        levels = min(controls, 2 - math.log2(self.tolerance)) if self.tolerance else controls
+        return 4 * levels * controls * _OPERATIONS_PER_CONTROL < MAX_OPERATIONS
+
     def _expanded(self, block: Block) -> Block:
         """A borrowed circuit, with turns and links only."""
         result = block.emptied()
@@ -159,11 +170,6 @@ class Multicontrol:
         return self.flip(controls, idle) if isinstance(gate, ControlledX) else self.run(
             controls, idle, gate.run
         ), qubits
-
-
-def _is_short_enough(controls: int) -> bool:
-    """For one controlled rotation on each smaller number of controls."""
-    return controls * controls * _OPERATIONS_PER_CONTROL < MAX_OPERATIONS
 
 
 def _other_axis(axis: int) -> int:

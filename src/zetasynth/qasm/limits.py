@@ -2,7 +2,7 @@
 
 from ..errors import InputError
 
-MAX_BYTES = 64 << 20
+MAX_BYTES = 256 << 20
 """Of a file and all that it includes."""
 MAX_INCLUDES = 100
 MAX_BLOCK_NESTING = 50
