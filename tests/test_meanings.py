@@ -226,3 +226,51 @@ def test_a_gate_with_a_matrix_means_that_matrix_unless_its_definition_is_another
     assert_lowers_to(holding(Approximated(1e-5)), largest_error=1e-13)
     with pytest.raises(zs.InputError, match="away from its matrix"):
         compiled(holding(Approximated(0.1)))
+
+
+def changed_after_control():
+    gate = library.RZGate(0.3).control(2, annotated=False)
+    gate.params = [0.9]
+    return gate
+
+
+def named_like_x():
+    inner = QuantumCircuit(1, name="x")
+    inner.rx(0.3, 0)
+    return inner.to_gate().control(2, annotated=False)
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        library.C3XGate(),
+        library.C3XGate().control(1, annotated=False),
+        library.GlobalPhaseGate(0.3).control(2, annotated=False),
+        changed_after_control(),
+        named_like_x(),
+    ],
+)
+def test_a_controlled_gate_is_what_qiskit_makes_of_it(gate):
+    assert_lowers_to(holding(gate))
+
+
+def test_one_controlled_gate_serves_many_targets():
+    circuit = holding(library.MCMTGate(library.YGate(), 3, 3))
+    result = compiled(circuit)
+    assert result.t_count <= 16
+    assert_close(circuit, result.circuit, 0)
+
+
+def test_neighbouring_controlled_gates_cancel_and_merge():
+    circuit = QuantumCircuit(4)
+    circuit.mcp(0.3, [0, 1], 2)
+    circuit.mcp(-0.3, [2, 1], 0)
+    for state in (1, 2, 4, 7):
+        circuit.mcx([0, 1, 2], 3, ctrl_state=state)
+    assert compiled(circuit).t_count == 0
+    circuit = QuantumCircuit(4)
+    for state in range(8):
+        circuit.append(library.RYGate(0.1 * state**2 + 0.1).control(3, ctrl_state=state, annotated=True), range(4))
+    result = compiled(circuit)
+    assert result.t_count < 4 * 56
+    assert_close(circuit, result.circuit, result.error_bound)

@@ -2,29 +2,41 @@
 
 import bisect
 import math
-from collections.abc import Callable
-from functools import cache
+from dataclasses import dataclass, field
 
 from ..program.form import Block, Fence, Flow, Gadget, Measure, Operation, qubits_of
 from .ands import Pool
-from .connectivity import Connectivity
 
 
-def closed_qubits(
-    block: Block, connectivity: Connectivity, pool: Pool, is_nested: bool
-) -> Callable[[int], frozenset[int]]:
-    """At a position of the block: the clean ancillas, and the qubits that are past their last measurement."""
-    # A body cannot tell whether a qubit that it does not use has had its last measurement.
-    ends: dict[int, float] = dict.fromkeys(connectivity.neighbours if is_nested else (), -1)
-    for position, operation in enumerate(block.operations):
-        if isinstance(operation, Gadget) or not isinstance(operation, Fence):
-            for qubit in qubits_of(operation):
-                ends[qubit] = math.inf
-        else:
-            ends |= dict.fromkeys(_measured(operation), position)
-    order = sorted((end, qubit) for qubit, end in ends.items() if end < math.inf)
-    first = cache(lambda count: frozenset([*pool.qubits, *(qubit for _, qubit in order[:count])]))
-    return lambda position: first(bisect.bisect(order, (position, -1)))
+@dataclass(frozen=True)
+class Closed:
+    """At one point of a block: the clean ancillas, and the qubits that are past their last measurement."""
+
+    since: int
+    """The position of the latest such measurement. Points with the same one have the same qubits closed."""
+    ends: dict[int, float] = field(compare=False)
+    default: float = field(compare=False)
+
+    def __contains__(self, qubit: object) -> bool:
+        return isinstance(qubit, int) and self.ends.get(qubit, self.default) <= self.since
+
+
+class Closings:
+    def __init__(self, block: Block, pool: Pool, is_nested: bool) -> None:
+        # A body cannot tell whether a qubit that it does not use has had its last measurement.
+        self.default = -1 if is_nested else math.inf
+        self.ends: dict[int, float] = {}
+        for position, operation in enumerate(block.operations):
+            if isinstance(operation, Gadget) or not isinstance(operation, Fence):
+                for qubit in qubits_of(operation):
+                    self.ends[qubit] = math.inf
+            else:
+                self.ends |= dict.fromkeys(_measured(operation), position)
+        self.ends |= dict.fromkeys(pool.qubits, -1)
+        self.positions = sorted({-1, *(int(end) for end in self.ends.values() if end < math.inf)})
+
+    def at(self, position: int) -> Closed:
+        return Closed(self.positions[bisect.bisect_left(self.positions, position) - 1], self.ends, self.default)
 
 
 def _measured(operation: Operation) -> list[int]:

@@ -1,6 +1,6 @@
 """Between which qubits two-qubit gates may be added, and trees that join qubits along those links."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Container, Iterable
 
 from ..program.form import Link, Operation
 from .ands import through
@@ -33,7 +33,7 @@ class Connectivity:
             result += through(gate, ancilla) if isinstance(gate, Link) and not self.are_linked(*gate[1:]) else [gate]
         return result
 
-    def tree(self, root: int, qubits: Collection[int], avoided: Collection[int]) -> Tree | None:
+    def tree(self, root: int, qubits: Collection[int], avoided: Container[int]) -> Tree | None:
         """Joins the qubits to the root, each by a shortest path to what is joined so far. None if that fails."""
         if self.is_complete:
             return [(qubit, root) for qubit in sorted(qubits) if qubit != root]
@@ -47,7 +47,7 @@ class Connectivity:
             missing.discard(path[-1])
         return tree[::-1]
 
-    def path(self, starts: Iterable[int], ends: Collection[int], avoided: Collection[int]) -> list[int] | None:
+    def path(self, starts: Iterable[int], ends: Collection[int], avoided: Container[int]) -> list[int] | None:
         """A shortest one, of at least one link, from any start to any end."""
         paths = {start: [start] for start in starts}
         for qubit in (queue := list(paths)):

@@ -1,6 +1,6 @@
 """Short Cliffords that bring a group's Pauli operators onto a target qubit and a control beside it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,7 +53,7 @@ def conjugate(factors: Factors, gates: Iterable[Operation]) -> int:
 
 
 def gather(
-    axes: list[Factors], controls: list[Factors], connectivity: Connectivity, closed: Collection[int]
+    axes: list[Factors], controls: list[Factors], connectivity: Connectivity, closed: Container[int]
 ) -> Gathering | None:
     """`axes` are one operator or two that anticommute, and at most one control commutes with them.
 
@@ -109,11 +109,15 @@ def diagonalise(operators: list[Factors], ancillas: Iterable[int]) -> tuple[list
 
 class _Gatherer:
     def __init__(
-        self, axes: list[Factors], controls: list[Factors], connectivity: Connectivity, closed: Collection[int]
+        self, axes: list[Factors], controls: list[Factors], connectivity: Connectivity, closed: Container[int]
     ) -> None:
         self.axes, self.controls = list(map(dict, axes)), list(map(dict, controls))
-        self.connectivity, self.avoided = connectivity, set(closed)
+        self.connectivity, self.closed, self.avoided = connectivity, closed, set[int]()
         self.gates: list[Operation] = []
+
+    def __contains__(self, qubit: object) -> bool:
+        """Whether paths must avoid it."""
+        return qubit in self.avoided or qubit in self.closed
 
     def run(self, root: int) -> Gathering | None:
         target = root
@@ -122,7 +126,7 @@ class _Gatherer:
                 return None
             # The target is next to the control, on the way to the axes.
             shared = [q for q in self.axes[0] if q != root and all(q in factors for factors in self.axes)]
-            if not (path := self.connectivity.path([root], shared, self.avoided)):
+            if not (path := self.connectivity.path([root], shared, self)):
                 return None
             target = path[1]
         return Gathering(self.gates, target, (root,) * len(self.controls)) if self.collect_axes(target) else None
@@ -144,7 +148,7 @@ class _Gatherer:
         return all(self.collect(second, target) for second in others)
 
     def collect(self, factors: Factors, root: int) -> bool:
-        tree: Tree | None = self.connectivity.tree(root, factors.keys() - self.avoided, self.avoided)
+        tree: Tree | None = self.connectivity.tree(root, factors.keys() - self.avoided, self)
         for child, parent in tree or ():
             if parent not in factors:
                 self.turn(factors, child, X)

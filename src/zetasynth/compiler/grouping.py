@@ -41,6 +41,8 @@ def groups_of(
     stretch: Stretch, prices: Prices, neighbours: list[list[int]], has_bridge: bool, searches: list[Search]
 ) -> list[Group]:
     """In an order in which they can run. A wide search is not always the better one, so several may be tried."""
+    if stretch.inexact.bit_count() == len(stretch.items) == 1:
+        return [Group([0], [0], [])]
     hashes = {key: _hash(key) for key in stretch.with_key}
     items = []
     for item, anticommuting, waits_for in zip(stretch.items, stretch.anticommuting, stretch.waits_for, strict=True):

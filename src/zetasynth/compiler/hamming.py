@@ -12,7 +12,7 @@ from ..algebra.cliffords import X, Z
 from ..program.angle import HALF_TURN, Angle
 from ..program.form import Block, Gadget, Link, Operation, Turn
 from .ands import AND_COST, Pool, compute_and, erase_and, undone
-from .closing import closed_qubits
+from .closing import Closed, Closings
 from .connectivity import Connectivity
 from .gathering import Factors, conjugate, diagonalise, gather
 from .scheduling import awaited_by
@@ -44,12 +44,12 @@ def largest_class(stretch: Stretch) -> int:
 def with_weights(block: Block, stretches: list[Stretch], terms: Terms) -> Block:
     """Gives the block itself if no batch pays."""
     inserted: dict[int, list[Operation]] = {}
-    taken, closed = set[int](), closed_qubits(block, terms.connectivity, terms.pool, is_nested=True)
+    taken, closings = set[int](), Closings(block, terms.pool, is_nested=True)
     for stretch in stretches:
         for place, awaited, batch in _batches(stretch, terms):
             assert place.viewpoint
             others = [stretch.items[index] for index in members(awaited)]
-            gates = [g for item in others for g in _alone(item, place.viewpoint, terms, closed(place.position))]
+            gates = [g for item in others for g in _alone(item, place.viewpoint, terms, closings.at(place.position))]
             inserted[place.position] = [*gates, _gadget([stretch.items[i] for i in batch], place.viewpoint, terms)]
             taken.update(stretch.items[index].position for index in (*members(awaited), *batch))
     operations: list[Operation] = []
@@ -133,7 +133,7 @@ def _are_dependent(paulis: list[tuple[int, int, int]]) -> Iterator[bool]:
         basis += [(x, z)] if x | z else []
 
 
-def _alone(item: Item, viewpoint: Viewpoint, terms: Terms, closed: frozenset[int]) -> list[Operation]:
+def _alone(item: Item, viewpoint: Viewpoint, terms: Terms, closed: Closed) -> list[Operation]:
     assert item.turn
     factors = viewpoint.factors(item.pauli[:2])
     gathering = gather([factors], [], terms.connectivity, closed)

@@ -7,7 +7,7 @@ from ..algebra.cliffords import Z
 from ..program.control import simplified
 from ..program.form import Block, Link, Multiplexor, Operation, Run, Turn
 from .ands import Pool, compute_and, erase_and
-from .closing import closed_qubits
+from .closing import Closed, Closings
 from .connectivity import Connectivity
 from .fallbacks import by_fallback
 from .gathering import Factors, Gathering, conjugate, gather, gather_anywhere
@@ -28,7 +28,7 @@ class Site(NamedTuple):
 
 
 def placed(block: Block, grouped: list[tuple[Stretch, list[Group]]], site: Site) -> Block:
-    closed = closed_qubits(block, site.connectivity, site.pool, site.is_nested)
+    closings = Closings(block, site.pool, site.is_nested)
     result = block.emptied()
     inserted: dict[int, list[Operation]] = {}
     known: dict[object, Gathering | None] = {}
@@ -37,7 +37,7 @@ def placed(block: Block, grouped: list[tuple[Stretch, list[Group]]], site: Site)
         for place, group in scheduled(stretch, groups):
             assert place.viewpoint
             gates = Block()
-            _Placer(stretch, place.viewpoint, site, closed(place.position), known).write(gates, group)
+            _Placer(stretch, place.viewpoint, site, closings.at(place.position), known).write(gates, group)
             inserted.setdefault(place.position, []).extend(gates.operations)
             result.shift(gates.double_phase)
             taken.update(stretch.items[index].position for index in group.members)
@@ -54,7 +54,7 @@ class _Placer(NamedTuple):
     stretch: Stretch
     viewpoint: Viewpoint
     site: Site
-    closed: frozenset[int]
+    closed: Closed
     known: dict[object, Gathering | None]
 
     def write(self, block: Block, group: Group) -> None:

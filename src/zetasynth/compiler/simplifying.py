@@ -1,8 +1,10 @@
 """Lowers a program and makes it as cheap as it can be made before anything is synthesized."""
 
+import contextlib
 import math
 from collections.abc import Callable
 
+from ..errors import InputError
 from ..program.form import (
     Block,
     ControlledPhase,
@@ -12,9 +14,11 @@ from ..program.form import (
     Program,
     Turn,
     map_blocks,
+    qubits_of,
     runs_of,
 )
-from ..program.lowering import lower
+from ..program.lowering import lower, wide_gates
+from ..program.multicontrol import MAX_POLYNOMIAL_QUBITS
 from ..program.prices import Estimate
 from .cartan import fewer_turns, rewrite_pairs, three_groups
 from .merging import merge
@@ -49,8 +53,20 @@ def lowered(program: Program, settings: Settings) -> Program:
             return math.inf
         return estimate.total((merge(block, estimate.step, 0) if len(block.operations) < _SHORT else block).operations)
 
+    def merged_cost(option: Program) -> float:
+        blocks = ((block, repeats) for block, repeats in option.body.nested())
+        return sum(
+            repeats * estimate.total(merge(block, estimate.step, tolerance).operations) for block, repeats in blocks
+        )
+
     has_while_loop = any(repeats == math.inf for _, repeats in program.body.nested())
-    return lower(program, price, 0 if has_while_loop else tolerance)
+    options = [lower(program, price, 0 if has_while_loop else tolerance)]
+    gates = (gate for block, _ in program.body.nested() for gate in wide_gates(block))
+    sizes = [len(qubits_of(gate)) for gate in gates if not (isinstance(gate, ControlledX) and len(gate.controls) == 2)]
+    if sum(size <= MAX_POLYNOMIAL_QUBITS for size in sizes) > 1 and not has_while_loop:
+        with contextlib.suppress(InputError):  # that form is longer, and may be past the limit
+            options.append(lower(program, price, tolerance, by_parities=True))
+    return min(options, key=merged_cost) if len(options) > 1 else options[0]
 
 
 def simplified(program: Program, settings: Settings, rewrite: _Rewrite | None = None) -> Program:

@@ -129,6 +129,8 @@ class Stretch:
                 if index >= 2 * _MAX_ITEMS:  # within one very long run
                     self.end = position + 1
                     break
+            elif not self.items and not isinstance(operation, Fence):
+                continue  # the frame starts at the first item, which keeps the operators short
             elif isinstance(operation, Turn):
                 frame.turn(operation.qubit, operation.axis, operation.angle.eighths // 4)
                 viewpoint = None

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..errors import require
 from .angle import Angle
 from .form import Block
-from .gates import GATES
+from .gates import GATES, QISKIT_NAMES
 from .numeric import Matrix
 
 
@@ -48,7 +48,7 @@ def clifford_circuit(matrix: Matrix) -> Block | None:
 def controlled_x(controls: int, idle: int) -> Block:
     """On the controls, then the target, then some of that many idle qubits, which may be in any state.
 
-    With enough of them it takes 8k - 8 T gates for k controls (Maslov), with one 16k - 26 (Khattar and Gidney),
+    With enough of them it takes 8k - 8 T gates for k controls (Maslov), with one or two 16k - 26 (Khattar and Gidney),
     and with none a linear number of rotations (Huang and Palsberg).
     """
     require("qiskit", "qiskit")
@@ -56,6 +56,8 @@ def controlled_x(controls: int, idle: int) -> Block:
 
     if idle >= idle_qubits_wanted(controls):
         return _block(synthesis.synth_mcx_n_dirty_m15(controls))
+    if idle > 1:
+        return _block(synthesis.synth_mcx_2_dirty_kg24(controls))
     return _block(synthesis.synth_mcx_1_dirty_kg24(controls) if idle else synthesis.synth_mcx_noaux_hp24(controls))
 
 
@@ -77,7 +79,8 @@ def _block(circuit: Any) -> Block:
     for instruction in circuit.data:
         qubits = [positions[qubit] for qubit in instruction.qubits]
         if instruction.is_standard_gate():
-            GATES[instruction.name].apply(block, [Angle.of(float(value)) for value in instruction.params], qubits)
+            gate = GATES[QISKIT_NAMES.get(instruction.name, instruction.name)]
+            gate.apply(block, [Angle.of(float(value)) for value in instruction.params], qubits)
         else:
             block.extend(_block(instruction.operation.definition), qubits)
     return block

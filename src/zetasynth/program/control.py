@@ -28,7 +28,7 @@ _REACH = 64  # how many gates back on a qubit an inverse is sought
 
 
 def inverse(block: Block) -> Block:
-    operations = [_inverse(operation) for operation in reversed(block.operations)]
+    operations = [inverse_of(operation) for operation in reversed(block.operations)]
     return replace(block, operations=operations, double_phase=-block.double_phase)
 
 
@@ -62,7 +62,7 @@ def simplified(run: Run) -> Run:
     return tuple(turns)
 
 
-def _inverse(operation: Operation) -> Operation:
+def inverse_of(operation: Operation) -> Operation:
     if isinstance(operation, Turn):
         return Turn(operation.qubit, operation.axis, -operation.angle)
     if isinstance(operation, CliffordGate):
@@ -82,7 +82,7 @@ def _cancelling(operations: list[Operation]) -> set[int]:
     for index, operation in enumerate(operations):
         if isinstance(operation, Barrier):
             continue
-        own, wanted = [stacks.setdefault(qubit, []) for qubit in qubits_of(operation)], _inverse(operation)
+        own, wanted = [stacks.setdefault(qubit, []) for qubit in qubits_of(operation)], inverse_of(operation)
         recent = (i for i in reversed(own[0][-_REACH:]) if i not in closed)
         partner = next((i for i in recent if operations[i] == wanted), None)
         for stack in own:
@@ -102,6 +102,7 @@ class _Controlling:
     def __init__(self, result: Block, controls: tuple[int, ...], double_phase: Angle) -> None:
         self.result, self.controls, self.double_phase = result, controls, double_phase
         self.last_reflection: tuple[int, int] | None = None  # the position of its controlled Z, and its target
+        self.reflections: dict[int, Run] = {}  # waiting, each as the frame that takes z to its axis
 
     def add(self, operations: list[Operation]) -> None:
         turns: list[Operation] = []
@@ -116,7 +117,9 @@ class _Controlling:
         for item in with_runs(turns):
             if isinstance(item, PlacedRun):
                 self._add_run(item.qubit, simplified(item.run))
-            elif isinstance(item, Link) and item.name == "cx":
+                continue
+            self._reflect()
+            if isinstance(item, Link) and item.name == "cx":
                 controlled_x(self.result, (*controls, item.control), item.target)
             elif isinstance(item, Link):
                 emit(ControlledPhase((*controls, item.control, item.target), HALF_TURN))
@@ -127,6 +130,7 @@ class _Controlling:
             else:
                 assert isinstance(item, Barrier)
                 emit(item)
+        self._reflect()
 
     def finish(self) -> None:
         phase = self.double_phase.half()
@@ -147,9 +151,17 @@ class _Controlling:
         if angle != HALF_TURN or error:
             operations.append(ControlledRun(self.controls, qubit, run))
             return
-        # The run is -i times a reflection, which takes one controlled Pauli instead of two.
-        operations += [Turn(qubit, *turn) for turn in numeric.inverse_run(frame)]
-        self.last_reflection = len(operations), qubit
-        operations.append(ControlledPhase((*self.controls, qubit), HALF_TURN))
-        operations += [Turn(qubit, *turn) for turn in frame]
+        self.reflections[qubit] = frame  # the run is -i times that of z
         self.double_phase = self.double_phase.plus(-HALF_TURN)
+
+    def _reflect(self) -> None:
+        """Reflections on any number of qubits take one controlled Z between them, where other runs take two each."""
+        if not self.reflections:
+            return
+        (target, *others), operations = self.reflections, self.result.operations
+        frames = [Turn(qubit, *turn) for qubit, frame in self.reflections.items() for turn in frame]
+        gather = [*map(inverse_of, reversed(frames)), *(Link("cx", other, target) for other in others)]
+        operations += gather
+        self.last_reflection = len(operations), target
+        operations += [ControlledPhase((*self.controls, target), HALF_TURN), *map(inverse_of, reversed(gather))]
+        self.reflections = {}

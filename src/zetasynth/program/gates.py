@@ -31,6 +31,10 @@ CLIFFORD_TURNS: dict[str, tuple[tuple[tuple[int, Angle], ...], Angle]] = {
 """Each `CliffordGate` as a run, and twice its phase."""
 
 
+QISKIT_NAMES = {"mcx": "c3x"}
+"""Where one of Qiskit's standard gates has a name that is not the table's."""
+
+
 class Gate(NamedTuple):
     angle_count: int
     qubit_count: int

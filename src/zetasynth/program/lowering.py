@@ -1,6 +1,7 @@
 """From any program to one of turns, links and fences."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 
 from .angle import Angle
@@ -16,6 +17,7 @@ from .form import (
     qubits_of,
     with_bodies,
 )
+from .fusing import fused
 from .gates import CLIFFORD_TURNS
 from .limits import MAX_OPERATIONS, too_many_gates
 from .multicontrol import Multicontrol, Price
@@ -24,15 +26,22 @@ from .prices import ROUGH
 _REMEMBERED = 50_000  # circuits; equal gates then share their operations
 
 
-def lower(program: Program, price: Price | None = None, tolerance: float = 0) -> Program:
+def lower(program: Program, price: Price | None = None, tolerance: float = 0, *, by_parities: bool = False) -> Program:
     """The price chooses among the circuits for a gate with controls. Each may err by the tolerance."""
-    lowering = _Lowering(program.qubit_count, price or (lambda block: ROUGH.total(block.operations)), tolerance)
+    multicontrol = Multicontrol(price or (lambda block: ROUGH.total(block.operations)), tolerance, by_parities)
+    lowering = _Lowering(program.qubit_count, multicontrol)
     return replace(program, body=lowering.block(program.body))
 
 
+def wide_gates(block: Block) -> Iterator[Controlled]:
+    """Those with at least two controls."""
+    gates = (operation for operation in block.operations if isinstance(operation, Controlled))
+    return (gate for gate in gates if len(qubits_of(gate)) > 2)
+
+
 class _Lowering:
-    def __init__(self, qubit_count: int, price: Price, tolerance: float) -> None:
-        self.qubit_count, self.multicontrol = qubit_count, Multicontrol(price, tolerance)
+    def __init__(self, qubit_count: int, multicontrol: Multicontrol) -> None:
+        self.qubit_count, self.multicontrol = qubit_count, multicontrol
         self.cliffords: dict[CliffordGate, tuple[list[Turn], int]] = {}
         self.circuits: dict[tuple[object, ...], Block] = {}
         self.placed: dict[Controlled, Block] = {}
@@ -42,7 +51,7 @@ class _Lowering:
     def block(self, block: Block) -> Block:
         result, eighths = block.emptied(), 0
         operations = result.operations
-        for operation in block.operations:
+        for operation in fused(block.operations) if any(wide_gates(block)) else block.operations:
             if isinstance(operation, CliffordGate):
                 turns, double_phase = self.cliffords.get(operation) or self.clifford(operation)
                 operations += turns

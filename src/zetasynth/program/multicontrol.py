@@ -17,21 +17,24 @@ from .limits import MAX_OPERATIONS, too_many_gates
 
 Price = Callable[[Block], float]
 
-_MAX_POLYNOMIAL_QUBITS = 5  # 2**n rotations soon lose to the others
+MAX_POLYNOMIAL_QUBITS = 6  # 2**n rotations soon lose to the others
 _MIN_LINEAR_CONTROLS = 24  # below this, Huang and Palsberg's many rotations never win
 _OPERATIONS_PER_CONTROL = 60  # roughly, for a controlled X
 
 
 class Multicontrol:
-    def __init__(self, price: Price, tolerance: float) -> None:
-        """A circuit may leave out a phase below the tolerance, and charges it."""
-        self.price, self.tolerance = price, tolerance
+    def __init__(self, price: Price, tolerance: float, by_parities: bool) -> None:
+        """A circuit may leave out a phase below the tolerance, and charges it.
+
+        With `by_parities`, small gates become turns about products of their qubits. Those of neighbouring gates merge.
+        """
+        self.price, self.tolerance, self.by_parities = price, tolerance, by_parities
         self._flips: dict[tuple[int, int], Block] = {}
 
     def flip(self, controls: int, idle: int) -> Block:
         """X on the target."""
         wanted = borrowed.idle_qubits_wanted(controls)
-        key = controls, wanted if idle >= wanted else min(idle, 1)
+        key = controls, wanted if idle >= wanted else min(idle, 2)
         if key not in self._flips:
             self._flips[key] = self._cheapest(self._flip_circuits(*key))
         return self._flips[key]
@@ -54,8 +57,8 @@ class Multicontrol:
     def _flip_circuits(self, controls: int, idle: int) -> Iterator[Block]:
         if controls == 1:
             yield Block([Link("cx", 0, 1)])
-        elif controls == 2:
-            yield _between_h(_polynomial(2, HALF_TURN), 2)
+        elif controls == 2 or self._takes_parities(controls):
+            yield _between_h(_polynomial(controls, HALF_TURN), controls)
         elif idle:
             yield self._expanded(borrowed.controlled_x(controls, idle))
         else:
@@ -67,9 +70,9 @@ class Multicontrol:
                 yield self._expanded(borrowed.controlled_x(controls, 0))
 
     def _phase_circuits(self, controls: int, idle: int, angle: Angle) -> Iterator[Block]:
-        if controls < _MAX_POLYNOMIAL_QUBITS:
+        if controls < MAX_POLYNOMIAL_QUBITS:
             yield _polynomial(controls, angle)
-        if controls > 1:
+        if controls > 1 and not self._takes_parities(controls):
             if not self._is_short_enough(controls):
                 raise too_many_gates()
             # A controlled z rotation leaves half the phase on the controls, and its target is then idle.
@@ -104,6 +107,13 @@ class Multicontrol:
             yield block
 
     def _turn_circuits(self, controls: int, idle: int, axis: int, angle: Angle) -> Iterator[Block]:
+        if self._takes_parities(controls):
+            for _ in range(controls):
+                angle = angle.half()
+            block, angles = Block(), [-angle if subset.bit_count() % 2 else angle for subset in range(1 << controls)]
+            diagonals.parity_turns(block, range(controls), controls, axis, angles)
+            yield block
+            return
         if controls <= 2 or idle:
             yield self._between_flips(controls, idle, ((axis, angle),))
         if controls > 1:
@@ -142,6 +152,9 @@ class Multicontrol:
             return self.phase(controls, idle, HALF_TURN)
         flip = self.flip(controls, idle)
         return flip if third == X else _conjugated(flip, ((Z, Angle(-4)),), controls)
+
+    def _takes_parities(self, controls: int) -> bool:
+        return self.by_parities and 1 < controls < MAX_POLYNOMIAL_QUBITS
 
     def _is_short_enough(self, controls: int) -> bool:
         """For one controlled rotation on each smaller number of controls, until its angle is negligible."""

@@ -1,7 +1,7 @@
 """What each of Qiskit's unitary operations means. A gate's name never decides that."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,11 @@ from ..errors import InputError, quote
 from ..program import diagonals, matrices, modifiers, numeric
 from ..program.angle import Angle
 from ..program.form import Block
-from ..program.gates import GATES, controlled_x, phase_gate
+from ..program.gates import GATES, QISKIT_NAMES, controlled_x, phase_gate
 from .gates import RootGate
 
 _MAX_COMPARED_QUBITS = 8  # a wider gate with both a matrix and a definition means its definition
+_MAX_CHECKED_CONTROLLED_QUBITS = 5
 _MAX_DISAGREEMENT = 1e-3
 _CONTROLLED_X = (library.MCXGate, library.C3XGate, library.C4XGate)
 _CONTROLLED_PHASE = (library.MCPhaseGate, library.MCU1Gate)
@@ -48,7 +49,7 @@ class Meanings:
     def _expand(self, operation: Any) -> Block:
         qubits, block = range(operation.num_qubits), Block()
         if isinstance(operation, RootGate) or qc.CircuitInstruction(operation).is_standard_gate():
-            GATES[operation.name].apply(block, angles_of(operation), qubits)
+            add_standard(block, operation, qubits)
         elif isinstance(operation, qc.AnnotatedOperation):
             block = self._annotated(operation)
         elif isinstance(operation, qc.ControlledGate):
@@ -97,11 +98,14 @@ class Meanings:
             controlled_x(block, qubits[:-1], count)
         elif gate.base_class in _CONTROLLED_PHASE:
             phase_gate(block, qubits, *angles_of(gate))
-        elif gate.base_class is library.MCMTGate or _is_its_base_under_control(gate):
-            width = gate.base_gate.num_qubits
-            for first in range(count, gate.num_qubits, width):
-                block.extend(self.of(gate.base_gate), range(first, first + width))
+        elif gate.base_class is library.MCMTGate:
+            for target in qubits[count:]:
+                block.extend(self.of(gate.base_gate), [target])
             return modifiers.controlled(block, qubits[:count], [1] * count)
+        elif _is_its_base_under_control(gate):
+            block.extend(self.of(gate.base_gate), qubits[count:])
+            block = modifiers.controlled(block, qubits[:count], [1] * count)
+            return block if _agrees(block, gate) else self._defined(gate)
         else:
             return self._defined(gate)
         return block
@@ -140,12 +144,20 @@ def _is_its_base_under_control(gate: qc.ControlledGate) -> bool:
         return bool(gate.name == "c-unitary")
     if qc.CircuitInstruction(base, (), ()).is_standard_gate():
         # A controlled cu has u as its base, which lacks the phase.
-        is_current = len(base.params) == GATES[base.name].angle_count
+        is_current = len(base.params) == GATES[QISKIT_NAMES.get(base.name, base.name)].angle_count
     else:
-        # Binding parameters passes over the definition of a base.
-        is_current = base.definition is None or not base.definition.parameters
+        # Binding parameters passes over the definition of a base, and `control` goes by the names of standard gates.
+        is_current = base.name not in GATES and (base.definition is None or not base.definition.parameters)
     registers = gate.definition.qregs if gate.definition is not None else []
     return is_current and [register.name for register in registers] == ["control", "target"]
+
+
+def _agrees(block: Block, gate: qc.ControlledGate) -> bool:
+    """A gate that was changed after it was made can differ from its definition, which is then what counts."""
+    if gate.num_qubits > _MAX_CHECKED_CONTROLLED_QUBITS or isinstance(gate.base_gate, library.UnitaryGate):
+        return True
+    gap = numeric.block_matrix(block, range(gate.num_qubits)) - Operator(gate.definition).data
+    return bool(np.abs(gap).max() < 1e-9 + block.error)
 
 
 def _is_exact_evolution(gate: library.PauliEvolutionGate) -> bool:
@@ -171,6 +183,10 @@ def _own_matrix(operation: Any) -> numeric.Matrix | None:
     if not np.isfinite(matrix).all():
         raise InputError(f"the matrix of {quote(operation.name)} is not finite")
     return matrix
+
+
+def add_standard(block: Block, gate: Any, qubits: Sequence[int]) -> None:
+    GATES[QISKIT_NAMES.get(gate.name, gate.name)].apply(block, angles_of(gate), qubits)
 
 
 def angles_of(gate: Any) -> list[Angle]:

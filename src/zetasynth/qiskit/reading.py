@@ -12,7 +12,6 @@ from ..program import form
 from ..program.angle import Angle
 from ..program.classical import DURATION, Constant, Expression, Register, Variable
 from ..program.form import Block, Program
-from ..program.gates import GATES
 from ..program.limits import (
     MAX_GATES,
     MAX_NESTING,
@@ -23,7 +22,7 @@ from ..program.limits import (
     too_many_qubits,
 )
 from . import classical
-from .meanings import Meanings, angles_of, number
+from .meanings import Meanings, add_standard, number
 from .shell import Shell
 
 Bits = Mapping[qc.Clbit, int]
@@ -87,7 +86,7 @@ class _Reader:
         for instruction in circuit.data:
             where = [wires[qubit] for qubit in instruction.qubits]
             if instruction.is_standard_gate():
-                GATES[instruction.name].apply(block, angles_of(instruction), where)
+                add_standard(block, instruction, where)
             else:
                 self.add(block, instruction.operation, tuple(where), [slots[b] for b in instruction.clbits], slots)
         if len(block.operations) > MAX_OPERATIONS:
