@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import distributed
 import oracles
+import numpy as np
 import pytest
 
 import zetasynth as zs
@@ -126,3 +127,18 @@ def test_copied_text_stays_text(batch):
 def test_the_input_is_not_overwritten(batch, tmp_path):
     assert batch("1\n", "-o", tmp_path / "in.csv")[0] == 2
     assert (tmp_path / "in.csv").read_text() == "1\n"
+
+
+@pytest.mark.parametrize("container", [list, np.array, iter])
+def test_an_epsilon_for_each_target(container):
+    targets, epsilons = [zs.rz(0.3), zs.rz(0.3), zs.rx(1)], [1e-2, 1e-7, 1e-4]
+    assert zs.synthesize_many(targets, container(epsilons)) == list(map(zs.synthesize, targets, epsilons))
+
+
+@pytest.mark.parametrize(
+    ("epsilons", "cause"),
+    [([0.1], "each of the 2"), ([0.1] * 3, "each of the 2"), ([0.1, 0], "target 1"), ({0.1, 0.2}, "real number")],
+)
+def test_epsilons_that_do_not_fit(epsilons, cause):
+    with pytest.raises(zs.InputError, match=cause):
+        zs.synthesize_many([zs.rz(1), zs.rz(2)], epsilons)

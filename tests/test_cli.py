@@ -99,3 +99,29 @@ def test_progress_on_a_terminal():
     assert b"lower bound" in os.read(reader, 4096)
     assert "not proved" in out
     os.close(reader)
+
+
+@pytest.mark.parametrize("text", ["10**-4", "1e-3/10", "(0.01)^2"])
+def test_epsilon_may_be_an_expression(run, text):
+    assert run("rz", 0.3, "-e", text) == run("rz", 0.3, "-e", "1e-4") == run("rz", 0.3, f"-e{text}")
+
+
+@pytest.mark.parametrize(("text", "cause"), [("10**x", "'x'"), ("i/10", "real"), ("-(2**-3)", "positive")])
+def test_bad_expression_for_epsilon(run, text, cause):
+    status, _, err = run("rz", 0.3, "-e", text)
+    assert status == 2
+    assert cause in err
+
+
+def test_one_target_in_version_3(run):
+    expected = 0, zs.synthesize(zs.rx("0.3"), 1e-3).to_qasm(3), ""
+    assert run("rx", 0.3, "-e", "1e-3", "--qasm", "--qasm-version", 3) == expected
+    assert run("rx", 0.3, "-e", "1e-3", "--qasm-version", 3) == expected
+    assert run("rx", 0.3, "-e", "1e-3", "--qasm-version", 3, "--json")[0] == 2
+
+
+def test_a_price_without_sqrt_t_gets_a_warning(run):
+    status, out, err = run("rz", 0.3, "-e", "1e-3", "--sqrt-t-cost", 2)
+    assert (status, out) == run("rz", 0.3, "-e", "1e-3")[:2]
+    assert "no effect without --sqrt-t" in err
+    assert run("rz", 0.3, "-e", "1e-3", "--sqrt-t-cost", 2, "--sqrt-t")[2] == ""

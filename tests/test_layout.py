@@ -7,6 +7,7 @@ LAYERS = [
     "cli",
     "__init__",
     "paper",
+    "gridsynth",
     "fallback_circuits",
     "circuits",
     "qiskit",

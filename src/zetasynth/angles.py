@@ -16,6 +16,7 @@ AngleLike = float | Fraction | Decimal | str | numbers.Real | Any
 Number = float | Fraction | Expression
 
 _MAX_BITS = 1 << 14
+_RATIONAL_BITS = 1024
 _LARGEST = 10**MAX_EXPONENT
 
 
@@ -69,6 +70,17 @@ def _is_real_valued(expression: Expression) -> bool:
     """At a branch point, as in asin(sin(pi/2)), the imaginary part is never exactly zero, only ever smaller."""
     imaginary = evaluate_complex(expression, 64).imag
     return imaginary.is_zero() or (imaginary.contains(0) and evaluate_complex(expression, 2048).imag.contains(0))
+
+
+def as_rational(number: Number, what: str) -> Fraction:
+    """For a tolerance. An expression is rounded down, by less than 2**-1000."""
+    if not isinstance(number, Expression):
+        return Fraction(number)
+    if not _is_real_valued(number):
+        raise InputError(f"{what} must be real, not {quote(number.text)}")
+    with Precision(_MAX_BITS):
+        mantissa, exponent = (evaluate(number, _RATIONAL_BITS + 1).lower() * 2**_RATIONAL_BITS).floor().mid().man_exp()
+    return Fraction(int(mantissa) << int(exponent), 1 << _RATIONAL_BITS)
 
 
 def evaluate_angle(angle: Number, bits: int) -> arb:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any
 
 from .algebra.gate_sets import CLIFFORD_T
@@ -21,10 +22,12 @@ if TYPE_CHECKING:
 
 Job = tuple[Target, Options]
 
+_ANY_EPSILON = 0.5  # to check the other options before any target
+
 
 def synthesize_many(
     targets: Iterable[Any],
-    epsilon: float,
+    epsilon: float | Iterable[float],
     *,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -38,28 +41,39 @@ def synthesize_many(
     [1, 0]
 
     Args:
+        epsilon: One for all the targets, or a list with one for each.
         workers: Processes to use; all cores by default.
         executor: Any `concurrent.futures.Executor`, to use instead of our own processes.
         progress: Whether to show a progress bar on standard error.
         options: Those of `synthesize`. A deadline applies to each target.
     """
-    checked = check_options(epsilon, workers=workers, **options)
-    if isinstance(targets, str | bytes) or not isinstance(targets, Iterable):
+    epsilons: Any = epsilon
+    is_list = _is_list(epsilon) and not isinstance(epsilon, Set | Mapping)
+    common = check_options(_ANY_EPSILON if is_list else epsilon, workers=workers, **options)
+    if not _is_list(targets):
         raise InputError(f"targets must be a list of targets, not {quote(targets)}")
-    wanted = []
+    targets = list(targets)
+    if is_list and len(epsilons := list(itertools.islice(epsilons, len(targets) + 1))) != len(targets):
+        raise InputError(f"epsilon must be a number, or a list with one for each of the {len(targets)} targets")
+    wanted: list[Job] = []
     for index, target in enumerate(targets):
         try:
-            wanted.append(checked_target(target, checked))
+            own = check_options(epsilons[index], workers=workers, **options) if is_list else common
+            wanted.append((checked_target(target, own), own))
         except InputError as error:
             raise InputError(f"target {index}: {error}") from None
     distinct = list(dict.fromkeys(wanted))
+    seconds = max((rough_seconds(own) for _, own in distinct), default=0.0)
     results = {}
-    with Workers(checked.workers, executor) as pool, progress_bar(len(distinct), progress) as advance:
-        answers = pool.map(solve_job, [(target, checked) for target in distinct], rough_seconds(checked))
-        for target, result in zip(distinct, answers, strict=True):
-            results[target] = result
+    with Workers(common.workers, executor) as pool, progress_bar(len(distinct), progress) as advance:
+        for job, result in zip(distinct, pool.map(solve_job, distinct, seconds), strict=True):
+            results[job] = result
             advance()
-    return [results[target] for target in wanted]
+    return [results[job] for job in wanted]
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
 def solve_job(job: Job) -> Result:

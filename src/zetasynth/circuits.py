@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .display import Displayed, Summary, counts_text
 from .errors import InputError, quote, require
 from .files import decode
 from .mixing.mixture import RandomBytes, random_bytes
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
     from .qiskit.shell import Shell
 
 
-@dataclass(frozen=True)
-class CompiledCircuit:
+@dataclass(frozen=True, repr=False)
+class CompiledCircuit(Displayed):
     """Counts include every branch, and a for loop's body as often as it runs."""
 
     t_count: int
@@ -62,6 +63,13 @@ class CompiledCircuit:
     def to_dict(self) -> dict[str, Any]:
         """The numbers, ready for JSON."""
         return {name: value for name, value in vars(self).items() if isinstance(value, int | float)}
+
+    def _summary(self) -> Summary:
+        remarks = [counts_text(self.t_count, self.sqrt_t_count), f"error bound {self.error_bound:.4g}"]
+        if self.expected_cost != self.cost:
+            remarks.append(f"expected cost {self.expected_cost:.6g}")
+        counts = {"two-qubit gates": self.two_qubit_count, "T depth": self.t_depth, "ancillas": self.ancillas}
+        return Summary(f"cost {self.cost:.12g}", remarks, [(name, str(count)) for name, count in counts.items()])
 
 
 def compile_circuit(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from .display import Displayed, Summary, gates_text
 from .errors import InputError, quote, require
 from .fallback.gadget import ANCILLA, DATA, OUTCOME
 from .fallback.result import Member, Solution
@@ -23,8 +24,8 @@ FIELDS = ("members", "probabilities", "expected_cost", "worst_cost", "distance")
 """The keys of `Fallback.to_dict`."""
 
 
-@dataclass(frozen=True)
-class FallbackCircuit(Member):
+@dataclass(frozen=True, repr=False)
+class FallbackCircuit(Displayed, Member):
     """Qubit 0 is the data. Qubit 1 is the ancilla, which must start in 0 and ends there. One bit is overwritten."""
 
     def to_qiskit(self) -> QuantumCircuit:
@@ -52,9 +53,17 @@ class FallbackCircuit(Member):
     def _program(self) -> Program:
         return Program(self.block, 2, 1, (Register("q", (DATA, ANCILLA)),), (Register("c", (OUTCOME.index,)),))
 
+    def _summary(self) -> Summary:
+        details = []
+        for gadget, failures in zip(self.gadgets, self.failures, strict=True):
+            for gates, failure in zip(gadget.rounds, failures, strict=True):
+                details.append((f"round, failing with probability {failure:.3g}", gates_text(gates)))
+            details.append(("if all rounds fail" if failures else "gates", gates_text(gadget.last)))
+        return _summary_of(self, "outcomes", details)
 
-@dataclass(frozen=True)
-class Fallback(Solution):
+
+@dataclass(frozen=True, repr=False)
+class Fallback(Displayed, Solution):
     members: tuple[FallbackCircuit, ...]
     """The most probable first. There is one, unless they are mixed."""
 
@@ -68,6 +77,18 @@ class Fallback(Solution):
             "members": [member.to_dict() for member in self.members],
             "probabilities": [str(probability) for probability in self.probabilities],
         }
+
+    def _summary(self) -> Summary:
+        if len(self.members) == 1:
+            return _summary_of(self, "outcomes", self.members[0]._summary().details)
+        weighted = zip(self.probabilities, self.members, strict=True)
+        details = [(f"probability {float(probability):.4g}", repr(member)) for probability, member in weighted]
+        return _summary_of(self, f"outcomes and a mixture of {len(self.members)}", details)
+
+
+def _summary_of(result: Member | Solution, chances: str, details: list[tuple[str, str]]) -> Summary:
+    remarks = [f"mean over {chances}", f"at worst {result.worst_cost:.12g}", f"distance {result.distance:.4g}"]
+    return Summary(f"cost {result.expected_cost:.6g}", remarks, details)
 
 
 def synthesize_fallback(

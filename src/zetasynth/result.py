@@ -9,6 +9,7 @@ from flint import arb
 
 from .algebra.balls import Precision
 from .algebra.products import multiply_gates
+from .display import Displayed, Summary, counts_text, gates_text
 from .errors import InputError, quote, require
 from .targets import Unitary
 
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 
-@dataclass(frozen=True)
-class Circuit:
+@dataclass(frozen=True, repr=False)
+class Circuit(Displayed):
     """A one-qubit gate sequence that approximates a target."""
 
     gates: tuple[str, ...]
@@ -58,8 +59,13 @@ class Circuit:
         """The fields, ready for JSON."""
         return {field.name: getattr(self, field.name) for field in fields(self)} | {"gates": list(self.gates)}
 
+    def _summary(self) -> Summary:
+        remarks = [counts_text(self.t_count, self.sqrt_t_count), f"distance {self.distance:.4g}"]
+        details = [("gates, first to last", gates_text(self.gates)), ("global phase", repr(self.global_phase))]
+        return Summary(f"cost {self.cost:.12g}", remarks, details)
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Result(Circuit):
     """The cheapest circuit found within epsilon, and what is proved about it."""
 
@@ -69,6 +75,11 @@ class Result(Circuit):
     """No circuit within epsilon costs less than this."""
     method: str
     """The route that found the circuit: ``tree_walk``, ``norm_equation``, ``euler`` or ``window``."""
+
+    def _summary(self) -> Summary:
+        cost, remarks, details = super()._summary()
+        proof = "proved optimal" if self.optimal else f"lower bound {self.lower_bound:.12g}"
+        return Summary(cost, [*remarks, proof], [*details, ("method", self.method)])
 
 
 def _qasm(circuit: Circuit, version: int) -> str:

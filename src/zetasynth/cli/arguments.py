@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from typing import TYPE_CHECKING, Any
 
+from ..angles import as_number, as_rational
 from ..errors import InputError
 from ..options import EFFORTS, Options, check_options
 
@@ -25,10 +27,11 @@ def add_command(commands: Commands, name: str, summary: str, *examples: str) -> 
 
 
 def add_search_options(parser: argparse.ArgumentParser, epsilon_help: str, *, epsilon_required: bool = True) -> None:
-    parser.add_argument("-e", "--epsilon", type=float, required=epsilon_required, metavar="EPS", help=epsilon_help)
+    epsilon_help += "; a number, or an expression such as '10**-4'"
+    parser.add_argument("-e", "--epsilon", type=_epsilon, required=epsilon_required, metavar="EPS", help=epsilon_help)
     parser.add_argument("--sqrt-t", action="store_true", help="use Clifford+sqrt(T) instead of Clifford+T")
     parser.add_argument(
-        "--sqrt-t-cost", type=float, default=3, metavar="C", help="the price of sqrt(T) in T gates (default: 3)"
+        "--sqrt-t-cost", type=float, metavar="C", help="with --sqrt-t: the price of sqrt(T) in T gates (default: 3)"
     )
     parser.add_argument(
         "--effort", choices=EFFORTS, default="default", help="how much work to spend; 'proof' runs until optimal"
@@ -37,6 +40,22 @@ def add_search_options(parser: argparse.ArgumentParser, epsilon_help: str, *, ep
         "--mix", action="store_true", help="mix several circuits: about half the cost, but accurate only on average"
     )
     add_workers(parser)
+
+
+def _epsilon(text: str) -> float:
+    """An expression gives the float that its value would, written out."""
+    try:
+        return float(text)
+    except ValueError:
+        try:
+            return float(as_rational(as_number(text.strip(), "epsilon"), "epsilon"))
+        except (InputError, OverflowError) as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def warn_of_unused_price(args: argparse.Namespace) -> None:
+    if getattr(args, "sqrt_t_cost", None) is not None and not args.sqrt_t:
+        print("zetasynth: warning: --sqrt-t-cost has no effect without --sqrt-t", file=sys.stderr)
 
 
 def add_target_options(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +80,7 @@ def search_options(args: argparse.Namespace) -> dict[str, Any]:
     """As keyword arguments of the library's functions."""
     return {
         "gate_set": "clifford+sqrt_t" if args.sqrt_t else "clifford+t",
-        "sqrt_t_cost": args.sqrt_t_cost,
+        "sqrt_t_cost": 3 if args.sqrt_t_cost is None else args.sqrt_t_cost,
         "effort": args.effort,
         "workers": args.workers,
     }

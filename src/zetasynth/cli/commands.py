@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import os
 import re
 import sys
 import warnings
@@ -12,6 +11,8 @@ from typing import NoReturn
 from .. import __version__
 from ..errors import InputError, ZetasynthError
 from . import batch, compile, reproduce, single
+from .arguments import warn_of_unused_price
+from .signals import closed_pipe_status
 
 _EXAMPLES = """examples:
   zetasynth rz -pi/8 -e 1e-10
@@ -21,7 +22,7 @@ _EXAMPLES = """examples:
   zetasynth compile qft.qasm -e 1e-4 -o out.qasm
 
 Run 'zetasynth COMMAND --help' for the options of a command."""
-_SHORT_OPTION = re.compile(r"-(h$|o|[ej]($|[=\d.]))")
+_SHORT_OPTION = re.compile(r"-(h$|o|[ej]($|[=\d.(]))")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,11 +47,11 @@ def run(argv: Sequence[str] | None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"zetasynth: warning: {message}", file=sys.stderr)
             args = parser.parse_args([_shield(word) for word in (sys.argv[1:] if argv is None else argv)])
+            warn_of_unused_price(args)
             status: int = args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
-        return 141
+        return closed_pipe_status()
     except (ZetasynthError, OSError) as error:
         print(f"zetasynth: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 import signal
 import sys
 import threading
@@ -28,6 +29,12 @@ def run_until_stopped(command: Callable[[], int]) -> int:
             if listener.received is None:
                 raise
         return status if listener.received is None else _report(listener.received)
+
+
+def closed_pipe_status() -> int:
+    """For a command whose reader has gone."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+    return 128 + signal.SIGPIPE
 
 
 def _report(number: int) -> int:

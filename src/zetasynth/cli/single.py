@@ -9,6 +9,7 @@ import time
 from typing import TYPE_CHECKING, Any
 
 from .. import targets
+from ..display import counts_text, gates_text
 from ..errors import InputError
 from ..mixing.mixture import Mixture
 from ..result import Result
@@ -51,13 +52,19 @@ def _add_options(parser: argparse.ArgumentParser, make_target: Any) -> None:
     add_target_options(parser)
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print the result as JSON")
-    output.add_argument("--qasm", action="store_true", help="print the circuit as OpenQASM 2, or 3 with --fallback")
+    output.add_argument("--qasm", action="store_true", help="print the circuit as OpenQASM")
+    parser.add_argument(
+        "--qasm-version", type=int, choices=(2, 3), help="for --qasm, which it implies (default: 2; 3 with --fallback)"
+    )
     parser.set_defaults(run=_run, make_target=make_target)
 
 
 def _run(args: argparse.Namespace) -> int:
     options = target_options(args, args.epsilon)
     target = checked_target(args.make_target(args), options)
+    if args.json and args.qasm_version:
+        raise InputError("--qasm-version cannot be combined with --json")
+    args.qasm = args.qasm or args.qasm_version is not None
     if args.mix and args.qasm:
         raise InputError("a mixture is not one circuit, so it has no --qasm; use --json, or compile --mix")
     if args.fallback:
@@ -67,7 +74,7 @@ def _run(args: argparse.Namespace) -> int:
         if args.json:
             print(json.dumps(fallback.to_dict()))
         elif args.qasm:
-            print(fallback.members[0].to_qasm(), end="")
+            print(fallback.members[0].to_qasm(args.qasm_version or 3), end="")
         else:
             _describe_fallback(fallback, args.epsilon)
         return 0
@@ -88,19 +95,18 @@ def _run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(result.to_dict()))
     elif args.qasm:
-        print(result.to_qasm(), end="")
+        print(result.to_qasm(args.qasm_version or 2), end="")
     else:
         _describe(result, args.epsilon)
     return 0
 
 
 def _describe(result: Result, epsilon: float) -> None:
-    roots = f" + {result.sqrt_t_count} sqrt(T)" if result.sqrt_t_count else ""
     unproved = f"not proved; no circuit costs less than {result.lower_bound:.12g}"
     print_fields(
         {
-            "gates, first to last": " ".join(result.gates) or "(none)",
-            "cost": f"{result.cost:.12g} ({result.t_count} T{roots})",
+            "gates, first to last": gates_text(result.gates),
+            "cost": f"{result.cost:.12g} ({counts_text(result.t_count, result.sqrt_t_count)})",
             "optimal": "yes, proved" if result.optimal else unproved,
             "distance": f"{result.distance:.4g} (epsilon {epsilon:g})",
             "global phase": result.global_phase,
@@ -118,7 +124,7 @@ def _describe_mixture(mixture: Mixture, epsilon: float) -> None:
     )
     for member, probability in zip(mixture.members, mixture.probabilities, strict=True):
         print(f"\nprobability {probability} (about {float(probability):.4g}), cost {member.cost:.12g}")
-        print(f"gates, first to last: {' '.join(member.gates) or '(none)'}")
+        print(f"gates, first to last: {gates_text(member.gates)}")
 
 
 def _describe_fallback(fallback: Fallback, epsilon: float) -> None:
@@ -141,7 +147,7 @@ def _describe_fallback(fallback: Fallback, epsilon: float) -> None:
             for gates, failure in zip(gadget.rounds, failures, strict=True):
                 print(f"{lead}round, failing with probability {failure:.3g}: {' '.join(gates)}")
                 lead = "  if that fails, "
-            print(f"{lead}gates: {' '.join(gadget.last) or '(none)'}")
+            print(f"{lead}gates: {gates_text(gadget.last)}")
 
 
 class _StatusLine:

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from ..display import Displayed, Summary, gates_text
 from ..errors import InputError, quote
 from ..result import Circuit
 
 RandomBytes = Callable[[int], bytes]
 
 
-@dataclass(frozen=True)
-class Mixture:
+@dataclass(frozen=True, repr=False)
+class Mixture(Displayed):
     members: tuple[Circuit, ...]
     """The most probable first. A member's own distance from the target is far above epsilon."""
     probabilities: tuple[Fraction, ...]
@@ -37,6 +38,14 @@ class Mixture:
             "expected_cost": self.expected_cost,
             "distance": self.distance,
         }
+
+    def _summary(self) -> Summary:
+        details = [
+            (f"probability {float(probability):.4g}, cost {member.cost:.12g}", gates_text(member.gates))
+            for probability, member in zip(self.probabilities, self.members, strict=True)
+        ]
+        remarks = [f"mean over a mixture of {len(self.members)}", f"distance {self.distance:.4g}"]
+        return Summary(f"cost {self.expected_cost:.6g}", remarks, details)
 
 
 def random_bytes(rng: Any) -> RandomBytes:
