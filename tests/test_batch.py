@@ -4,8 +4,8 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 
 import distributed
-import oracles
 import numpy as np
+import oracles
 import pytest
 
 import zetasynth as zs

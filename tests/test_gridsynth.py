@@ -1,18 +1,17 @@
 import asyncio
 import re
-import shutil
 import subprocess
-import sys
+import sysconfig
 from pathlib import Path
 from types import SimpleNamespace
 
 import mpmath
 import numpy as np
+import oracles
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import oracles
 import zetasynth as zs
 from zetasynth.algebra.matsumoto_amano import normal_form
 from zetasynth.algebra.words import Word
@@ -151,7 +150,7 @@ def test_refusals(command, words, cause):
 
 
 def test_installed_command():
-    path = shutil.which("zetasynth-gridsynth", path=Path(sys.executable).parent)
+    path = Path(sysconfig.get_path("scripts"), "zetasynth-gridsynth")
     assert subprocess.check_output([path, "pi/4", "-p"]) == b"T\n"
     assert subprocess.check_output([path, "--help"]).startswith(b"Usage:")
 
@@ -160,8 +159,8 @@ def test_installed_command():
 def test_no_cheaper_word_has_the_phase(theta):
     letters = gridsynth_gates(theta, 0.08)
     assert norm_error(letters, theta, False) < 0.0401
-    costs = oracles.circuits_near(oracles.to_numpy(oracles.zyz(theta)), 0.04, "clifford+t", 3, letters.count("T"))
-    assert min(cost for cost in costs if cost % 2 == 0) == letters.count("T")
+    near = oracles.circuits_near(oracles.zyz(theta), 0.04, oracles.T, 3, letters.count("T"))
+    assert min(cost for _, cost in near if cost % 2 == 0) == letters.count("T")
 
 
 def test_function_options():
