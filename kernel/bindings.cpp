@@ -8,6 +8,7 @@
 #include <functional>
 
 #include "beam.hpp"
+#include "diagonal.hpp"
 #include "walk.hpp"
 
 namespace nb = nanobind;
@@ -28,6 +29,10 @@ template <> struct nb::detail::type_caster<Fixed> {
 
 namespace ZETASYNTH_BUILD {
 
+struct Diagonals {
+  std::function<Finds(const Query&)> search;
+};
+
 class Kernel {
  public:
   explicit Kernel(const Tables& tables) {
@@ -40,10 +45,18 @@ class Kernel {
   }
 
   std::function<Outcome(const Task&)> scan;
+  std::function<Diagonals(const Fixed&, const Fixed&, double, double, const Nearness&)> diagonals;
 
  private:
   template <int N> void bind(const Tables& tables) {
-    scan = [tree = std::make_shared<const Tree<N>>(tables)](const Task& task) { return Walk<N>::scan(*tree, task); };
+    const auto tree = std::make_shared<const Tree<N>>(tables);
+    const auto completions = std::make_shared<const Completions<N>>(tables, *tree);
+    scan = [tree](const Task& task) { return Walk<N>::scan(*tree, task); };
+    diagonals = [tree, completions](const auto&... sector) {
+      const auto search = std::make_shared<const DiagonalSearch<N>>(*completions, sector...);
+      // The search refers to the other two, so it must keep them alive.
+      return Diagonals{[tree, completions, search](const Query& q) { return search->search(q); }};
+    };
   }
 };
 
@@ -68,6 +81,17 @@ void construct(Kernel* self, const nb::kwargs& given) {
   new (self) Kernel(tables);
 }
 
+// A path crosses as bytes.
+nb::list to_python(const std::vector<Hit>& hits) {
+  nb::list list;
+  for (const Hit& hit : hits) {
+    const std::vector<char> path(hit.path.begin(), hit.path.end());
+    const auto [p, x, y, z] = hit.offset;
+    list.append(nb::make_tuple(hit.price, nb::bytes(path.data(), path.size()), hit.unit, nb::make_tuple(p, x, y, z)));
+  }
+  return list;
+}
+
 nb::tuple scan(const Kernel& kernel, const std::array<Fixed, 4>& target, double cap, double epsilon, Path prefix,
                int base, int cell_radius, std::vector<Levels> wanted, std::vector<double> prices, int dear_length,
                double price_limit, bool stop_early, bool may_split, std::int64_t work_limit) {
@@ -89,9 +113,26 @@ nb::tuple scan(const Kernel& kernel, const std::array<Fixed, 4>& target, double 
     nb::gil_scoped_release released;
     outcome = kernel.scan(task);
   }
-  nb::list hits;
-  for (const Hit& hit : outcome.hits) hits.append(nb::make_tuple(hit.price, hit.path, hit.unit));
-  return nb::make_tuple(hits, outcome.work, outcome.unfinished, outcome.exhausted, outcome.width, outcome.residual);
+  return nb::make_tuple(to_python(outcome.hits), outcome.work, outcome.unfinished, outcome.exhausted, outcome.width,
+                        outcome.residual);
+}
+
+Diagonals diagonals(const Kernel& kernel, const std::array<Fixed, 2>& aim, double depth, double slope,
+                    const std::array<double, 2>& off_axis, double shortfall) {
+  const Nearness nearness{aim[0].to_double(), aim[1].to_double(), off_axis[0], off_axis[1], shortfall};
+  return kernel.diagonals(aim[0], aim[1], depth, slope, nearness);
+}
+
+nb::tuple search(const Diagonals& diagonals, int level, int parity, std::vector<double> prices, double price_limit,
+                 std::size_t count, int line_points, std::int64_t rho_steps, std::int64_t work_limit) {
+  const Query query{level, parity, std::move(prices), price_limit, count, line_points, rho_steps, work_limit};
+  Finds finds;
+  {
+    nb::gil_scoped_release released;
+    finds = diagonals.search(query);
+  }
+  return nb::make_tuple(finds.level, to_python(finds.hits), finds.limit, finds.searched, finds.complete,
+                        finds.undecided, finds.work);
 }
 
 // A set of items crosses as little-endian bytes.
@@ -138,7 +179,11 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
   nb::class_<Kernel>(module, "Kernel")
       .def("__init__", construct)
       .def("scan", scan, "target"_a, "cap"_a, "epsilon"_a, "prefix"_a, "base"_a, "cell_radius"_a, "wanted"_a,
-           "prices"_a, "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a);
+           "prices"_a, "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a)
+      .def("diagonals", diagonals, "aim"_a, "depth"_a, "slope"_a, "off_axis"_a, "shortfall"_a);
+  nb::class_<Diagonals>(module, "Diagonals")
+      .def("search", search, "level"_a, "parity"_a, "prices"_a, "price_limit"_a, "count"_a, "line_points"_a,
+           "rho_steps"_a, "work_limit"_a);
   module.def("group_rotations", group_rotations, "items"_a, "neighbours"_a, "has_bridge"_a, "prices"_a, "link_price"_a,
              "width"_a, "seeds"_a);
   module.def("has_avx2", has_avx2);

@@ -48,6 +48,7 @@ template <int N> class Grid {
       for (int bin = kBins - 1; bin > 0; --bin) from_[row * kBins + bin - 1] |= from_[row * kBins + bin];
   }
 
+  int size() const { return 64 * kBlocks; }
   V point(int index) const { return points_[index]; }
 
   struct Box {

@@ -59,6 +59,8 @@ struct Hit {
   double price;
   Path path;  // includes the prefix
   int unit;   // index of the final factor in Tables::units
+  // The word is the target times this, up to sign. The last three are good to 2^-24 of the region's radius.
+  std::array<double, 4> offset;
 };
 
 struct Outcome {

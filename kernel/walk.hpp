@@ -8,22 +8,9 @@
 #include <stdexcept>
 
 #include "cell.hpp"
-#include "root.hpp"
+#include "tree.hpp"
 
 namespace ZETASYNTH_BUILD {
-
-// Everything derived from the tables. It never changes, so threads share it.
-template <int N> struct Tree {
-  Field<N> field;
-  Grid<N> grid;
-  Reducer<N> reducer;
-  Order<N> order;
-  RootBuilder<N> roots;
-
-  explicit Tree(const Tables& tables)
-      : field(tables), grid(field), reducer(field, grid), order(tables, field), roots(tables, field, order, reducer) {}
-  Tree(const Tree&) = delete;
-};
 
 template <int N> class Walk {
   using V = Lanes<N>;
@@ -164,7 +151,7 @@ template <int N> class Walk {
   void record(const typename Order<N>::Element& rest, int level, const Vector<N>& w, bool clearly_inside) {
     const auto& syllables = tree_.order.syllables;
     const double limit = task_.price_limit * (1 + 1e-12);
-    Hit hit{0, path_, 0};
+    Hit hit{0, path_, 0, {}};
     for (int s : path_) hit.price += task_.prices[s];
     const auto unit = tree_.order.read_path(rest, level, [&](int s, int edges_left) {
       // A path that turns back at the cell is a shorter word, which belongs to another cell.
@@ -176,6 +163,8 @@ template <int N> class Walk {
     });
     if (!unit || hit.price > limit) return;
     hit.unit = *unit;
+    const Vector<N> plain = region_.plain_point(w);
+    for (int c = 0; c < 4; ++c) hit.offset[c] = plain[c][0];
     outcome_.residual = std::max(outcome_.residual, -least(-region_.residual(w)));
     if (task_.stop_early && clearly_inside) drop_levels_from(hit.price);
     outcome_.hits.push_back(std::move(hit));

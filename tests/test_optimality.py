@@ -1,5 +1,7 @@
 """Costs and proofs against a meet-in-the-middle brute force."""
 
+import math
+
 import oracles
 import pytest
 from oracles import SQRT_T, T
@@ -67,6 +69,8 @@ def test_norm_equation_agrees_with_the_walk(epsilon, off_axis):
         target = zs.zyz(alpha, 2 * off_axis * epsilon, gamma)
         goal = Cheapest(Problem(target, check_options(epsilon)))
         rotation.search(goal, goal.problem.options.gate_set, rotation.recognise(goal))
-        direct = zs.synthesize(target, epsilon)
-        assert direct.method == "tree_walk"
-        assert goal.best.cost == goal.lower_bound == direct.cost
+        direct = Cheapest(goal.problem)
+        tree = walk.TreeWalk(direct, goal.problem.options.gate_set)
+        tree.search_short_words()
+        tree.search(math.inf)
+        assert goal.best.cost == goal.lower_bound == direct.best.cost

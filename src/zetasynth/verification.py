@@ -27,7 +27,9 @@ class Verified:
 class Verifier:
     def __init__(self, target: Target, epsilon: Fraction) -> None:
         self.target, self.epsilon = target, epsilon
-        self.bits = max(320, 4 * math.ceil(-math.log2(epsilon)) + 192)
+        numerator, denominator = epsilon.as_integer_ratio()
+        self._rounded_epsilon = numerator / denominator
+        self.bits = max(320, 4 * math.ceil(-math.log2(self._rounded_epsilon)) + 192)
         """Enough for every route: the kernel takes 256, and the thinnest box is epsilon**4 of its position."""
         self.unitary = target.evaluate(self.bits)
 
@@ -38,9 +40,11 @@ class Verifier:
             with Precision(bits):
                 unitary = self.unitary if bits == self.bits else self.target.evaluate(bits)
                 square, verified = _compare(unitary, gates, product)
-                bound = balls.ball(self.epsilon) ** 2
+                epsilon = balls.ball(self.epsilon)
+                bound = epsilon * epsilon
                 if square < bound:
-                    while verified.distance >= self.epsilon:  # it was rounded up
+                    # It may have been rounded up. The first comparison spares most calls the slow second one.
+                    while verified.distance >= self._rounded_epsilon and verified.distance >= self.epsilon:
                         verified = replace(verified, distance=math.nextafter(verified.distance, 0))
                     return verified
                 if square >= bound:
@@ -57,7 +61,8 @@ def _compare(target: Unitary, gates: tuple[str, ...], product: Product) -> tuple
     """The squared distance, and the figures to report. The phase is in (-π, π]."""
     overlap = balls.dot(target.quaternion, product.quaternion())
     square = 1 - overlap * overlap
-    turns = float(target.phase / arb.pi()) - product.determinant / 16 + (float(overlap) < 0)
+    own_turns = 0.0 if target.phase.is_zero() else float(target.phase / arb.pi())
+    turns = own_turns - product.determinant / 16 + (float(overlap) < 0)
     phase = math.pi * (turns - 2 * math.ceil((turns - 1) / 2)) if abs(turns) > 1e-40 else 0.0
     distance = float(square.sqrt()) if square > 0 else 0.0
     return square, Verified(gates, distance, phase, product.least_denominator_exponent())

@@ -34,7 +34,7 @@ class Precision:
 
 
 def ball(value: float | Fraction) -> arb:
-    return arb(fmpq(value.numerator, value.denominator)) if isinstance(value, Fraction) else arb(value)
+    return arb(value) if isinstance(value, float | int) else arb(fmpq(*value.as_integer_ratio()))
 
 
 def scaled_integer(value: arb, bits: int) -> int:

@@ -7,10 +7,10 @@ Clifford (Forest, Gosset, Kliuchnikov and McKinnon). No circuit for that unitary
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from .balls import Quaternion
@@ -24,6 +24,9 @@ TURNS = {"sqrt_t": 1, "t": 2, "sqrt_tdg": -1, "tdg": -2}
 class Syllable(NamedTuple):
     axis: int
     turn: int
+
+
+_TURN = itemgetter(1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +66,7 @@ class Word:
 
     @property
     def sqrt_t_count(self) -> int:
-        return sum([turn & 1 for _, turn in self.syllables])
+        return len(self.syllables) - list(map(_TURN, self.syllables)).count(2)
 
     def cost(self, sqrt_t_cost: float) -> float:
         roots = self.sqrt_t_count
@@ -75,13 +78,29 @@ class Word:
 
     def gates(self) -> tuple[str, ...]:
         """In time order, with one non-Clifford gate per syllable and few Cliffords."""
+        if not self.syllables:
+            return SPELLINGS[self.clifford]
         gates: list[str] = []
-        pending = self.clifford
-        for syllable, following in itertools.pairwise((*reversed(self.syllables), None)):
-            assert syllable
-            spelled, pending = spell_syllable(pending, syllable, following)
+        speller = _speller(self.clifford, self.syllables[-1])
+        for following in self.syllables[-2::-1]:
+            spelled, speller = speller[following]
             gates += spelled
-        return (*gates, *SPELLINGS[pending])
+        spelled, pending = spell_syllable(speller.pending, speller.syllable, None)
+        return (*gates, *spelled, *SPELLINGS[pending])
+
+
+class _Speller(dict[Syllable, tuple[tuple[str, ...], "_Speller"]]):
+    """A state of `spell_syllable`. For the following syllable it gives the gates, and the next state."""
+
+    def __init__(self, pending: Clifford, syllable: Syllable) -> None:
+        self.pending, self.syllable = pending, syllable
+
+    def __missing__(self, following: Syllable) -> tuple[tuple[str, ...], _Speller]:
+        spelled, rest = spell_syllable(self.pending, self.syllable, following)
+        return self.setdefault(following, (spelled, _speller(rest, following)))
+
+
+_speller = cache(_Speller)
 
 
 def cost_of(t_count: int, sqrt_t_count: int, sqrt_t_cost: float) -> float:

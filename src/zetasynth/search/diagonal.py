@@ -56,21 +56,18 @@ class DiagonalGrid:
 
     def candidates(self, level: int) -> Iterator[Candidate | None]:
         """Every u that a word of this level within epsilon can have. None stands for a point that was ruled out."""
-        norm = self.order.norm(level) * 4
+        return (u and self.candidate(level, u) for u in self._points(level))
+
+    def candidate(self, level: int, u: Pair) -> Candidate | None:
+        w, z = u
+        rest = self.order.norm(level) * 4 - w * w - z * z
         with balls.Precision(self.bits):
-            scale = 2 * self.order.scale(level)[0]
-        for u in self._points(level):
-            if u is None:
-                yield None
-                continue
-            w, z = u
-            rest = norm - w * w - z * z
-            with balls.Precision(self.bits):
-                lanes = self.ring.embed(rest)
-                overlap = self._lane_zero(w) * self.target[0] + self._lane_zero(z) * self.target[3]
-                overlap += balls.root(lanes[0]) * self.off_axis
-                possible = not (any(x < 0 for x in lanes) or overlap < self.least_overlap * scale)
-            yield Candidate(level, (w, z), NormEquation(self.complex, rest)) if possible else None
+            lanes = self.ring.embed(rest)
+            overlap = self._lane_zero(w) * self.target[0] + self._lane_zero(z) * self.target[3]
+            overlap += balls.root(lanes[0]) * self.off_axis
+            if any(x < 0 for x in lanes) or overlap < self.least_overlap * 2 * self.order.scale(level)[0]:
+                return None
+        return Candidate(level, u, NormEquation(self.complex, rest))
 
     def completions(self, candidate: Candidate) -> Iterator[Element]:
         """The elements of the order with that u which may be within epsilon, up to symmetry."""

@@ -7,6 +7,7 @@ it absorbs the errors of the other two and epsilon need not be shared out.
 
 import itertools
 from collections.abc import Iterator
+from fractions import Fraction
 
 from flint import acb, arb
 
@@ -19,39 +20,42 @@ from ..algebra.rings import cyclotomic_ring
 from ..algebra.words import Word
 from .goal import Goal
 from .norm_equation import TRIAL_BITS, NormEquation
-from .rotation import SAMPLES, Rotations, axis_overlaps, frame_for, parity_left
+from .rotation import axis_overlaps, frame_for, parity_left
+from .sweep import SAMPLES, Sweep
 
 METHOD = "euler"
+_LARGEST_EPSILON = Fraction(1, 20)
 
 
 def search(goal: Goal, gate_set: GateSet) -> None:
     options, bits = goal.problem.options, goal.problem.bits
-    samples = SAMPLES[goal.effort] // 2 if gate_set.lanes > 2 else 1
-
-    def cheapest(words: Iterator[Word], count: int) -> Word:
-        return min(itertools.islice(words, max(count, 1)), key=lambda word: word.cost(options.sqrt_t_cost))
+    magnitudes = max(SAMPLES[goal.effort] // 12, 1) if gate_set.lanes > 2 else 1
 
     # The magnitude is easiest to match where it is furthest from 0 and 1.
     overlaps = axis_overlaps(goal.problem.quaternion)
     with balls.Precision(bits):
         frame = frame_for(goal.problem.quaternion, *min(overlaps, key=lambda axes: abs(overlaps[axes])))
-        epsilon = balls.ball(goal.epsilon).min(arb(0.05))
-    middle = cheapest(magnitude_words(goal, order_of(gate_set), frame.inner, epsilon), samples // 6)
+        epsilon = min(goal.epsilon, _LARGEST_EPSILON)
+        middles = magnitude_words(goal, order_of(gate_set), frame.inner, balls.ball(epsilon))
+    middle = min(itertools.islice(middles, magnitudes), key=lambda word: word.cost(options.sqrt_t_cost))
 
     with balls.Precision(bits):
-        turn = _left_angle(frame.inner, middle.quaternion())
-        rotations = Rotations(goal, gate_set, balls.rotation(Z, turn), epsilon * 1.25, goal.effort)
-    start = cheapest(rotations.words(), samples) @ middle
+        turn = balls.rotation(Z, _left_angle(frame.inner, middle.quaternion()))
+    sweep, firsts = Sweep(goal, gate_set, turn, epsilon * Fraction(5, 4)), []
+    sweep.share = 0.5
+    for first in sweep.words():
+        firsts.append(first)
+        sweep.accept(first)
+    start = min(firsts, key=lambda word: word.cost(options.sqrt_t_cost)) @ middle
 
     with balls.Precision(bits):
         rest = balls.multiply(balls.conjugate(start.quaternion()), frame.inner)
-        rotations = Rotations(goal, gate_set, rest, epsilon, goal.effort)
-    rotations.parity = parity_left(goal, start)
-    for count, last in enumerate(rotations.words(), 1):
+    sweep = Sweep(goal, gate_set, rest, epsilon)
+    sweep.share, sweep.parity = 0.5, parity_left(goal, start)
+    for last in sweep.words():
         word = frame.around(start @ last)
-        goal.offer(word, METHOD)
-        if count >= samples and goal.cost(word) >= goal.limit:
-            return
+        if goal.offer(word, METHOD) or goal.cost(word) >= goal.limit:
+            sweep.accept(last)
 
 
 def _left_angle(target: balls.Quaternion, middle: balls.Quaternion) -> arb:

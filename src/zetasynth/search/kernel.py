@@ -1,6 +1,7 @@
 """The native kernel, loaded with tables that are derived exactly from a gate set."""
 
 import importlib
+import math
 from collections.abc import Iterable
 from functools import cache
 from typing import Any, NamedTuple, Protocol
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from flint import arb, arb_mat
 
 from ..algebra import balls
+from ..algebra.cliffords import Clifford
 from ..algebra.gate_sets import GateSet
 from ..algebra.order import order_of
 from ..algebra.rings import Integer
@@ -15,9 +17,12 @@ from ..algebra.words import Word
 
 MIN_CAP = 1e-18
 """Below this, doubles cannot recover the exact coordinates of a lattice point."""
+_RESOLUTION = arb(2.0**-256)
 
-Hit = tuple[float, list[int], int]
-"""Price, syllable indices and the index of the final unit."""
+Offset = tuple[float, float, float, float]
+"""A word is the target times this unit quaternion, up to sign."""
+Hit = tuple[float, bytes, int, Offset]
+"""Price, syllable indices, the index of the final unit, and the offset."""
 
 
 class Scan(NamedTuple):
@@ -31,7 +36,41 @@ class Scan(NamedTuple):
     residual: float
 
 
+class Finds(NamedTuple):
+    """See Finds in kernel/query.hpp."""
+
+    level: int
+    hits: list[Hit]
+    limit: float
+    searched: bool
+    complete: bool
+    undecided: list[list[int]]
+    work: int
+
+
+class Diagonals(Protocol):
+    """The words whose diagonal entry lies in one sector of the disc."""
+
+    def search(
+        self,
+        level: int,
+        parity: int,
+        prices: list[float],
+        price_limit: float,
+        count: int,
+        line_points: int,
+        rho_steps: int,
+        work_limit: int,
+    ) -> tuple[int, list[Hit], float, bool, bool, list[list[int]], int]:
+        """See Query in kernel/query.hpp."""
+
+
 class Kernel(Protocol):
+    def diagonals(
+        self, aim: list[bytes], depth: float, slope: float, off_axis: tuple[float, float], shortfall: float
+    ) -> Diagonals:
+        """See Sector in kernel/sector.hpp, and Nearness in kernel/query.hpp."""
+
     def scan(
         self,
         target: list[bytes],
@@ -69,7 +108,7 @@ def fixed(values: Iterable[arb]) -> list[bytes]:
     """The kernel's fixed-point format."""
     encoded = []
     for value in values:
-        if not float(value.rad()) < 2.0**-256:
+        if not value.rad() < _RESOLUTION:
             raise ArithmeticError("another thread changed python-flint's precision during a computation")
         encoded.append(balls.scaled_integer(value, 256).to_bytes(40, "little", signed=True))
     return encoded
@@ -77,7 +116,34 @@ def fixed(values: Iterable[arb]) -> list[bytes]:
 
 def word_of(gate_set: GateSet, hit: Hit) -> Word:
     syllables = gate_set.syllables
-    return Word(tuple([syllables[s] for s in hit[1]]), list(order_of(gate_set).units.values())[hit[2]])
+    return Word(tuple([syllables[s] for s in hit[1]]), _cliffords(gate_set)[hit[2]])
+
+
+@cache
+def _cliffords(gate_set: GateSet) -> list[Clifford]:
+    return list(order_of(gate_set).units.values())
+
+
+def cap(gate_set: GateSet, target: balls.Quaternion, epsilon: float, bits: int) -> Diagonals:
+    """For the words within epsilon of a target that is within a few epsilon of the z axis."""
+    w, x, y, z = target
+    off_axis = float(x), float(y)
+    if not (x.is_zero() and y.is_zero()):
+        with balls.Precision(bits):
+            length = (w * w + z * z).sqrt()
+            w, z = w / length, z / length
+    tilt = math.sqrt(off_axis[0] * off_axis[0] + off_axis[1] * off_axis[1])
+    reach = epsilon * _cosine(tilt) + tilt * _cosine(epsilon)  # the sine of the sum of the two angles
+    native = load(gate_set, builds()[0])
+    return native.diagonals(fixed((w, z)), _versine(reach), reach / _cosine(reach), off_axis, _versine(epsilon))
+
+
+def _cosine(sine: float) -> float:
+    return math.sqrt(1 - sine * sine)
+
+
+def _versine(sine: float) -> float:
+    return sine * sine / (1 + _cosine(sine))
 
 
 @cache

@@ -54,6 +54,7 @@ class Tariff:
         self.excess = (self._rate(self.dear) - self.rate) * self.dear.length if dearer else 0.0
         """What a dear syllable costs beyond that."""
         self.least_cost = lru_cache(1 << 14)(self._least_cost)
+        self.least_cost_from = lru_cache(1 << 10)(self._least_cost_from)
         self.cells = cache(self._cells)
 
     def _least_cost(self, level: int, dear: int, least_t_count: float) -> float:
@@ -70,7 +71,7 @@ class Tariff:
                 return cost_of(t_count, roots, self.sqrt_t_cost)
         return math.inf
 
-    def least_cost_from(self, level: int) -> float:
+    def _least_cost_from(self, level: int) -> float:
         """Of the words of this level and all deeper ones."""
         return min([self.least_cost(d, 0, 0) for d in range(level, level + max(self.cheap.length, 2))])
 

@@ -2,14 +2,16 @@
 
 import bisect
 import itertools
+import math
 from fractions import Fraction
 
 from ..algebra import balls
 from ..algebra.cliffords import Z, quarter_turns
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import Word
-from . import rotation
+from . import kernel, rotation
 from .goal import Goal, Problem
+from .sweep import Sweep
 from .walk import TreeWalk
 
 _ROTATION_RADIUS = 1e-6  # below this, a rotation's words come from the norm equation
@@ -52,16 +54,17 @@ class Listing(Goal):
             walk.search_short_words()
             walk.search(max(budget, 1.5 * self.count * walk.hit_work))
             return
-        tariff = self.tariff(gate_set)
         wanted, self.count = self.count, 12 * self.count
         # Next to a short word, the first solutions all have nearly one angle; a mixture needs some on each side.
         for shift in (0, -1, 1):
             with balls.Precision(self.problem.bits):
                 radius = balls.ball(self.epsilon)
                 centre = balls.multiply(frame.inner, balls.rotation(Z, radius * shift))
-                rotations = rotation.Rotations(self, gate_set, centre, radius / (1 + abs(shift)), "fast")
-            rotations.parity = self.parity
-            rotations.last_level = lambda: self.limit / tariff.rate
-            for word in itertools.islice(rotations.words(), wanted // (4 if gate_set is CLIFFORD_T or shift else 1)):
+            sweep = Sweep(self, gate_set, centre, self.epsilon / (1 + abs(shift)))
+            sweep.parity, sweep.effort, sweep.limit = self.parity, "fast", self.limit
+            count = wanted // (4 if gate_set is CLIFFORD_T or shift else 1)
+            sweep.share = math.inf
+            for found in itertools.islice(sweep.proposals(count), count):
+                word = found if isinstance(found, Word) else kernel.word_of(gate_set, found)
                 for turn in (Word((), quarter_turns(Z, k)) for k in range(4)):
                     self.offer(frame.around(turn @ word @ turn.inverse()), rotation.METHOD)

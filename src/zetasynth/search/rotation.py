@@ -1,30 +1,21 @@
 """The route for rotations about one axis, between any two Cliffords."""
 
 import itertools
-import math
-from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple
-
-from flint import arb
 
 from ..algebra import balls
 from ..algebra.cliffords import AXES, SPELLINGS, Z
 from ..algebra.gate_sets import GateSet
-from ..algebra.order import order_of
 from ..algebra.words import Syllable, Word
-from .diagonal import Candidate, DiagonalGrid
 from .goal import Goal
-from .norm_equation import TRIAL_BITS
+from .sweep import Sweep
 
 METHOD = "norm_equation"
-SAMPLES = {"fast": 8, "default": 96, "proof": 96}
-"""Clifford+√T words of one level differ in cost, so this many are priced."""
 
-_LEVEL_CANDIDATES = 3000  # a level with more is left unfinished
-_HARD_CANDIDATES = 40  # per level: how many get more than trial division
 _SHORT_PATHS = 64  # all of up to four syllables over Clifford+T, and two over Clifford+√T
 MAX_OFF_AXIS = 2  # in units of epsilon
+_NOTHING = Word()
 
 
 class Frame(NamedTuple):
@@ -35,7 +26,12 @@ class Frame(NamedTuple):
     right: Word
 
     def around(self, word: Word) -> Word:
-        return self.left @ word @ self.right
+        left, right = self.left, self.right
+        if left is right is _NOTHING:
+            return word
+        return Word.product(
+            (*left.syllables, left.clifford, *word.syllables, word.clifford, *right.syllables, right.clifford)
+        )
 
 
 def axis_overlaps(q: balls.Quaternion) -> dict[tuple[int, int], float]:
@@ -51,6 +47,8 @@ def axis_overlaps(q: balls.Quaternion) -> dict[tuple[int, int], float]:
 
 def frame_for(q: balls.Quaternion, image: int, axis: int) -> Frame:
     """The frame in which `image` on the left and `axis` on the right both become z."""
+    if image == axis == Z:
+        return Frame(_NOTHING, q, _NOTHING)
     left = next(c for c in SPELLINGS if c(Z) == image)
     right = next(c for c in SPELLINGS if c(axis) == Z)
     return _frame(Word((), left), q, Word((), right))
@@ -68,6 +66,9 @@ def _is_rotation(frame: Frame, goal: Goal, off_axis: float = MAX_OFF_AXIS) -> bo
 
 def recognise(goal: Goal, off_axis: float = MAX_OFF_AXIS) -> Frame | None:
     """A frame of Cliffords in which the target is a z rotation, give or take that many times epsilon."""
+    _, x, y, _ = quaternion = goal.problem.quaternion
+    if x.is_zero() and y.is_zero():
+        return frame_for(quaternion, Z, Z)
     least = 1 - 2 * (off_axis * float(goal.epsilon)) ** 2 - 1e-12
     for (image, axis), overlap in axis_overlaps(goal.problem.quaternion).items():
         if abs(overlap) > least:
@@ -107,78 +108,18 @@ def _short_axes(gate_set: GateSet, digits: int = 15) -> dict[tuple[float, ...], 
     return axes
 
 
-def search(goal: Goal, gate_set: GateSet, frame: Frame) -> None:
-    tariff = goal.tariff(gate_set)
-    with balls.Precision(goal.problem.bits):
-        rotations = Rotations(goal, gate_set, frame.inner, balls.ball(goal.epsilon), goal.effort)
-    rotations.parity = parity_left(goal, frame.left, frame.right)
+def search(goal: Goal, gate_set: GateSet, frame: Frame, share: float = 1) -> None:
+    """With √T, it spends that share of the effort."""
+    sweep = Sweep(goal, gate_set, frame.inner, goal.epsilon)
+    sweep.limit, sweep.share, sweep.parity = goal.limit, share, parity_left(goal, frame.left, frame.right)
     if not (frame.left.syllables or frame.right.syllables):
-        rotations.on_level = lambda level: goal.prove(tariff.least_cost_from(level))
-    rotations.last_level = lambda: goal.limit / tariff.rate
-    wanted = SAMPLES[goal.effort] if tariff.dear.length else 1
-    for word in rotations.words():
+        sweep.on_bound = goal.prove
+    for word in sweep.words():
         whole = frame.around(word)
-        wanted -= goal.offer(whole, METHOD) or goal.cost(whole) >= goal.limit
-        if wanted <= 0:
-            return
+        if goal.offer(whole, METHOD) or goal.cost(whole) >= goal.limit:
+            sweep.accept(word)
 
 
 def parity_left(goal: Goal, *others: Word) -> int | None:
     """The parity that a factor needs, beside those others."""
     return None if goal.parity is None else (goal.parity - sum(len(word.syllables) for word in others)) % 2
-
-
-class Rotations:
-    """Words that are probably within epsilon of a nearly diagonal quaternion, level by level."""
-
-    def __init__(self, goal: Goal, gate_set: GateSet, target: balls.Quaternion, epsilon: arb, effort: str) -> None:
-        self.goal, self.effort, self.order = goal, effort, order_of(gate_set)
-        self.grid = DiagonalGrid(self.order, target, epsilon, goal.problem.bits)
-        self.on_level: Callable[[int], None] = lambda level: None
-        """Told that every word below this level has been yielded, or one of the same cost."""
-        self.last_level: Callable[[], float] = lambda: math.inf
-        self.parity: int | None = None
-        """If given, the levels of the other parity are left out."""
-        self._complete = True
-
-    def words(self) -> Iterator[Word]:
-        first = self.grid.first_levels()
-        for level in itertools.count(min(first)):
-            if self._complete:
-                self.on_level(level)
-            if level >= self.last_level():
-                return
-            if level >= first[level % 2] and self.parity in (None, level % 2):
-                for candidate in self._factored(level):
-                    for element in self.grid.completions(candidate):
-                        self.goal.checkpoint()
-                        yield self.order.read_word(element, level)
-
-    def _factored(self, level: int) -> Iterator[Candidate]:
-        """The easy candidates first; the hard ones only if the caller is still asking."""
-        hard = []
-        candidates = self.grid.candidates(level)
-        for candidate in itertools.islice(candidates, _LEVEL_CANDIDATES):
-            self.goal.checkpoint()
-            if candidate and candidate.equation.factor(TRIAL_BITS):
-                yield candidate
-            elif candidate and not candidate.equation.impossible:
-                hard.append(candidate)
-        self._complete &= not any(True for _ in candidates)
-        for bits in (24, 32, 40, 48, 56):
-            for candidate in hard[:_HARD_CANDIDATES]:
-                self.goal.checkpoint()
-                if bits <= self._factor_bits(candidate.equation.rest.bit_length()) and candidate.equation.factor(bits):
-                    yield candidate
-            hard = [c for c in hard if not (c.equation.factored or c.equation.impossible)]
-        self._complete &= not hard
-
-    def _factor_bits(self, size: int) -> int:
-        """The largest factors to look for. No single attempt takes more than a few tenths of a second."""
-        if self.order.ring.lanes > 2 or (self.effort == "fast" and size > 80):
-            return 0  # with √T, another easy candidate is worth as much as a hard one
-        if size <= 116:
-            return 56
-        if self.effort == "proof":
-            return 48 if size <= 160 else 40
-        return 32 if size <= 200 else 24

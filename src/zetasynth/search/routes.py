@@ -11,7 +11,7 @@ from .kernel import MIN_CAP
 from .walk import BUDGETS, TreeWalk
 
 # By lanes: a rotation takes the norm equation below the first epsilon, and leaves out the walk below the second.
-_ROTATION_EPSILONS = {2: (5e-8, WALK_EPSILON), 4: (1e-5, 1e-11)}
+_ROTATION_EPSILONS = {2: (0.02, WALK_EPSILON), 4: (1e-5, 1e-11)}
 
 
 def search(goal: Cheapest) -> None:
