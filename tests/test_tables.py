@@ -242,3 +242,61 @@ def test_a_matrix_in_code(form):
 def test_a_bracketed_matrix_entry_may_be_negative(text):
     with pytest.raises(zs.InputError, match="negative numbers in brackets"):
         parse_matrix(text)
+
+
+@pytest.mark.parametrize(
+    ("remark", "unit"),
+    [
+        ("# All values are given as degrees", "degrees"),
+        ("# angles in degrees (convert to radians before use)", "degrees"),
+        ("# unit: pi", "multiples of pi"),
+        ("# units of π radians", "multiples of pi"),
+        ("# values are divided by pi", "multiples of pi"),
+        ("angle_over_pi", "multiples of pi"),
+        ("theta (2pi)", "turns"),
+        ("angle (cycles)", "turns"),
+        ("# angles in grad", "gradians"),
+        ("# angles in urad", "microradians"),
+    ],
+)
+def test_other_ways_to_name_a_unit(remark, unit):
+    with pytest.raises(zs.InputError, match=f"line 1 speaks of {unit}"):
+        Table(f"{remark}\n0.3\n-0.7\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# depth in cycles: 4\n# angles in [0, pi]\n# angles in pi/8 steps\n# up to pi radians\n0.3\n-0.7\n",
+        "angle,grad,cycles\n0.3,1,2\n-0.7,1,2\n",
+        "name,angle\na,0.3\n% b,0.4\n//c,0.5\n//host/d,-0.7\n",
+        "| name | angle |\n|:--|--:|\n| a | 0.3 |\n| b | -0.7 |\n",
+        "name angle\n---- -----\na 0.3\nb -0.7\n==========\n",
+        "name,angle\na,0.3\nb,-0.7\nTotal angle,-0.4\n",
+        "2024-01-05\n0.3\n-0.7\n",
+        "axis,angle\nz,0.3\nZ,-0.7\n",
+    ],
+)
+def test_what_stands_around_the_angles(text):
+    assert_reads(text, RZ)
+
+
+@pytest.mark.parametrize("header", ["index angle", "# k angle"])
+def test_an_index_does_not_multiply_pi(header):
+    assert_reads(f"{header}\n1 pi/4\n2 pi/8\n", [zs.rz("pi/4"), zs.rz("pi/8")])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("axis,angle\nx,0.3\n", "lone angle is for rz"),
+        ("angle,angle_unit\n3,deg\n", "in degrees"),
+        ("angle,units\n0.3,pi rad\n", "in multiples of pi"),
+        ('{"angle": 3, "degrees": true}\n', "in degrees"),
+        ("rz\n0.3\nrx\n0.4\n", "line 3 is a second header"),
+        ("theta,phi,lambda\n1,2,3\nphi,theta,lambda\n1,2,3\n", "line 3 is a second header"),
+    ],
+)
+def test_rows_that_mean_something_else(text, cause):
+    with pytest.raises(zs.InputError, match=cause):
+        assert_reads(text, RZ)

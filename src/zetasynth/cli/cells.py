@@ -12,13 +12,13 @@ from ..expressions import Expression
 PADDING = ' \t\xa0,;"'
 """What a spreadsheet may put around a lone cell."""
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|[A-Z]+!|NAME\?)(?![^,;\t|\"])")
+_COMMENT = re.compile(r"\s*+(#|//(?![\w.-]+/[^\W\d])|% |%%|```|(?=[-=+|:\s]++$).*?(---|===|:--|--:))")
 _MULTIPLE_OF_PI = re.compile(r"(?i)[+-]?[0.]*[1-9][\d.]* (pi|π|tau|τ)\S*")
 
 
 def is_comment(text: str) -> bool:
-    """The fence around a block that was pasted from Markdown counts as one."""
-    text = text.lstrip()
-    return text.startswith(("#", "// ", "```")) and not _SPREADSHEET_ERROR.match(text)
+    """So is the fence around a block that was pasted from Markdown, and the rule under a header."""
+    return bool(_COMMENT.match(text)) and not _SPREADSHEET_ERROR.match(text.lstrip())
 
 
 def split_comment(text: str) -> tuple[str, str]:

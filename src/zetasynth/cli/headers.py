@@ -12,6 +12,7 @@ MAX_PREAMBLE = 20
 """Lines that may come before the header, besides comments and blank ones."""
 _DELIMITERS = ",;\t| "
 _PROSE = {"angles", "the", "of", "for", "in", "from", "with", "and", "are", "is"}
+_LABELS = {"i", "j", "k", "n", "id", "idx", "index", "no", "row", "step", "layer", "q", "qubit", "name", "label"}
 _NAME_AND_UNIT = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^()\[\]]*[)\]])?')
 
 
@@ -105,7 +106,7 @@ def _in_comment(lines: list[str], top: list[int], comments: list[int]) -> Header
 def commented_names(position: int, comment: str) -> Header | None:
     text = comment.strip()
     if not re.match(r"#[,;|]", text):  # or else the first column is named #
-        text = re.sub(r"(?i)^[#/]+\s*((columns|fields)\s*:\s*)?", "", text)
+        text = re.sub(r"(?i)^[#/%]+\s*((columns|fields)\s*:\s*)?", "", text)
     return _names(position, text)
 
 
@@ -115,7 +116,8 @@ def _above_row(header: Header, line: str) -> Header | None:
     if len(header.names) == 1:  # "# angle" adds nothing to a list of angles
         tells_more = header.roles[0] in ("rx", "ry") or (header.roles == ["matrix"] and not is_number(cell))
         return header if tells_more and header.fits(line) else None
-    if is_number(cell) and not could_be_columns(cell) and not (all_known and re.search(r"[,\s]", cell)):
+    is_plain = ROLES.union(_LABELS).issuperset(header.roles)  # so "2 pi/8" under "index angle" is not one angle
+    if is_number(cell) and not could_be_columns(cell) and not (is_plain and re.search(r"[,\s]", cell)):
         return None
     words = {name.lower() for name in header.names}
     if header.delimiter == " " and words & _PROSE and not all_known:

@@ -10,10 +10,11 @@ from decimal import Decimal
 from ..errors import InputError, quote
 from ..expressions import Expression
 from .cells import PADDING, could_be_columns, is_comment, is_number, lone_cell, read_fields, split_comment
-from .columns import ROLES, Row, by_role, role, unique
+from .columns import ROLES, TARGET_ROLES, Row, by_role, role, unique
 from .headers import MAX_PREAMBLE, Header, commented_names, find_header
 
 _MAX_JSON_BRACKETS = 200
+_DATE = re.compile(r"20\d\d([-/])\d\d\1\d\d([ T][\d:.]+Z?)?|\d\d?([-/.])\d\d?\3(20\d\d)")
 _ADD_HEADER = "add a header row such as 'theta phi lambda' if it is several columns"
 
 
@@ -85,6 +86,8 @@ class Records:
         least = len(names) if header.delimiter == " " else max(numeric, default=0) + 1
         for position, fields, problem in self._split_rows(header):
             fields = self._without_comment(position, fields, len(names), numeric)
+            if _is_other_header(fields, header):
+                raise _second_header(position)
             self.has_commas |= any("," in split_comment(fields[k])[0] for k in numeric if k < len(fields))
             if not problem and (len(fields) < least or any(map(str.strip, fields[len(names) :]))):
                 problem = f"the row has {len(fields)} fields and the header has {len(names)}"
@@ -145,7 +148,7 @@ class Records:
         if is_comment(self._lines[header.position]) and (other := commented_names(position, line)):
             is_header = len(other.names) == len(header.names) and ROLES.issuperset(other.roles)
             if is_header and other.roles != header.roles:
-                raise InputError(f"line {position + 1} is a second header with other columns; split the file there")
+                raise _second_header(position)
 
     def _without_comment(self, position: int, fields: list[str], width: int, numeric: list[int]) -> list[str]:
         """A comment may follow the last column. In a column of text, # is just text."""
@@ -198,12 +201,28 @@ class Records:
                 raise InputError(f"line {line} speaks of {axis[0]}, but angles without a header are for rz; {fix}")
 
 
+def _is_other_header(fields: list[str], header: Header) -> bool:
+    """The rows below it would be read under the wrong names."""
+    if not fields or not fields[-1].strip()[:1].isalpha():  # as in nearly every row
+        return False
+    roles = list(map(role, fields))
+    places = [k for k, name in enumerate(header.roles) if name in TARGET_ROLES]
+    is_header = all(k < len(roles) and roles[k] in ROLES for k in places)
+    return is_header and any(roles[k] != header.roles[k] for k in places)
+
+
+def _second_header(position: int) -> InputError:
+    return InputError(f"line {position + 1} is a second header with other columns; split the file there")
+
+
 def _spaces_are_ambiguous(text: str) -> str:
     return f"{quote(text)} is ambiguous: {_ADD_HEADER}, or remove the spaces if it is one angle"
 
 
 def _is_title(text: str) -> bool:
-    """Words, as opposed to a mistyped angle."""
+    """Words or a date, as opposed to a mistyped angle."""
+    if _DATE.fullmatch(text):
+        return True
     try:
         Expression(text)
     except InputError as error:

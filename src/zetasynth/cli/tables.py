@@ -24,6 +24,7 @@ _GATES: dict[str, tuple[Callable[..., targets.Target], tuple[str, ...]]] = {
     "u3": (targets.u3, ("theta", "phi", "lambda")),
     "zyz": (targets.zyz, ("alpha", "beta", "gamma")),
 }
+_AXIS_COLUMN = re.compile(r"(rotation[ _]?)?axis|(gate[ _]?)?(type|kind)|gate[ _]?name|op|operation|pauli|rotation")
 
 
 class Table:
@@ -62,6 +63,8 @@ class Table:
             gate, cells, given = only, {"theta": cells[only]}, {"theta"}
         # Without a gate column, the columns decide; a row that lacks some of them is not another gate.
         named = {role(name) for name in row.cells} & TARGET_ROLES
+        if not gate and named == {"theta"}:
+            _refuse_other_axis(row)
         gate = gate or next((g for g in ("rz", "u3", "zyz") if set(_GATES[g][1]) == named), "")
         gate = {"u": "u3", "p": "u1"}.get(gate, gate)
         if gate not in _GATES:
@@ -83,3 +86,9 @@ class Table:
             hint = "use one decimal mark" if grouped[1] == "." else "pass --decimal-comma for a decimal"
             raise InputError(f"{quote(text)} is ambiguous: its {grouped[1]!r} may separate thousands; {hint}")
         return re.sub(r"(?<=\d),(?=\d)", ".", text)
+
+
+def _refuse_other_axis(row: Row) -> None:
+    for name, value in row.cells.items():
+        if str(value).strip().lower() in ("x", "y", "rx", "ry") and _AXIS_COLUMN.fullmatch(role(name)):
+            raise InputError(f"its {quote(name)} is {quote(value)}, but a lone angle is for rz; add a gate column")

@@ -7,7 +7,10 @@ import re
 from .cells import rough_value
 from .columns import Row, angle_cells, role
 
-_LABEL = re.compile(r"(?i)\s*((grand |sub-? ?)?totals?|sum)( \(.*\))?([\s:=,;]+[-+\d.][-+\d.,;e\s]*|[\s:]*)")
+_LABEL = re.compile(
+    r"(?i)\s*((grand |sub-? ?)?totals?|sum)( (of )?(all )?(angle|rotation)s?)?( \(.*\))?"
+    r"([\s:=,;]+[-+\d.][-+\d.,;e\s]*|[\s:]*)"
+)
 _ROUNDING = 0.01  # of the sum of magnitudes; a sheet may show its total to few digits
 
 

@@ -15,14 +15,29 @@ _UNITS = {
     "turns": (r"turns|revolutions|(?:units?|multiples?|fractions?) of (?:2 ?\*? ?(?:pi|π)|a turn)", "0.25*2*pi"),
     "gradians": (r"gradians?|gons?", "50*pi/200"),
     "milliradians": (r"mrad|milliradians?", "5/1000"),
+    "microradians": (r"[uµμ]rad|microradians?", "5e-6"),
+    "minutes of arc": (r"arc ?min(?:ute)?s?", "5*pi/10800"),
+    "seconds of arc": (r"arc ?sec(?:ond)?s?", "5*pi/648000"),
 }
 _SPELLINGS = "|".join(f"({spellings})" for spellings, _ in _UNITS.values())
 _UNIT = re.compile(rf"(?:(?<![a-z])|(?=[°º]))(?:{_SPELLINGS})(?![a-z])")
-_RADIANS = re.compile(r"(?<![a-z])rad(ian)?s?(?![a-z])")
+_RADIANS = re.compile(r"(?<![a-z])(?<!pi )(?<!π )(?<!convert to )rad(ian)?s?(?![a-z])")
 _DENIED = re.compile(r"\b(not|never|from|instead of|rather than)( in)? $")
 _NO_UNIT_BEFORE = re.compile(r" of\b|\s*[=:-]?\s*\d")  # "degrees of freedom", "degree 5"
-_ANNOUNCED = re.compile(r"(\bin|\bto|\bunits?( is| are)?|\bangles?( are)?|\btheta|[(\[])[\s:=,\"]*$|^\W*$")
-_OVER_PI = re.compile(r"\b(angles?|theta|phi|lambda|θ) ?(/ ?|[(\[][x×*/]? ?)(pi|π)\b")
+_ANNOUNCED = re.compile(
+    r"(\bin|\bto|\bas|\bvalues are|\bunits?( is| are)?|\bangles?( are)?|\btheta|[(\[])[\s:=,\"]*$|^\W*$"
+)
+# These words are units only straight after what they measure, as in "unit: pi" but not "depth in cycles".
+_WEAK_UNITS = {"multiples of pi": r"pi|π", "turns": r"2 ?\*? ?(?:pi|π)|cycles?|revs?", "gradians": r"grads?"}
+_MEASURED = (
+    r"\b(?:angles?|theta|phi|lambda|θ|winkel|values)(?: are| is)?(?: given)? ?"
+    r"(?:/ ?\(?|[(\[](?:in|[x×*/])?|[x×*]|in|over|times|(?:multiplied|divided|scaled|normali[sz]ed) by) ?"
+    r"|\bunits?(?: is| are| ?[:=]) ?|^\W*in "
+)
+_WEAK_UNIT = {
+    unit: re.compile(rf"(?:{_MEASURED})(?:{words})\b(?! ?[/*]| steps| pulse)") for unit, words in _WEAK_UNITS.items()
+}
+_UNIT_COLUMN = re.compile(r"((angles?|theta|rotation)[\s_]?)?units?")
 _LARGEST_LIKELY_ANGLE = 2 * math.tau  # the period of a rotation's matrix
 
 
@@ -47,8 +62,10 @@ def check_row_unit(row: Row) -> None:
         unit = None
         if isinstance(value, str) and role(name) in ANGLE_ROLES:
             unit = _unit_in(split_comment(value)[0])
-        elif isinstance(value, str) and role(name) in ("unit", "units"):
-            unit = "multiples of pi" if value.strip().lower() in ("pi", "π") else _unit_named(value)
+        elif isinstance(value, str) and _UNIT_COLUMN.fullmatch(role(name)):
+            unit = _unit_named(value) or _weak_unit_in(f"unit: {value.strip().lower()}")
+        elif value is True:  # as in JSON's "degrees": true
+            unit = _unit_named(name.replace("_", " "))
         if unit:
             raise InputError(f"the row is in {unit}; {_advice(unit)}")
 
@@ -80,8 +97,8 @@ def _check_remarks(records: Records, rows: list[Row]) -> None:
     mention = None
     for line, remark in sorted(records.remarks):
         text = " ".join(remark.lower().replace("_", " ").split())
-        if _OVER_PI.search(text):
-            raise _refusal(line, "multiples of pi")
+        if unit := _weak_unit_in(text):
+            raise _refusal(line, unit)
         says_radians = any(not _DENIED.search(_before(found)) for found in _RADIANS.finditer(text))
         for found in _UNIT.finditer(text):
             if _DENIED.search(_before(found)) or _NO_UNIT_BEFORE.match(text, found.end()):
@@ -115,7 +132,11 @@ def _unit_in(text: str) -> str | None:
     text = text.lower().replace("_", " ")
     if found := _UNIT.search(text):
         return _name(found)
-    return "multiples of pi" if _OVER_PI.search(text) else None
+    return _weak_unit_in(text)
+
+
+def _weak_unit_in(text: str) -> str | None:
+    return next((unit for unit, pattern in _WEAK_UNIT.items() if pattern.search(text)), None)
 
 
 def _name(found: re.Match[str]) -> str:
