@@ -24,6 +24,7 @@ def generated(seed, *, measures):
     source = qasm_oracle.HEADER + qasm_oracle.text(statements)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*in a gate's argument")
+        warnings.filterwarnings("ignore", ".*is signed")
         return statements, source, read(source)
 
 

@@ -307,3 +307,20 @@ def test_includes(tmp_path, monkeypatch):
     (tmp_path / "lib" / "b.inc").write_text('include "b.inc";')
     with pytest.raises(zs.InputError, match="includes itself"):
         load("b.inc")
+
+
+def test_a_subroutine_inside_a_gate_uses_the_files_own_gates():
+    source = "gate h a { x a; } def f(qubit a) { h a; } gate g a { f(a); } g q[0];"
+    assert read(THREE + source).body == read(THREE + "x q[0];").body
+
+
+@pytest.mark.parametrize("test", ["if (int[2](c) == 3)", "if (2 <= int[2](c))", "switch (int[2](c)) { case 2"])
+def test_a_number_that_a_signed_cast_never_reaches_gets_a_warning(test):
+    with pytest.warns(UserWarning, match=r"line 5: int\[2\] is signed"):
+        assert not read(THREE + test + "{ x q[0]; }" + "}" * test.count("{")).body.operations
+
+
+@pytest.mark.parametrize(("timed", "plain"), [("x[10ns] q[0];", "x q[0];"), ("rz(1)[4dt] q;", "rz(1) q;")])
+def test_a_gates_duration_is_left_out_with_a_warning(timed, plain):
+    with pytest.warns(UserWarning, match="line 5: the duration"):
+        assert read(THREE + timed).body == read(THREE + plain).body

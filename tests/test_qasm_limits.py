@@ -33,6 +33,11 @@ def refusal(source):
             "gates",
         ),
         (WIDE + "int k = 0; while (true) { k += 1; h q[0]; }", "never ends"),
+        (WIDE + "int k = 0; while (k < 5) { k = (k + 1) % 3; h q[k]; }", "never ends"),
+        (WIDE + "uint[4] k = 0; while (k < 16) { k += 1; h q[0]; }", "never ends"),
+        (WIDE + "int k = 0; while (k < 5) { h q[0]; k -= 1; }", "classical steps"),
+        (WIDE + "int k = 0; while (k != 7) { k = k + 2; h q[0]; }", "classical steps"),
+        (WIDE + "int n = 1; n *= 2000; for int i in [0:n] for int j in [0:n * n] rz(i + j) q[0];", "gates"),
         (WIDE + "for int i in [0:10**30] { }", "passes"),
         (WIDE + "qubit r;", "20001 qubits"),
         ("h $99999999999;", "limit"),
@@ -50,6 +55,7 @@ def test_input_past_a_limit_is_refused_at_once(source, cause):
 @pytest.fixture
 def few_steps(monkeypatch):
     monkeypatch.setattr(builder, "MAX_UNCOUNTED_STEPS", 5000)
+    monkeypatch.setattr(builder, "FREE_STATEMENTS", 500)
 
 
 @pytest.mark.usefixtures("few_steps")
@@ -60,6 +66,7 @@ def few_steps(monkeypatch):
         "int k = 0; while (k < 10**12) k += 1;",
         "int k = 0; for int i in [0:9999] for int j in [0:9999] k += 1;",
         "def f(int n) { if (n > 0) { f(n - 1); f(n - 1); } } f(22);",
+        "int k = 0; while (true) { k += 1; if (k < 0) break; }",
     ],
 )
 def test_classical_work_is_bounded(source):
@@ -76,6 +83,23 @@ def test_classical_work_is_bounded(source):
     ],
 )
 def test_work_that_is_counted_ahead_may_take_longer(source, count):
+    assert len(read(THREE + source).body.operations) == count
+
+
+@pytest.mark.parametrize(
+    ("source", "count"),
+    [
+        ("int k = 1; while (k < 2**60) { k *= 2; inv @ pow(1.0 / (k % 7 + 2)) @ rz(k % 1000) q[0]; }", 3 * 60),
+        ("float t = 0; while (t < 2000) { t += 1; rz(0.1 * t + 0.2 * t * t) q[0]; }", 2000),
+        ("uint[4] k = 9; while (k > 3) { k += 1; h q[0]; }", 7),
+        ("int k = 0; int n = 9; while (k < n) { k -= 1; n -= 2; h q[0]; }", 9),
+        ("int k = 0; while (k < 5) { k -= 1; if (k < -3) k = 5; h q[0]; }", 4),
+        ("array[int, 1] a = {0}; while (a[0] < 9) { a[0] += 1; h q[0]; }", 9),
+        ('c = "00"; while (c != 3) { c = int(c) + 1; }', 2),
+    ],
+)
+def test_a_million_statements_are_allowed_however_they_are_written(monkeypatch, source, count):
+    monkeypatch.setattr(builder, "MAX_UNCOUNTED_STEPS", 5000)
     assert len(read(THREE + source).body.operations) == count
 
 

@@ -17,10 +17,16 @@ QUBITS_PER_GATE = 16
 KEPT_LOOP = 256
 """A longer loop stays a loop if all its passes are alike."""
 
-# A step is one token of a statement in a loop, a subroutine or a gate, each time it runs, or one gate that it makes.
+# A step is one token of a statement in a loop, a subroutine or a gate, each time it runs.
 STEPS_PER_MODIFIER = 100
 STEPS_PER_FRACTIONAL_POWER = 2000
 STEPS_PER_BLOCK = 3
+GATES_PER_STEP = 16
+FREE_STATEMENTS = 1_000_000
+"""So many statements and blocks take no steps for their modifiers and their first tokens."""
+FREE_TOKENS = 200
+STATEMENTS_PER_WHILE_PASS = 10
+"""These are the loops that can be endless."""
 MAX_UNCOUNTED_STEPS = 1_000_000
 """Few enough that work which cannot be counted ahead, such as an endless loop, is refused within seconds."""
 MAX_COUNTED_STEPS = 10_000_000

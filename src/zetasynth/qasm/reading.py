@@ -12,7 +12,7 @@ from ..program.form import Program
 from .parsing.sources import Sources, read_text
 from .parsing.syntax import Place, Tree, placed
 from .running.effects import Analysis
-from .running.forecast import allowed_steps
+from .running.forecast import Forecast
 from .running.interpreter import Interpreter
 from .running.stores import without_needless_stores
 
@@ -54,9 +54,10 @@ def _read(text: str, folder: Path) -> Source:
 
 def _run(tree: Tree) -> tuple[Program, list[tuple[Place, str]]]:
     analysis = Analysis(tree)
-    interpreter = Interpreter(tree, analysis)
+    forecast = Forecast(tree, analysis)
+    interpreter = Interpreter(tree, analysis, forecast)
     builder = interpreter.builder
-    builder.steps_left += allowed_steps(tree, analysis)
+    builder.steps_left += forecast.allowed_steps()
     try:
         interpreter.run()
     except InputError as error:

@@ -28,6 +28,7 @@ _TRUNCATION = "an integer division truncates; for a real quotient, write one num
 SHIFTS = ("<<", ">>")
 _RING: dict[str, Operation] = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _REAL = _RING | {"/": operator.truediv, "%": math.fmod, "**": math.pow}
+_PLAIN_REALS = frozenset(((FLOAT, FLOAT), (FLOAT, INT), (INT, FLOAT)))
 _COMPLEX = _RING | {"/": operator.truediv, "**": operator.pow, "==": operator.eq, "!=": operator.ne}
 
 
@@ -52,6 +53,8 @@ def integer_type(symbol: str, left: Type, right: Type) -> Type:
 def binary(symbol: str, left: Value, right: Value) -> Value:
     names = left.type.name, right.type.name
     try:
+        if (left.type, right.type) in _PLAIN_REALS and symbol in _REAL:  # most of a gate's argument
+            return Value(FLOAT, _REAL[symbol](float(left.data), float(right.data)), left.doubt or right.doubt)
         if names[0] in INTEGRAL and names[1] in INTEGRAL:
             return _integer(symbol, left, right)
         if "array" in names:
@@ -132,8 +135,6 @@ def _fitted(number: int, kind: Type, doubt: str, *, is_arithmetic: bool = True) 
 
 
 def _real(symbol: str, left: Value, right: Value) -> Value:
-    if left.type == right.type == FLOAT and symbol in _REAL:
-        return Value(FLOAT, _REAL[symbol](left.data, right.data), left.doubt or right.doubt)
     widths = [value.type.width for value in (left, right) if value.type.name == "float"]
     width = max(widths) if widths and all(widths) else 0
     a, b = rounded(real(left), width), rounded(real(right), width)

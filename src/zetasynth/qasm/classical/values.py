@@ -50,7 +50,7 @@ class Live:
     is_signed: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Array:
     """A view of some elements, which other views may share. An element that is not in `elements` has no value."""
 

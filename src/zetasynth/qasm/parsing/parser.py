@@ -40,6 +40,11 @@ def _flat_pattern(version: int) -> re.Pattern[str]:
 _FLAT = {version: _flat_pattern(version) for version in KEYWORDS}
 
 
+def _is_duration(target: Node) -> bool:
+    """Whether it could be a gate with its duration, as in ``x[10ns] q``."""
+    return isinstance(target, syntax.Index) and isinstance(target.base, syntax.Name) and len(target.selectors) == 1
+
+
 class Parser(ExpressionParser):
     def __init__(self, text: str, start: Place, tree: Tree, include: Include | None = None) -> None:
         super().__init__(Tokens(text, start), tree.version)
@@ -158,7 +163,11 @@ class Parser(ExpressionParser):
             tokens.unexpected("a statement")
         following = tokens.peek()
         if following == "[" or following in _ASSIGNMENTS:
-            target = self.operand()
+            name, target = tokens.token, self.operand()
+            if tokens.kind == "name" and self.version == 3 and _is_duration(target):
+                self.names.remove(name)
+                operands = self.listed(self.operand, ";")
+                return syntax.GateCall(self._ended(), name, (), (), operands, has_duration=True)
             if tokens.token not in _ASSIGNMENTS:
                 tokens.unexpected("'='")
             return self._assignment(target, tokens.take()[:-1], self.value())
@@ -182,8 +191,9 @@ class Parser(ExpressionParser):
             call = syntax.Call(name, arguments, tuple(self.calls))
             self.calls.append(call)
             return syntax.Evaluation(self._ended(), call)
+        has_duration = self.version == 3 and self.designator() is not None
         operands = self.listed(self.operand, ";")
-        return syntax.GateCall(self._ended(), name, tuple(modifiers), arguments, operands)
+        return syntax.GateCall(self._ended(), name, tuple(modifiers), arguments, operands, has_duration)
 
     def _declaration(self) -> Statement:
         tokens = self.tokens

@@ -141,6 +141,7 @@ class GateCall(Statement):
     modifiers: tuple[Modifier, ...]
     arguments: tuple[Node, ...]
     operands: tuple[Node, ...]
+    has_duration: bool = False
 
 
 @dataclass(slots=True, eq=False)

@@ -101,6 +101,7 @@ class Assignments:
         elif view:
             value.known()
             view.elements[view.offsets[0]] = value
+            self.builder.array_changes += 1
 
     def _declare_input(self, cell: Cell) -> None:
         cell.cause = f"the input parameter {quote(cell.name)} is not bound to a number"
@@ -192,6 +193,7 @@ class Assignments:
         return list(map(value.data.elements.get, value.data.offsets))
 
     def _fill(self, view: Array, values: Sequence[Value | None]) -> None:
+        self.builder.array_changes += 1
         for offset, value in zip(view.offsets, values, strict=True):
             if value is None or (value.is_live and value.type != DURATION):
                 view.elements.pop(offset, None)

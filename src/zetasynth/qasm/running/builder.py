@@ -11,7 +11,7 @@ from ...program import classical
 from ...program.classical import Register, Variable
 from ...program.form import Block, Operation, Program
 from ...program.limits import MAX_BITS, MAX_GATES, MAX_QUBITS, too_many_gates, too_many_qubits
-from ..limits import MAX_UNCOUNTED_STEPS, too_much_work
+from ..limits import FREE_STATEMENTS, FREE_TOKENS, GATES_PER_STEP, MAX_UNCOUNTED_STEPS, too_much_work
 from ..parsing.syntax import Place
 
 _MAX_PHYSICAL_DIGITS = 100
@@ -33,7 +33,10 @@ class Builder:
         self.place = Place(1)
         self.warnings: dict[tuple[Place, str], None] = {}
         self.gate_count = 0
-        self.steps_left = MAX_UNCOUNTED_STEPS
+        self.steps_left, self.free_statements = MAX_UNCOUNTED_STEPS, FREE_STATEMENTS
+        self.steps_done = 0
+        """With those that were free."""
+        self.array_changes = self._warning_count = 0
         self.qubit_count = self.bit_count = 0
         self.is_physical = False
         self.qubit_registers: list[Register] = []
@@ -49,11 +52,33 @@ class Builder:
 
     def warn(self, message: str) -> None:
         self.warnings[self.place, message] = None
+        self._warning_count += 1
+
+    def traces(self) -> tuple[int, ...]:
+        """Changes with anything that a statement can leave behind, besides operations and values."""
+        return self._warning_count, self.qubit_count, self.bit_count, len(self.variables)
 
     def spend(self, steps: int) -> None:
         self.steps_left -= steps
+        self.steps_done += steps
         if self.steps_left < 0:
             raise too_much_work()
+
+    def spend_plainly(self, steps: int) -> None:
+        """For work that the free statements cover."""
+        if self.free_statements <= 0:
+            self.spend(steps)
+        else:
+            self.steps_done += steps
+
+    def count_statement(self, tokens: int, gates: int, weight: int = 1) -> None:
+        self.free_statements -= weight
+        if self.free_statements <= 0:
+            self.spend(tokens + gates // GATES_PER_STEP)
+            return
+        self.steps_done += tokens
+        if tokens > FREE_TOKENS or gates >= GATES_PER_STEP:
+            self.spend(max(0, tokens - FREE_TOKENS) + gates // GATES_PER_STEP)
 
     def count_gates(self, count: int) -> None:
         self.gate_count += count

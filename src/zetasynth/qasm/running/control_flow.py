@@ -10,6 +10,7 @@ from ..classical import live, operators
 from ..classical.values import (
     BOOL,
     DURATION,
+    INT,
     INTEGRAL,
     NotKnownError,
     Value,
@@ -93,6 +94,9 @@ class ControlFlow:
         width, region = expression.type.width or 1, self.region(*map(self.analysis.of_body, statement.bodies))
         kept_labels, bodies = list[tuple[int | None, ...]](), []
         for own, body in cases:
+            for label in own:
+                self.builder.place = statement.head.place
+                self.evaluator.check_sign(subject, Value(INT, label))
             possible = [wrapped(label, width, False) for label in own if wrapped(label, width, is_signed) == label]
             if possible or not own:
                 kept_labels.append(tuple(possible) or (None,))

@@ -22,13 +22,16 @@ class Cost(NamedTuple):
     steps: int = 0
     is_blind: bool = False
     """Whether more could be counted if more names had values."""
+    statements: int = 0
+    """That are certain to run in loops and subroutines."""
 
     def plus(self, other: "Cost", times: int = 1) -> "Cost":
         gates, possible = self.gates + times * other.gates, self.possible_gates + times * other.possible_gates
-        return Cost(gates, possible, self.steps + times * other.steps, self.is_blind or other.is_blind)
+        steps, statements = self.steps + times * other.steps, self.statements + times * other.statements
+        return Cost(gates, possible, steps, self.is_blind or other.is_blind, statements)
 
     def uncertain(self) -> "Cost":
-        return self._replace(gates=0)
+        return self._replace(gates=0, statements=0)
 
     def broadcast(self, widths: Sequence[int]) -> "Cost":
         width = max(widths, default=1) if all(widths) else 0

@@ -22,6 +22,7 @@ from .scopes import Cell, Qubits, Scopes
 from .selections import Selection, picked
 
 _STEPS_PER_LIVE_OPERATOR = 20
+_SEVERAL = (Range, Braces)
 
 
 class Reference(NamedTuple):
@@ -97,6 +98,13 @@ class Evaluator(ABC):
             return self.memory.copied(value)
         return value
 
+    def check_sign(self, subject: Value, number: Value) -> None:
+        """Even the specification's examples test ``int[2](c) == 3``, which never holds."""
+        kind = subject.type
+        is_signed = subject.is_live and kind.name == "int" and kind.width
+        if is_signed and type(number.data) is int and number.data >> kind.width - 1 == 1:
+            self.builder.warn(f"{kind} is signed, so it is always below {quote(number.data)}; u{kind} may be meant")
+
     def type(self, name: TypeName) -> Type:
         """Of an element, for an array."""
         if name.width is None:
@@ -126,8 +134,10 @@ class Evaluator(ABC):
                 return (self.builder.physical_qubit(node.text),)
             raise InputError(f"{quote(node.text)} is not {'a qubit' if found else 'defined'}")
         if isinstance(node, Index) and len(node.selectors) == 1:
-            qubits = self.qubits(node.base)
-            return picked(qubits, self._selection(node.selectors[0], len(qubits)).positions)
+            qubits, selector = self.qubits(node.base), node.selectors[0]
+            if isinstance(selector, _SEVERAL):
+                return picked(qubits, self._selection(selector, len(qubits)).positions)
+            return (qubits[selections.position(self.integer(selector, "an index"), len(qubits))],)
         if isinstance(node, Chain) and all(term.symbol == "++" for term in node.terms):
             return self.joined([self.qubits(part) for part in (node.first, *(term.operand for term in node.terms))])
         raise InputError("an operand does not name qubits")
@@ -223,7 +233,11 @@ class Evaluator(ABC):
         elif symbol == "++":
             return self._concatenation(self.held(left, calls), self.value(operand))
         else:
-            result = operators.binary(symbol, self.held(left, calls) if calls else left, self.value(operand))
+            left, right = self.held(left, calls) if calls else left, self.value(operand)
+            result = operators.binary(symbol, left, right)
+            if result.type == BOOL:
+                self.check_sign(left, right)
+                self.check_sign(right, left)
         if type(result.data) is Live:
             self.builder.spend(_STEPS_PER_LIVE_OPERATOR + live.size(result.data.expression, MAX_EXPRESSION_SIZE))
         elif left.type.width > MAX_INTEGER_BITS:

@@ -14,12 +14,14 @@ from ..classical import operators
 from ..classical.values import ARRAY, INT, NotKnownError, Value
 from ..limits import (
     COUNTED_STEPS_PER_GATE,
+    FREE_STATEMENTS,
     KEPT_LOOP,
     MAX_COUNTED_STEPS,
     QUBITS_PER_GATE,
     STEPS_PER_BLOCK,
     STEPS_PER_FRACTIONAL_POWER,
     STEPS_PER_MODIFIER,
+    too_much_work,
 )
 from ..parsing import syntax
 from ..parsing.syntax import Body, Call, Node, Statement, Term, Tree, placed
@@ -34,31 +36,17 @@ _MARGIN = 4  # wide and run-time operators take more steps than their tokens
 _BOOL, _FLOAT = syntax.TypeName("bool"), syntax.TypeName("float")
 
 
-_PASS = Cost(steps=1 + STEPS_PER_BLOCK)
+_PASS = Cost(steps=1 + STEPS_PER_BLOCK, statements=1)
 
 
-def allowed_steps(tree: Tree, analysis: Analysis) -> int:
-    """Beyond those that any program may take. Raises InputError if there are too many gates."""
-    forecast, total = _Forecast(tree, analysis), Cost()
-    is_certain = True
-    for statement in tree.statements:
-        cost = forecast.statement(statement)
-        total = total.plus(cost if is_certain else cost.uncertain())
-        if total.gates > MAX_GATES:
-            raise placed(statement.head.place, too_many_gates())
-        is_certain = is_certain and not forecast.may_leave(statement)
-    limit = MAX_COUNTED_STEPS + COUNTED_STEPS_PER_GATE * min(total.possible_gates, MAX_GATES)
-    return _MARGIN * total.steps if total.steps <= limit else 0
-
-
-class _Forecast(Evaluator):
+class Forecast(Evaluator):
     def __init__(self, tree: Tree, analysis: Analysis) -> None:
         super().__init__(tree.version, Scopes(tree.version, analysis), Builder())
         self._tree, self._analysis = tree, analysis
         self._gates: dict[str, syntax.GateDefinition] = {}
         self._gate_costs: dict[str, Cost] = {}
         self._calls: dict[tuple[object, ...], Cost] = {}
-        self._qubit_count = 0
+        self._qubit_count, self._counted = 0, Cost()
         self._fuel, self._depth, self._is_repeating = _FUEL, 0, False
 
     def call(self, call: Call, destination: Register | None = None) -> Value | None:
@@ -66,6 +54,47 @@ class _Forecast(Evaluator):
 
     def short_circuit(self, left: Value, term: Term) -> Value:
         raise NotKnownError
+
+    def allowed_steps(self) -> int:
+        """Beyond those that any program may take. Raises InputError if it is certain to be past a limit."""
+        total, is_certain, too_long_at = Cost(), True, None
+        for statement in self._tree.statements:
+            cost = self.statement(statement)
+            total = total.plus(cost if is_certain else cost.uncertain())
+            if total.gates > MAX_GATES:
+                raise placed(statement.head.place, too_many_gates())
+            if total.statements > FREE_STATEMENTS:
+                too_long_at = too_long_at or statement.head.place
+            is_certain = is_certain and not self.may_leave(statement)
+        if too_long_at and not _is_allowed(total):
+            raise placed(too_long_at, too_much_work())
+        self._counted = total if _is_allowed(total) else Cost()
+        return _MARGIN * self._counted.steps
+
+    def recount(self, loop: syntax.For, scopes: Scopes) -> int:
+        """The same for a loop at the top level that is about to run, now that its variables have values."""
+        effects, own = self._analysis.of_statement(loop), self.scopes.globals
+        names = effects.reads | self._analysis.of_subroutines(effects.calls).reads
+        changing, cells = scopes.written(effects), map(scopes.globals.get, names & self._tree.changed)
+        known = {
+            cell.name: Cell(cell.name, cell.type, cell.value)
+            for cell in cells
+            if isinstance(cell, Cell) and cell.value and cell.type.name in ("int", "uint") and cell not in changing
+        }
+        if not known:
+            return 0
+        self.scopes.frames[0] = self.scopes.globals = own | known
+        self._calls.clear()
+        cost = self.statement(loop)
+        self.scopes.frames[0] = self.scopes.globals = own
+        if cost.gates > MAX_GATES:
+            raise too_many_gates()
+        if _is_allowed(total := self._counted.plus(cost)):
+            self._counted = total
+            return _MARGIN * cost.steps
+        if cost.statements > FREE_STATEMENTS and not _is_allowed(cost):
+            raise too_much_work()
+        return 0
 
     def may_leave(self, statement: Statement) -> bool:
         if not (statement.bodies or statement.head.calls or isinstance(statement, syntax.Exit)):
@@ -76,7 +105,8 @@ class _Forecast(Evaluator):
         value = statement.initial if isinstance(statement, syntax.Declaration) else getattr(statement, "value", None)
         cost = of_gates(self._width(value.qubits)) if isinstance(value, syntax.Measurement) else self._own(statement)
         if self._depth:
-            cost = cost.plus(Cost(steps=statement.head.steps + (0 if statement.bodies else cost.possible_gates)))
+            steps = statement.head.steps + (0 if statement.bodies else cost.possible_gates)
+            cost = cost.plus(Cost(steps=steps, statements=1))
         for call in statement.head.calls:
             called = self._call(call)
             cost = cost.plus(called if call is value else called.uncertain())  # it may be short-circuited
@@ -190,6 +220,7 @@ class _Forecast(Evaluator):
         for name, argument in zip(gate.parameters, arguments, strict=True):
             frame[name] = self._meaning(name, _FLOAT, argument)
         cost = (self._again if is_again else self._body)(gate.body or (), frame, is_isolated=True)
+        cost = cost._replace(statements=0)  # an expansion may be used many times
         return cost if cost.gates else cost.plus(of_gates(1))
 
     def _call(self, call: Call) -> Cost:
@@ -237,6 +268,10 @@ class _Forecast(Evaluator):
         with contextlib.suppress(InputError):
             return len(self.qubits(node))
         return 1
+
+
+def _is_allowed(cost: Cost) -> bool:
+    return cost.steps <= MAX_COUNTED_STEPS + COUNTED_STEPS_PER_GATE * min(cost.possible_gates, MAX_GATES)
 
 
 def _summary(meaning: Cell | Qubits) -> object:

@@ -1,6 +1,6 @@
 """Defines gates and applies them, with their modifiers, to qubits and to whole registers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -57,32 +57,39 @@ class GateCalls:
         self._cached_operations = 0
         self._controlled_u: Place | None = None
 
+    def context(self) -> Hashable:
+        """Decides which gate a name stands for, and which qubits a barrier without operands covers."""
+        return id(self._visible), len(self.definitions), self.builder.qubit_count
+
     def define(self, statement: GateDefinition) -> None:
         name, analysis = statement.name, self.scopes.analysis
         if name in self.definitions or (name == "gphase" and self.evaluator.version == 3):
             raise InputError(f"the gate {quote(name)} is already defined")
         effects = analysis.of_body(statement.body or ())
-        callees = {callee: self.definitions[callee] for callee in effects.gates if callee in self.definitions}
-        for callee in sorted(effects.gates - callees.keys()):
+        called = analysis.of_subroutines(effects.calls)
+        named = effects.gates | called.gates
+        callees = {callee: self.definitions[callee] for callee in named if callee in self.definitions}
+        for callee in sorted(named - callees.keys()):
             dialects.builtin(callee, self.evaluator.version, 1)
         depth = 1 + max((callee.depth for callee in callees.values()), default=0)
         if depth > MAX_NESTING:
             raise too_deep()
         own = {*statement.parameters, *statement.qubits}
-        called = analysis.of_subroutines(effects.calls)
         for outer in sorted(effects.reads - own | called.reads):
             self._freeze(outer, name, is_written=outer in effects.writes or outer in called.writes)
         if effects.measures or called.measures or "end" in analysis.exits(effects):
             raise _not_unitary(name)
-        holds_u = "U" in effects.gates - callees.keys() or any(callee.holds_u for callee in callees.values())
+        holds_u = "U" in named - callees.keys() or any(callee.holds_u for callee in callees.values())
         self.definitions[name] = Definition(statement, callees, depth, holds_u)
 
     def call(self, statement: GateCall) -> None:
         name, builder = statement.name, self.builder
+        if statement.has_duration:
+            builder.warn(f"the duration of the gate {quote(name)} is left out")
         steps = [self._step(modifier) for modifier in statement.modifiers]
         arguments = tuple([self._real(node, "argument") for node in statement.arguments])
         operands = [self.evaluator.qubits(node) for node in statement.operands]
-        control_count = sum([int(step.number) for step in steps if step.name.endswith("ctrl")])
+        control_count = sum([int(step.number) for step in steps if step.name.endswith("ctrl")]) if steps else 0
         gate = self._visible.get(name) or self._builtin(name, len(operands) - control_count)
         _check_counts(name, gate, len(arguments), len(operands), control_count)
         rows = _broadcast(operands)
@@ -200,13 +207,14 @@ class GateCalls:
         if any(isinstance(operation, Fence) for operation in gate.block.operations):
             raise InputError(f"{quote(name)} holds a barrier or a delay, so it cannot take a modifier")
         block, gate_count = _placed(gate.block, range(first, width)), gate.gate_count
-        self.builder.spend(0 if self.scopes.is_global else len(steps) * STEPS_PER_MODIFIER)
+        self.builder.spend_plainly(0 if self.scopes.is_global else len(steps) * STEPS_PER_MODIFIER)
         for modifier, number in reversed(steps):
             size = len(block.operations)
             if modifier == "inv":
                 block = modifiers.inverse(block)
             elif modifier == "pow":
-                self.builder.spend(STEPS_PER_FRACTIONAL_POWER if number % 1 and not self.scopes.is_global else 0)
+                is_dear = number % 1 and not self.scopes.is_global
+                self.builder.spend_plainly(STEPS_PER_FRACTIONAL_POWER if is_dear else 0)
                 block = modifiers.power(block, number)
                 gate_count = max(1, gate_count * len(block.operations) // max(1, size))
             else:
@@ -251,13 +259,15 @@ def _check_counts(name: str, gate: Builtin | Definition, arguments: int, qubits:
 def _broadcast(operands: Sequence[Sequence[int]]) -> Sequence[Sequence[int]]:
     """The qubits of each application."""
     sizes = set(map(len, operands)) - {1}
+    if not sizes and len(set(row := [qubits[0] for qubits in operands])) == len(row):
+        return [row]
     if len(sizes) > 1:
         raise InputError("a gate is applied to registers of different sizes")
     width = sizes.pop() if sizes else 1
     rows = list(zip(*(qubits if len(qubits) == width else list(qubits) * width for qubits in operands), strict=True))
     if len(operands) > 1 and any(len(set(row)) < len(row) for row in rows):
         raise InputError("a gate is given the same qubit twice")
-    return rows if operands else [()]
+    return rows
 
 
 def _not_unitary(name: str) -> InputError:

@@ -21,11 +21,14 @@ from .control_flow import ControlFlow, Leaving
 from .effects import Analysis, returned_declaration
 from .evaluation import Evaluator
 from .flat import FlatReader
+from .forecast import Forecast
 from .gate_calls import GateCalls
 from .loops import Loops
+from .replays import Replays
 from .scopes import Frame, Scopes
 
 _FREE_STEPS_PER_TOKEN = 8  # for the wide and the live operators of a statement that runs only once
+_REPEATABLE = frozenset((syntax.GateCall, syntax.MatrixGate, syntax.Evaluation, syntax.For))
 
 
 class _End(Exception):  # noqa: N818
@@ -42,14 +45,15 @@ class _Return(NamedTuple):
 
 
 class Interpreter(Evaluator):
-    def __init__(self, tree: Tree, analysis: Analysis) -> None:
+    def __init__(self, tree: Tree, analysis: Analysis, forecast: Forecast) -> None:
         global_names = (s.name for s in tree.statements if isinstance(s, syntax.Declaration))
         super().__init__(tree.version, Scopes(tree.version, analysis), Builder(global_names))
         self.tree = tree
         self.assignments = Assignments(self, tree)
         self.gates = GateCalls(self, self._run)
         self.flow = ControlFlow(self, self._run_nested)
-        loops = Loops(self.flow)
+        self._replays = Replays(self.scopes, self.builder, self.gates.context)
+        loops = Loops(self.flow, self._replays, forecast)
         self._signatures: dict[str, subroutines.Signature] = {}
         self._return = _Return()
         self._actions: dict[type[Statement], Callable[[Any], Leaving | None]] = {
@@ -107,12 +111,15 @@ class Interpreter(Evaluator):
             builder.place, gate_count = statement.head.place, builder.gate_count
             if is_global:  # it runs once, so the size of the file bounds it
                 builder.steps_left += statement.head.steps * _FREE_STEPS_PER_TOKEN
-            if leaving := self._actions[type(statement)](statement):
-                builder.spend(statement.head.steps)
+            action, is_repeatable = self._actions[type(statement)], type(statement) in _REPEATABLE
+            if leaving := self._replays.statement(statement, action) if is_repeatable else action(statement):
+                builder.count_statement(statement.head.steps, 0)
                 return leaving
             if not is_global:
                 is_simple = not (statement.bodies or statement.head.calls)
-                builder.spend(statement.head.steps + (builder.gate_count - gate_count if is_simple else 0))
+                gates = builder.gate_count - gate_count if is_simple else 0
+                # Those of a gate's body are bounded by the limit on gates.
+                builder.count_statement(statement.head.steps, gates, 0 if gates and self.gates.own_qubits else 1)
         return None
 
     def _run_nested(self, body: Body, frame: Frame) -> Leaving | None:
@@ -121,7 +128,7 @@ class Interpreter(Evaluator):
         if flow.depth > MAX_BLOCK_NESTING:
             raise too_deep(MAX_BLOCK_NESTING)
         scopes.frames = [frame, *frames]
-        self.builder.steps_left -= STEPS_PER_BLOCK
+        self.builder.count_statement(STEPS_PER_BLOCK, 0)
         leaving = self._run(body)
         scopes.frames = frames
         flow.depth -= 1

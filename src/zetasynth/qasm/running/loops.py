@@ -1,6 +1,7 @@
 """Loops are unrolled where they can be. Otherwise that attempt is undone, and the loop is kept."""
 
 import contextlib
+import functools
 import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -20,12 +21,15 @@ from ..classical.values import (
     Value,
     only_at_run_time,
 )
-from ..limits import KEPT_LOOP, MAX_COUNTED_STEPS
+from ..limits import FREE_STATEMENTS, KEPT_LOOP, MAX_COUNTED_STEPS, STATEMENTS_PER_WHILE_PASS, too_much_work
 from ..parsing import syntax
 from ..parsing.syntax import Body
 from .control_flow import ControlFlow, Leaving, LiveJumpError
+from .counters import least_passes
 from .effects import Effects
+from .forecast import Forecast
 from .memory import Snapshot
+from .replays import Replays
 from .scopes import Cell, Frame
 
 
@@ -36,7 +40,8 @@ class _Attempt(NamedTuple):
 
 
 class Loops:
-    def __init__(self, flow: ControlFlow) -> None:
+    def __init__(self, flow: ControlFlow, replays: Replays, forecast: Forecast) -> None:
+        self._replays, self._forecast = replays, forecast
         self.flow, self.evaluator, self.analysis = flow, flow.evaluator, flow.analysis
         self.scopes, self.builder, self.memory = flow.scopes, flow.builder, flow.memory
         self._counted_steps_left = MAX_COUNTED_STEPS
@@ -48,6 +53,11 @@ class Loops:
             values = list(map(self.memory.copied, values))
         if len(values) > KEPT_LOOP and not exits and self._keep_like_passes(statement, kind, len(values)):
             return None
+        if self.scopes.is_global:
+            self.builder.steps_left += self._forecast.recount(statement, self.scopes)
+        if len(values) > 1 and not exits:
+            run_first = functools.partial(self._unrolled, statement, kind, values[:1])
+            values = values[self._replays.like_passes(statement.body, statement.name, len(values), run_first) :]
         attempt = self._attempt(effects) if exits & {"break", "continue"} else None
         try:
             return self._unrolled(statement, kind, values)
@@ -61,15 +71,20 @@ class Loops:
     def while_loop(self, statement: syntax.While) -> Leaving | None:
         flow, attempt = self.flow, self._attempt(self.analysis.of_statement(statement))
         outer, flow.loop_is_kept = flow.loop_is_kept, False
-        first_gap, steps_left = self._gap(statement), self.builder.steps_left
+        first_gap, steps_done = self._gap(statement), self.builder.steps_done
+        changing, earlier = [cell for cell, *_ in attempt.snapshot.cells], None
         with contextlib.suppress(LiveJumpError):
             for done in itertools.count():
                 if (condition := self._condition(statement)).is_live:
                     break
+                state = [cell.value for cell in changing], self.builder.array_changes
+                if condition.data and state == earlier and all(value and not value.is_live for value in state[0]):
+                    raise _endless()
+                earlier = state if done.bit_count() == 1 else earlier  # Brent's way to find a cycle
                 if done == 0 and condition.data:
                     self._refuse_endless(statement)
                 if done == 1 and first_gap and (gap := self._gap(statement)) is not None and gap < first_gap:
-                    self._allow(first_gap // (first_gap - gap), steps_left - self.builder.steps_left)
+                    self._allow(first_gap // (first_gap - gap), self.builder.steps_done - steps_done)
                 leaving = flow.run(statement.body, {}) if condition.data else Leaving("break")
                 if leaving and leaving.name != "continue":
                     flow.loop_is_kept = outer
@@ -95,7 +110,7 @@ class Loops:
 
     def _condition(self, statement: syntax.While) -> Value:
         self.builder.place = statement.head.place
-        self.builder.spend(statement.head.steps)
+        self.builder.count_statement(statement.head.steps, 0, STATEMENTS_PER_WHILE_PASS - 1)
         return operators.convert(self.evaluator.value(statement.condition), BOOL)
 
     def _refuse_endless(self, statement: syntax.While) -> None:
@@ -103,8 +118,12 @@ class Loops:
         read = [self.scopes.find(name) for name in statement.head.names]
         is_shared = any(isinstance(cell, Cell) and (cell.home or cell.type.name == "array") for cell in read)
         may_change = statement.head.calls or any(cell in read for cell in changing) or (is_shared and changing)
-        if not may_change and self._exits(statement.body) <= {"continue"}:
-            raise InputError(f"the while loop is endless: it never ends, and would take more than {MAX_GATES:,} passes")
+        exits, steps = self._exits(statement.body), self.builder.steps_left + self._counted_steps_left
+        passes = least_passes(statement, self.evaluator) if may_change and not exits else 0
+        if (passes - FREE_STATEMENTS // (STATEMENTS_PER_WHILE_PASS + 1)) * statement.head.steps > steps:
+            raise too_much_work()
+        if not may_change and exits <= {"continue"}:
+            raise _endless()
 
     def _exits(self, body: Body) -> set[str]:
         return self.analysis.exits(self.analysis.of_body(body))
@@ -113,8 +132,9 @@ class Loops:
         outer, self.flow.loop_is_kept = self.flow.loop_is_kept, False
         leaving, name = None, statement.name
         items: Iterable[Value] = (Value(INT, k) for k in values) if isinstance(values, range) else values
+        may_be_endless = len(values) > FREE_STATEMENTS  # as a while loop that waits for a break
         for value in items:
-            self.builder.spend(1)
+            self.builder.count_statement(1, 0, STATEMENTS_PER_WHILE_PASS if may_be_endless else 0)
             cell = Cell(name, kind)
             if value.is_live and name not in self.analysis.of_body(statement.body).writes:
                 cell.value = operators.convert(value, kind)
@@ -191,3 +211,7 @@ class Loops:
         self.memory.restore(attempt.snapshot)
         self.scopes.frames = attempt.frames
         self.flow.depth, self.flow.kept_depth, self.flow.loop_is_kept = attempt.state
+
+
+def _endless() -> InputError:
+    return InputError(f"the while loop is endless: it never ends, and would take more than {MAX_GATES:,} passes")

@@ -149,6 +149,7 @@ class Memory:
         for cell in cells:
             if array := array_of(cell):
                 self.builder.spend(len(array.offsets) // 8)
+                self.builder.array_changes += 1
                 for offset in array.offsets:
                     array.elements.pop(offset, None)
                 continue
@@ -172,6 +173,7 @@ class Memory:
         for cell, value, home, cause in snapshot.cells:
             cell.value, cell.home, cell.cause = value, home, cause
         for array, saved in snapshot.elements:
+            self.builder.array_changes += 1
             array.elements.clear()
             array.elements.update(saved)
         self.forget_bits(snapshot.bits)
