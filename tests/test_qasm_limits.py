@@ -4,7 +4,7 @@ import pytest
 from qasm_programs import THREE, TWO, read
 
 import zetasynth as zs
-from zetasynth.qasm.running import builder
+from zetasynth.qasm.running import builder, loops
 
 WIDE = "OPENQASM 3; qubit[20000] q; bit[20000] c;"
 TENFOLD = "gate g0 a { x a; }" + "".join(f"gate g{k + 1} a {{ {f'g{k} a;' * 10} }}" for k in range(3))
@@ -101,6 +101,12 @@ def test_work_that_is_counted_ahead_may_take_longer(source, count):
 def test_a_million_statements_are_allowed_however_they_are_written(monkeypatch, source, count):
     monkeypatch.setattr(builder, "MAX_UNCOUNTED_STEPS", 5000)
     assert len(read(THREE + source).body.operations) == count
+
+
+@pytest.mark.usefixtures("few_steps")
+def test_the_gates_of_a_while_loop_pay_for_its_steps(monkeypatch):
+    monkeypatch.setattr(loops, "MAX_COUNTED_STEPS", 0)
+    assert len(read(THREE + "int k = 0; while (k < 2000) { k += 1; rz(k) q[0]; }").body.operations) == 2000
 
 
 @pytest.mark.parametrize("opening", ["if (c[0]) {", "while (c[0]) {", "for int i in [1:1] {", "{"])

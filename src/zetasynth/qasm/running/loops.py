@@ -21,7 +21,14 @@ from ..classical.values import (
     Value,
     only_at_run_time,
 )
-from ..limits import FREE_STATEMENTS, KEPT_LOOP, MAX_COUNTED_STEPS, STATEMENTS_PER_WHILE_PASS, too_much_work
+from ..limits import (
+    COUNTED_STEPS_PER_GATE,
+    FREE_STATEMENTS,
+    KEPT_LOOP,
+    MAX_COUNTED_STEPS,
+    STATEMENTS_PER_WHILE_PASS,
+    too_much_work,
+)
 from ..parsing import syntax
 from ..parsing.syntax import Body
 from .control_flow import ControlFlow, Leaving, LiveJumpError
@@ -71,7 +78,7 @@ class Loops:
     def while_loop(self, statement: syntax.While) -> Leaving | None:
         flow, attempt = self.flow, self._attempt(self.analysis.of_statement(statement))
         outer, flow.loop_is_kept = flow.loop_is_kept, False
-        first_gap, steps_done = self._gap(statement), self.builder.steps_done
+        first_gap, steps_done, gate_count = self._gap(statement), self.builder.steps_done, self.builder.gate_count
         changing, earlier = [cell for cell, *_ in attempt.snapshot.cells], None
         with contextlib.suppress(LiveJumpError):
             for done in itertools.count():
@@ -84,7 +91,8 @@ class Loops:
                 if done == 0 and condition.data:
                     self._refuse_endless(statement)
                 if done == 1 and first_gap and (gap := self._gap(statement)) is not None and gap < first_gap:
-                    self._allow(first_gap // (first_gap - gap), self.builder.steps_done - steps_done)
+                    steps, gates = self.builder.steps_done - steps_done, self.builder.gate_count - gate_count
+                    self._allow(first_gap // (first_gap - gap), steps, gates)
                 leaving = flow.run(statement.body, {}) if condition.data else Leaving("break")
                 if leaving and leaving.name != "continue":
                     flow.loop_is_kept = outer
@@ -103,10 +111,12 @@ class Loops:
                     return abs(left - right)
         return None
 
-    def _allow(self, passes: int, steps_per_pass: int) -> None:
-        if passes * steps_per_pass <= self._counted_steps_left:
-            self._counted_steps_left -= passes * steps_per_pass
-            self.builder.steps_left += passes * steps_per_pass
+    def _allow(self, passes: int, steps_per_pass: int, gates_per_pass: int) -> None:
+        steps, gates = passes * steps_per_pass, passes * gates_per_pass
+        cost = max(0, steps - COUNTED_STEPS_PER_GATE * gates)
+        if cost <= self._counted_steps_left and gates <= MAX_GATES:
+            self._counted_steps_left -= cost
+            self.builder.steps_left += steps
 
     def _condition(self, statement: syntax.While) -> Value:
         self.builder.place = statement.head.place
@@ -120,7 +130,8 @@ class Loops:
         may_change = statement.head.calls or any(cell in read for cell in changing) or (is_shared and changing)
         exits, steps = self._exits(statement.body), self.builder.steps_left + self._counted_steps_left
         passes = least_passes(statement, self.evaluator) if may_change and not exits else 0
-        if (passes - FREE_STATEMENTS // (STATEMENTS_PER_WHILE_PASS + 1)) * statement.head.steps > steps:
+        charged = passes - FREE_STATEMENTS // (STATEMENTS_PER_WHILE_PASS + 1)
+        if passes > MAX_GATES and charged * statement.head.steps > steps:
             raise too_much_work()
         if not may_change and exits <= {"continue"}:
             raise _endless()
