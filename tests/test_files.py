@@ -64,3 +64,18 @@ def test_a_file_is_replaced_whole_or_not_at_all(source):
     assert (source.read_text(), list(source.parent.iterdir())) == ("1\n", [source])
     write(then=lambda: None)
     assert (source.read_text(), source.stat().st_mode & 0o777) == ("new", 0o640)
+
+
+def test_a_missing_folder_is_not_made_a_file(tmp_path):
+    with pytest.raises(InputError, match="directory"), replacing(f"{tmp_path}/results/"):
+        pass
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("stream", ["stdin", "stdout"])
+def test_a_closed_stream_is_refused(run, monkeypatch, stream):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, stream, None)
+        status, _, error = run("batch", "-", "-e", 0.1)
+    assert status == 2
+    assert "closed" in error

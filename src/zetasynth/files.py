@@ -24,6 +24,8 @@ _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     """The path ``-`` is standard input."""
+    if path == "-" and sys.stdin is None:
+        raise InputError("cannot read standard input: it is closed")
     try:
         with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             data = file.read(limit + 1)
@@ -114,6 +116,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def _refuse_unwritable(path: str | os.PathLike[str]) -> None:
+    if os.fspath(path).endswith(os.sep):  # Path would drop the slash, and write a file of that name
+        raise OSError("it is a directory")
     try:
         mode = Path(path).stat().st_mode
     except FileNotFoundError:

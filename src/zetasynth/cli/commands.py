@@ -44,6 +44,8 @@ def run(argv: Sequence[str] | None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # text from a user's file may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        if sys.stdout is None:
+            raise InputError("standard output is closed")
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"zetasynth: warning: {message}", file=sys.stderr)
             args = parser.parse_args([_shield(word) for word in (sys.argv[1:] if argv is None else argv)])
