@@ -14,33 +14,31 @@ from flint import arb
 from ..algebra import balls
 from ..algebra.cliffords import GATES
 from ..algebra.gate_sets import CLIFFORD_T
+from ..algebra.products import multiply_gates
 from ..algebra.words import Word
 from ..options import Options
 from ..synthesis import solve
 from ..targets import rz
+from .gadget import Gadget
 from .prices import bit_price, chain_bits
-from .scan import Round, Wish, scan
-from .sector import Sector
+from .scan import Scan
+from .wish import Round, Sector, Wish
 
 ROUNDS = {"fast": 1, "default": 2, "proof": 3}
 MARGIN = 1 - 1e-9
 """Leaves room for the rounding of the floats that share out epsilon."""
 
-_SAMPLES = {"fast": 8, "default": 40, "proof": 400}  # words priced for a first round
-_SECOND_CHOICES = {"fast": 0, "default": 6, "proof": 40}  # other rounds whose corrections may be searched
+_CHOICES = {"fast": 1, "default": 5, "proof": 20}  # rounds whose corrections may be searched
 _LUCK = 3  # in T gates: by how much a correction may be cheaper than is likely
 _WORTH_FINISHING = 0.3  # the least gain to hope for from a second choice
-_MAX_BURDEN = 4  # in bits: a round that fails more often than this allows is hardly ever the best
+_MAX_BURDENS = {2: 8, 4: 5}  # by lanes, in bits: a round with a greater burden is hardly ever the best
 _MAX_FAILURE = 0.5
 _MAX_MISS = 0.4  # a Clifford is always nearer
 _NEGLIGIBLE = 0.05  # of a T gate, in the expected cost
 
 
 class Chain(NamedTuple):
-    """Each round runs if all before it have failed. The last word runs by itself, if they all have."""
-
-    rounds: tuple[Word, ...]
-    last: Word
+    gadget: Gadget
     expected_cost: float
 
 
@@ -80,15 +78,13 @@ class Search(NamedTuple):
 
     def sector(self, low: float, high: float, radius: float) -> Sector:
         """For a round whose correction will have about that radius."""
-        return Sector(low, high, min(_MAX_FAILURE, _MAX_BURDEN / max(chain_bits(radius, self.rounds - 1), 1)))
+        failure = _MAX_BURDENS[self.options.gate_set.lanes] / max(chain_bits(radius, self.rounds - 1), 1)
+        return Sector(low, high, min(failure, _MAX_FAILURE))
 
     def scan(self, wish: Wish, aim: arb, sector: Sector) -> None:
-        gate_set, price = self.options.gate_set, self.options.sqrt_t_cost
-        samples = math.ceil(_SAMPLES[self.options.effort] * self.reach)
         # Words without √T are too rare to be met among the others, and at a high price they are the best.
-        if gate_set is not CLIFFORD_T:
-            scan(wish, aim, sector, CLIFFORD_T, price, samples)
-        scan(wish, aim, sector, gate_set, price, samples)
+        for gate_set in dict.fromkeys((CLIFFORD_T, self.options.gate_set)):
+            Scan(wish, aim, gate_set, self.options, self.reach).run(sector)
 
 
 class _Cheapest(Wish):
@@ -115,34 +111,36 @@ class _Cheapest(Wish):
 
 def cheapest_chain(search: Search, aim: arb, tolerance: Tolerance) -> Chain:
     if tolerance.radius > 1:
-        return Chain((), Word(), 0)
+        return Chain(Gadget((), ()), 0)
     if not search.rounds:
         return _single_word(search, aim, tolerance.radius)
     sector = search.sector(0, 0, tolerance.radius)
     width = min(_MAX_MISS, 1.03 * tolerance.radius / (1 - sector.failure) ** (1 / tolerance.power))
     wish = _Cheapest(search, tolerance)
     search.scan(wish, aim, sector._replace(low=-width, high=width))
-    ranked = sorted(wish.found, key=lambda entry: entry[0])
-    (_, first), *others = ((estimate, twin) for estimate, found in ranked for twin in (found, _transposed(found)))
-    best = _finished(search, aim, tolerance, first)
-    promising = (
-        found
-        for estimate, found in others
-        if (best.expected_cost - estimate + _LUCK * found.failure) * search.reach > _WORTH_FINISHING
-    )
-    for found in itertools.islice(promising, _SECOND_CHOICES[search.options.effort]):
-        best = min(best, _finished(search, aim, tolerance, found), key=lambda chain: chain.expected_cost)
+    ranked = sorted(wish.found, key=lambda entry: entry[0])[: _CHOICES[search.options.effort]]
+    best = _finished(search, aim, tolerance, ranked[0][1])
+    for (estimate, found), transpose in list(itertools.product(ranked, (False, True)))[1:]:
+        if (best.expected_cost - estimate + _LUCK * found.failure) * search.reach > _WORTH_FINISHING:
+            chain = _finished(search, aim, tolerance, _transposed(found) if transpose else found)
+            best = chain if chain.expected_cost < best.expected_cost else best
     return best
+
+
+def uncorrected(found: Round) -> Chain:
+    """The word by itself, without an ancilla."""
+    return Chain(Gadget((), found.word.gates()), found.cost)
 
 
 def corrected(search: Search, aim: arb, found: Round, tolerance: Tolerance) -> Chain:
     """The round, and a correction that brings its failure within that tolerance of the aim."""
+    gates = found.word.gates()
     with balls.Precision(search.bits):
-        _, x, y, _ = found.word.quaternion()
+        _, x, y, _ = multiply_gates(gates).quaternion()
         rest = aim + arb.atan2(y.mid(), x.mid())  # a failure and an X have turned by minus this
     correction = cheapest_chain(search.after(found.failure), rest, tolerance)
     expected_cost = found.cost + found.failure * correction.expected_cost
-    return Chain((found.word, *correction.rounds), correction.last, expected_cost)
+    return Chain(Gadget((gates, *correction.gadget.rounds), correction.gadget.last), expected_cost)
 
 
 def _transposed(found: Round) -> Round:
@@ -154,7 +152,7 @@ def _transposed(found: Round) -> Round:
 def _finished(search: Search, aim: arb, tolerance: Tolerance, found: Round) -> Chain:
     left = tolerance.after(found.miss, found.failure)
     if left is None or tolerance.admits(found.miss, found.failure):
-        return Chain((), found.word, found.cost)
+        return uncorrected(found)
     return corrected(search, aim, found, left)
 
 
@@ -164,4 +162,4 @@ def _single_word(search: Search, aim: arb, radius: float) -> Chain:
         options = replace(options, gate_set=CLIFFORD_T)
     bits = 64 - math.floor(math.log2(radius))
     result = solve(rz(Fraction(balls.scaled_integer(aim, bits + 1), 1 << bits)), options)
-    return Chain((), Word.from_gates(result.gates), result.cost)
+    return Chain(Gadget((), result.gates), result.cost)

@@ -12,7 +12,7 @@ from flint import arb
 from ..algebra import balls
 from ..algebra.balls import Quaternion
 from ..algebra.products import multiply_gates
-from .gadget import Gadget, Gates
+from .gadget import Gadget
 
 
 class Moments(NamedTuple):
@@ -26,18 +26,12 @@ class Moments(NamedTuple):
     """The mean of the outcomes' distances from the target."""
 
 
-def split(gates: Gates) -> tuple[Quaternion, Quaternion]:
-    """What a round applies when it succeeds, and when it fails, with the X that follows."""
-    w, x, y, z = multiply_gates(gates).quaternion()
-    zero = arb(0)
-    return (w, zero, zero, z), (x, zero, zero, -y)
-
-
 def gadget_outcomes(gadget: Gadget) -> list[Quaternion]:
     """After no failure, after one, and so on."""
-    found = [multiply_gates(gadget.last).quaternion()]
+    found, zero = [multiply_gates(gadget.last).quaternion()], arb(0)
     for gates in reversed(gadget.rounds):
-        success, failure = split(gates)
+        w, x, y, z = multiply_gates(gates).quaternion()
+        success, failure = (w, zero, zero, z), (x, zero, zero, -y)  # the failure with the X that follows it
         found = [success, *(balls.multiply(later, failure) for later in found)]
     return found
 
@@ -49,10 +43,6 @@ def in_sequence(stages: Iterable[Sequence[Quaternion]]) -> list[Quaternion]:
     for stage in others:
         found = [balls.multiply(later, earlier) for earlier in found for later in stage]
     return found
-
-
-def outcomes(gadgets: Iterable[Gadget]) -> list[Quaternion]:
-    return in_sequence(map(gadget_outcomes, gadgets))
 
 
 def moments(target: Quaternion, found: Iterable[Quaternion]) -> Moments:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from ..program.classical import Bit, equals
 from ..program.form import Block, Branch, Link, Measure, Operation, Spelled
 from ..program.spelling import Spelling, spelling_of, step
-from .chains import Chain
 
 DATA, ANCILLA = BOTH = (0, 1)
 OUTCOME = Bit(0)
@@ -29,10 +28,6 @@ class Gadget(NamedTuple):
 
     rounds: tuple[Gates, ...]
     last: Gates
-
-    @staticmethod
-    def of(chain: Chain) -> "Gadget":
-        return Gadget(tuple(word.gates() for word in chain.rounds), chain.last.gates())
 
 
 def operations(gadget: Gadget, failures: Sequence[float]) -> list[Operation]:

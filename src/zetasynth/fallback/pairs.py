@@ -12,13 +12,10 @@ from typing import NamedTuple
 from flint import arb
 
 from ..algebra import balls
-from ..algebra.cliffords import GATES, Z
-from ..algebra.words import Word
+from ..algebra.cliffords import Z
 from . import channel
-from .chains import Chain, Search, Tolerance, cheapest_chain, corrected
-from .gadget import Gadget
-from .scan import Round, Wish
-from .sector import Point, Sector
+from .chains import Chain, Search, Tolerance, cheapest_chain, corrected, uncorrected
+from .wish import Round, Sector, Wish
 
 _WIDTH = 3  # of the first sector on either side, in units of sqrt(epsilon)
 _MAX_MISS = 0.78  # past π/4 the pull falls again
@@ -27,6 +24,7 @@ _USABLE = 1 - 1e-4  # of epsilon; the rest covers the rounding of floats and of 
 _LEAST_GAIN = 0.998
 _MAX_OVERSHOOT = 3  # in T gates: how much dearer than both members of the best pair a new one may be
 _WIDER = 1.5  # a second sector is searched if it reaches so much further than the first
+_MAX_SPAN = 1000  # of that sector; it keeps clear of the near round, and of rounding at its scale
 _LUCKY_GAIN = 6  # in T gates
 _ANY_SPREAD = 2  # more than any correction can have
 _TRIES = 4
@@ -68,8 +66,8 @@ class _Pairs(Wish):
     def burden(self, miss: float, failure: float) -> float:
         return failure and self._burden(failure, _LIKELY_LEFT * self.epsilon / failure)
 
-    def wants(self, point: Point, cost: float) -> bool:
-        new = self._member(point.miss, point.failure, cost)
+    def wants(self, cost: float, miss: float, failure: float) -> bool:
+        new = self._member(miss, failure, cost)
         rivals = (old for old in self.members if (old.miss > 0) == (new.miss > 0))
         is_outdone = any(abs(old.miss) <= abs(new.miss) and old.estimate <= new.estimate for old in rivals)
         if new.estimate < self.best and not is_outdone:
@@ -102,7 +100,8 @@ class _Pairs(Wish):
         if furthest <= _WIDER * self.width:
             return None
         self.is_lopsided, self.lucky = False, -math.inf
-        return (self.width / 2, furthest) if side > 0 else (-furthest, -self.width / 2)
+        nearest = max(self.width / 2, furthest / _MAX_SPAN)
+        return (nearest, furthest) if side > 0 else (-furthest, -nearest)
 
     def narrowed(self, sector: Sector, cost: float) -> Sector:
         """Beyond the cheapest round of all, a dearer one on the same side is of no use."""
@@ -145,10 +144,13 @@ def cheapest_mixture(search: Search, aim: arb, epsilon: float) -> Weighted:
     for side in (-1, 1):
         if misses := wish.widen(side):
             search.scan(wish, aim, search.sector(*misses, max(map(abs, misses))))
-    for pair in wish.pairs:
-        if pair.estimate < wish.alone and (mixture := _finished(search, aim, epsilon, pair)):
-            return mixture
-    return [(Fraction(1), cheapest_chain(search, aim, Tolerance(epsilon, 1)))]
+    mixture = next(filter(None, (_finished(search, aim, epsilon, pair) for pair in wish.pairs)), [])
+    cost = sum(probability * chain.expected_cost for probability, chain in mixture) if mixture else math.inf
+    if wish.alone <= cost + _LUCKY_GAIN:
+        chain = cheapest_chain(search, aim, Tolerance(epsilon, 1))
+        if chain.expected_cost <= cost:
+            return [(Fraction(1), chain)]
+    return mixture
 
 
 def _finished(search: Search, aim: arb, epsilon: float, pair: _Pair) -> Weighted:
@@ -169,7 +171,7 @@ def _finished(search: Search, aim: arb, epsilon: float, pair: _Pair) -> Weighted
         for centre, reach in ((shift, radius), (side * own_side, math.sin(own_side))):
             chain = _chain(search, aim, member, centre, reach)
             with balls.Precision(search.bits):
-                moment = channel.moments(balls.rotation(Z, 2 * aim), channel.outcomes([Gadget.of(chain)]))
+                moment = channel.moments(balls.rotation(Z, 2 * aim), channel.gadget_outcomes(chain.gadget))
                 if moment.pull[2] * side > 0:
                     break
         else:
@@ -194,7 +196,7 @@ def balancing_weight(first: arb, second: arb, epsilon: float) -> Fraction:
 def _chain(search: Search, aim: arb, member: _Member, centre: float, radius: float) -> Chain:
     assert member.found
     if not member.failure:
-        return Chain((), member.found.word, member.found.cost)
+        return uncorrected(member.found)
     with balls.Precision(search.bits):
         shifted = aim + centre
     return corrected(search, shifted, member.found, Tolerance(radius, 2))
@@ -202,6 +204,7 @@ def _chain(search: Search, aim: arb, member: _Member, centre: float, radius: flo
 
 def _twirled(chain: Chain) -> list[Chain]:
     """Only the last word can pull off the axis, and between two Z gates it pulls the other way."""
-    flip = Word((), GATES["z"])
-    twin = flip @ chain.last @ flip
-    return [chain] if twin == chain.last else [chain, chain._replace(last=twin)]
+    last = chain.gadget.last
+    if "h" not in last:  # a z rotation, or one and a flip, which has no pull
+        return [chain]
+    return [chain, chain._replace(gadget=chain.gadget._replace(last=("z", *last, "z")))]

@@ -75,13 +75,13 @@ def measured(verifier: Verifier, plan: Plan, sqrt_t_cost: float) -> Solution:
     probabilities = tuple(probability for probability, _ in plan)
     if sum(probabilities) != 1 or probabilities[-1] <= 0:
         raise ArithmeticError("the probabilities are not a distribution")
-    outcomes_of, failures_of = cache(channel.gadget_outcomes), cache(_failures)  # members share gadgets
+    outcomes_of = cache(channel.gadget_outcomes)  # members share gadgets
     members, weighted = [], []
     with balls.Precision(verifier.bits):
         for probability, gadgets in plan:
             found = channel.in_sequence(map(outcomes_of, gadgets))
             moments = channel.moments(verifier.unitary.quaternion, found)
-            failures = tuple(map(failures_of, gadgets))
+            failures = tuple(_failures(outcomes_of(gadget)) for gadget in gadgets)
             costs = [_costs(gadget, chances, sqrt_t_cost) for gadget, chances in zip(gadgets, failures, strict=True)]
             expected, worst = map(sum, zip(*costs, strict=True))
             phase = _double_phase(verifier, gadgets, found[0])
@@ -95,8 +95,9 @@ def _above(value: arb) -> float:
     return math.nextafter(float(value.upper()), math.inf)
 
 
-def _failures(gadget: Gadget) -> tuple[float, ...]:
-    return tuple(float(balls.dot(failure, failure)) for _, failure in map(channel.split, gadget.rounds))
+def _failures(outcomes: Sequence[balls.Quaternion]) -> tuple[float, ...]:
+    probabilities = [float(balls.dot(outcome, outcome)) for outcome in outcomes]
+    return tuple(sum(probabilities[k + 1 :]) / sum(probabilities[k:]) for k in range(len(outcomes) - 1))
 
 
 def _costs(gadget: Gadget, failures: Sequence[float], sqrt_t_cost: float) -> tuple[float, float]:

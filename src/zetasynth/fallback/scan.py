@@ -1,105 +1,137 @@
-"""Offers the words of a sector to whoever wants them, the most promising first."""
+"""Offers a sector's words to a wish, level by level: from the kernel while machine words suffice, then from Python."""
 
 import heapq
 import itertools
 import math
-from abc import ABC, abstractmethod
-from typing import NamedTuple
+from functools import cache
 
 from flint import arb
 
+from ..algebra import balls
 from ..algebra.cliffords import Z
 from ..algebra.gate_sets import GateSet
 from ..algebra.order import order_of
 from ..algebra.words import Word
+from ..options import Options
+from ..search import kernel
 from ..search.flatness import first_live_levels
+from ..search.layers import tariff_of
+from .grid import Point, SectorGrid
 from .prices import LevelPrices
-from .sector import Point, Sector, SectorGrid
+from .wish import Round, Sector, Wish
 
-_LEVEL_STEPS = 600  # of the grid; a level that needs more is left unfinished
+_BUDGETS = {"fast": 30_000, "default": 200_000, "proof": 5_000_000}  # of the kernel's work, once the wish is met
+_SAMPLES = {"fast": 8, "default": 40, "proof": 400}  # the same for Python, in words
+
+_LEVEL_WORK = 200_000  # the kernel leaves a level that takes more unfinished
+_LEVEL_WORDS = 48  # it gives about so many of a level's cheapest
+_LINE_POINTS = 24
+_RHO_STEPS = 1 << 9  # another easy candidate is worth as much as a hard one
+_AIM_BITS = 320
+
+_LEVEL_STEPS = 600  # of Python's grid; a level that needs more is left unfinished
 _PROBE_STEPS = 20
 _LEADS = {2: 2, 4: 0}  # by lanes: how far the first level with a point comes before -log2(width * failure)
 _WORDS_PER_POINT = 8
-_RARE_FAILURE = 1e-4
 
 
-class Round(NamedTuple):
-    """A word, as it acts between two CX gates onto an ancilla."""
+class Scan:
+    """It ends when nothing more can be hoped for, or when the wish is met and its share of the effort is spent."""
 
-    word: Word
-    cost: float
-    miss: float
-    """Half the angle by which it turns too far, when it succeeds."""
-    failure: float
-    """The probability that it does not."""
+    def __init__(self, wish: Wish, aim: arb, gate_set: GateSet, options: Options, share: float) -> None:
+        self.wish, self.aim, self.gate_set, self.options, self.share = wish, aim, gate_set, options, share
+        self.prices = LevelPrices.of(gate_set, options.sqrt_t_cost)
 
+    def run(self, sector: Sector) -> None:
+        level = self._from_kernel(sector)
+        if self._goes_on_to(level):
+            self._from_python(sector, level)
 
-class Wish(ABC):
-    """What a scan is for. A round's estimate is its own cost plus its burden."""
+    def _goes_on_to(self, level: int) -> bool:
+        ceiling = self.wish.ceiling
+        return self.prices.hoped(level) < ceiling and (self.share > 0 or ceiling == math.inf)
 
-    @property
-    @abstractmethod
-    def ceiling(self) -> float:
-        """No round with an estimate this high is of use."""
+    def _from_kernel(self, sector: Sector) -> int:
+        """Returns the first level that it has not searched."""
+        diagonals, level = cache(self._diagonals), 0
+        while self._goes_on_to(level):
+            for rim in self.wish.narrowed(sector, self.prices.hoped(level)).shallower():
+                finds = self._offer_level(diagonals(rim), rim, level)
+                if rim.failure == sector.failure:
+                    level = finds.level
+                    if not finds.searched:
+                        return level
+                if finds.complete or finds.level > level:
+                    break
+            level += 1
+        return level
 
-    @abstractmethod
-    def burden(self, miss: float, failure: float) -> float:
-        """The likely cost of the correction, times the probability of needing it. Infinite if none would do."""
+    def _diagonals(self, sector: Sector) -> kernel.Diagonals:
+        half = (sector.high - sector.low) / 2
+        with balls.Precision(_AIM_BITS):
+            sine, cosine = (self.aim.mid() + (sector.low + sector.high) / 2).sin_cos()
+            direction = kernel.fixed((cosine, sine))
+        depth = 1 - math.sqrt(1 - sector.failure) * math.cos(half)
+        native = kernel.load(self.gate_set, kernel.builds()[0])
+        return native.diagonals(direction, depth, math.tan(half), (0, 0), math.inf)
 
-    @abstractmethod
-    def offer(self, found: Round) -> None: ...
+    def _offer_level(self, diagonals: kernel.Diagonals, sector: Sector, level: int) -> kernel.Finds:
+        """The first level from that one on that holds any word."""
+        finds = kernel.Finds._make(
+            diagonals.search(
+                level=level,
+                parity=-1,
+                prices=tariff_of(self.gate_set, self.options.sqrt_t_cost, None).prices,
+                price_limit=self.wish.ceiling,
+                count=_LEVEL_WORDS,
+                line_points=_LINE_POINTS,
+                rho_steps=_RHO_STEPS,
+                work_limit=_LEVEL_WORK,
+            )
+        )
+        if self.prices.variance:
+            self.share -= finds.work / _BUDGETS[self.options.effort]
+        for hit in sorted(finds.hits):
+            cost, (w, x, y, z) = hit[0], hit[-1]
+            miss, failure = (sector.low + sector.high) / 2 + math.atan(z / w), x * x + y * y
+            if self.wish.wants(cost, miss, failure):
+                self.wish.offer(Round(kernel.word_of(self.gate_set, hit), cost, miss, failure))
+        return finds
 
-    def wants(self, point: Point, cost: float) -> bool:
-        """Whether a word of that cost there would be of use."""
-        return cost + self.burden(point.miss, point.failure) < self.ceiling
-
-    def narrowed(self, sector: Sector, cost: float) -> Sector:
-        """The part of the sector that can still be of use, for words that cost at least so much."""
-        return sector
-
-
-def scan(wish: Wish, aim: arb, sector: Sector, gate_set: GateSet, sqrt_t_cost: float, samples: int) -> None:
-    """Ends when nothing more can be hoped for, or when the wish is met and that many words have been priced."""
-    prices, grid = LevelPrices.of(gate_set, sqrt_t_cost), SectorGrid(order_of(gate_set), aim, sector)
-    likely_level = round(-math.log2((sector.high - sector.low) * sector.failure)) - _LEADS[gate_set.lanes]
-    first = first_live_levels(lambda level: _is_live(grid, level, sector), likely_level)
-    waiting: list[tuple[float, int, Point]] = []
-    seen: set[tuple[float, float]] = set()  # each u comes again two levels on
-    for level in itertools.count(min(first)):
-        is_hopeful = prices.hoped(level) < wish.ceiling
-        if is_hopeful and level >= first[level % 2]:
-            for point in _points(grid, level, wish.narrowed(sector, prices.hoped(level))):
-                burden = wish.burden(point.miss, point.failure)
+    def _from_python(self, sector: Sector, start: int) -> None:
+        """Solving is slow here, so points wait until no deeper level can have a more promising one."""
+        grid, prices = SectorGrid(order_of(self.gate_set), self.aim, sector), self.prices
+        likely = round(-math.log2((sector.high - sector.low) * sector.failure)) - _LEADS[self.gate_set.lanes]
+        first = first_live_levels(lambda level: grid.points(level, sector, _PROBE_STEPS) != ([], True), likely)
+        waiting: list[tuple[float, int, Point]] = []
+        seen: set[tuple[float, float]] = set()  # each u comes again two levels on
+        for level in itertools.count(max(min(first), start)):
+            goes_on = self._goes_on_to(level)
+            for point in self._points(grid, sector, level) if goes_on and level >= first[level % 2] else ():
+                burden = self.wish.burden(point.miss, point.failure)
                 if burden < math.inf and (point.miss, point.failure) not in seen:
                     seen.add((point.miss, point.failure))
                     heapq.heappush(waiting, (prices.mean * level + burden, len(seen), point))
-        while waiting and (not is_hopeful or waiting[0][0] < prices.mean * (level + 1)):
-            point = heapq.heappop(waiting)[-1]
-            if wish.wants(point, prices.hoped(point.level)):
-                for word in itertools.islice(grid.words(point), _WORDS_PER_POINT if prices.variance else 1):
-                    cheapest = _cheapest_conjugate(word)
-                    wish.offer(Round(cheapest, cheapest.cost(sqrt_t_cost), point.miss, point.failure))
-                    samples -= 1
-            if samples <= 0 and wish.ceiling < math.inf:
+            while waiting and (not goes_on or waiting[0][0] < prices.mean * (level + 1)):
+                self._offer_point(grid, heapq.heappop(waiting)[-1])
+            if not goes_on:
                 return
-        if not is_hopeful:
-            return
 
+    def _points(self, grid: SectorGrid, sector: Sector, level: int) -> list[Point]:
+        points: list[Point] = []
+        for rim in self.wish.narrowed(sector, self.prices.hoped(level)).shallower():
+            more, is_complete = grid.points(level, rim, _LEVEL_STEPS)
+            points += more
+            if is_complete:
+                break
+        return points
 
-def _is_live(grid: SectorGrid, level: int, sector: Sector) -> bool:
-    points, is_complete = grid.points(level, sector, _PROBE_STEPS)
-    return bool(points) or not is_complete
-
-
-def _points(grid: SectorGrid, level: int, sector: Sector) -> list[Point]:
-    """Where they are too many to list, those that seldom fail are sought out."""
-    points: list[Point] = []
-    is_complete = sector.low >= sector.high
-    while not is_complete and sector.failure > _RARE_FAILURE:
-        more, is_complete = grid.points(level, sector, _LEVEL_STEPS)
-        points += more
-        sector = sector._replace(failure=sector.failure / 4)
-    return points
+    def _offer_point(self, grid: SectorGrid, point: Point) -> None:
+        if self._goes_on_to(point.level) and self.wish.wants(self.prices.hoped(point.level), point.miss, point.failure):
+            for word in itertools.islice(grid.words(point), _WORDS_PER_POINT if self.prices.variance else 1):
+                cheapest = _cheapest_conjugate(word)
+                self.wish.offer(Round(cheapest, cheapest.cost(self.options.sqrt_t_cost), point.miss, point.failure))
+                self.share -= 1 / _SAMPLES[self.options.effort]
 
 
 def _cheapest_conjugate(word: Word) -> Word:

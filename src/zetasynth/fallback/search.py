@@ -91,7 +91,7 @@ def _rotation_plan(goal: Goal, frame: rotation.Frame, mix: bool) -> Plan:
     with balls.Precision(goal.problem.bits):
         aim = arb.atan2(frame.inner[3].mid(), frame.inner[0].mid())
     chains = _chains(goal, aim, float(goal.epsilon) - _off_axis(goal, frame), mix)
-    return [(p, _in_sequence(frame.right, Gadget.of(chain), frame.left)) for p, chain in chains]
+    return [(p, _in_sequence(frame.right, chain.gadget, frame.left)) for p, chain in chains]
 
 
 def _general_plan(goal: Goal, splits: general.Splits, each: float, mix: bool) -> Plan:
@@ -99,7 +99,7 @@ def _general_plan(goal: Goal, splits: general.Splits, each: float, mix: bool) ->
     plan, frame = [], splits.frame
     for split in splits.members:
         firsts, lasts = (
-            [(p, Gadget.of(chain)) for p, chain in _chains(goal, aim, each, mix)]
+            [(p, chain.gadget) for p, chain in _chains(goal, aim, each, mix)]
             for aim in (split.first_aim, split.last_aim)
         )
         for p, first in firsts:

@@ -1,4 +1,4 @@
-"""The words of one level whose diagonal entry lies in a thin sector of the unit disc.
+"""The words of one level whose diagonal entry lies in a thin sector of the unit disc, at any precision.
 
 Write a word as u + v, with u = w + zK on the axis and v = xI + yJ off it. Only u is enumerated, in a module of
 rank 2 over O_K. Then |v|² = norm - |u|² is a norm equation.
@@ -17,20 +17,13 @@ from ..algebra.order import Element, Order
 from ..algebra.rings import Integer, cyclotomic_ring
 from ..algebra.words import Word
 from ..search.norm_equation import TRIAL_BITS, NormEquation
+from .wish import Sector
 
 Pair = tuple[Integer, Integer]
 """Twice w and z."""
 Vector = tuple[arb, arb]
 
 _LINE_POINTS = 24  # next to a rational direction, one line holds millions, and all are much alike
-
-
-class Sector(NamedTuple):
-    """The u of unit quaternions with low <= arg u - aim <= high and 1 - |u|² <= failure."""
-
-    low: float
-    high: float
-    failure: float
 
 
 class Point(NamedTuple):
