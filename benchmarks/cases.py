@@ -10,7 +10,6 @@ import mpmath
 
 mp = mpmath.mp.clone()
 mp.dps = 230
-BASIS = ["h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx"]
 EIGHTHS = {"sqrt_t": 1, "t": 2, "s": 4, "z": 8, "sdg": -4, "tdg": -2, "sqrt_tdg": -1}
 PHASES = {name: mp.expjpi(mp.mpf(k) / 8) for name, k in EIGHTHS.items()}
 warnings.filterwarnings("ignore", "the target is given in floats")
@@ -105,73 +104,3 @@ TOOLS = {
 
 def tools_for(kind, epsilon):
     return [name for name, (_, module, *least) in TOOLS.items() if find_spec(module) and epsilon >= least[kind == "rz"]]
-
-
-def qft():
-    from qiskit.synthesis import synth_qft_full
-
-    return synth_qft_full(6)
-
-
-def qaoa():
-    from qiskit import QuantumCircuit
-
-    rng, circuit = random.Random("qaoa"), QuantumCircuit(6)
-    circuit.h(range(6))
-    for _ in range(3):
-        for qubit in range(6):
-            circuit.rzz(rng.uniform(0, 3), qubit, (qubit + 1) % 6)
-        circuit.rx(rng.uniform(0, 3), range(6))
-    return circuit
-
-
-def quantum_volume():
-    from qiskit.circuit.library import quantum_volume
-
-    return quantum_volume(5, seed=1).decompose()
-
-
-def long_circuit(gates):
-    from qiskit import QuantumCircuit
-
-    rng, circuit = random.Random("long"), QuantumCircuit(20)
-    for _ in range(gates):
-        first, second = rng.sample(range(20), 2)
-        name = rng.choices(["cx", "h", "t", "rz"], [9, 4, 6, 1])[0]
-        getattr(circuit, name)(*{"cx": (first, second), "rz": (rng.random(), first)}.get(name, (first,)))
-    return circuit
-
-
-def compile_ours(circuit, epsilon, **options):
-    import zetasynth as zs
-
-    return zs.compile_circuit(circuit, epsilon, workers=1, **options).circuit
-
-
-def compile_qiskit(circuit, epsilon):
-    """Its Clifford+T preset, with the total error split evenly over the rotations that it has left."""
-    from qiskit.transpiler import PassManager, generate_preset_clifford_t_pass_manager
-
-    counting = generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS)
-    counting.t_translation = counting.t_optimization = PassManager()
-    angles = [instruction.params[0] for instruction in counting.run(circuit).data if instruction.name == "rz"]
-    rotations = sum(abs(math.remainder(angle, math.pi / 4)) > 1e-12 for angle in angles)
-    config = {"rz_synthesis_error": 2 * epsilon / rotations, "rz_cache_error": 0.0}
-    return generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS, rz_synthesis_config=config).run(circuit)
-
-
-def circuit_distance(original, compiled):
-    """Half the diamond norm, from the spread of the eigenphases."""
-    import numpy as np
-    from qiskit.quantum_info import Operator
-
-    values = np.linalg.eigvals(Operator(original).data.conj().T @ Operator.from_circuit(compiled).data)
-    return math.sin(np.ptp(np.angle(values / values[0])) / 2)
-
-
-CIRCUITS = {"QFT, 6 qubits": qft, "QAOA, 6 qubits": qaoa, "quantum volume, 5 qubits": quantum_volume}
-COMPILERS = {
-    "zetasynth T": compile_ours,
-    "zetasynth √T": functools.partial(compile_ours, gate_set="clifford+sqrt_t"),
-    "Qiskit": compile_qiskit,
-}

@@ -87,30 +87,6 @@ def one_qubit(kind, count):
     table("General targets" if kind == "general" else "z rotations", header, rows)
 
 
-def measure_circuit(tool, name, epsilon):
-    cases.COMPILERS[tool](cases.CIRCUITS["QFT, 6 qubits"](), 1e-2)
-    circuit = cases.CIRCUITS[name]()
-    compiled, seconds = timed(cases.COMPILERS[tool], circuit, epsilon)
-    memory = peak_megabytes()
-    gates = [instruction.name for instruction in compiled.data]
-    return (
-        cases.cost(gates),
-        f"{cases.circuit_distance(circuit, compiled) / epsilon:.2f}",
-        f"{seconds:.2f}",
-        f"{memory:.0f}",
-    )
-
-
-def circuits(_):
-    rows = (
-        (name, f"{epsilon:g}", tool, *isolated(measure_circuit, tool, name, epsilon))
-        for name in cases.CIRCUITS
-        for epsilon in (1e-2, 1e-4)
-        for tool in cases.COMPILERS
-    )
-    table("Circuits", ["circuit", "total ε", "tool", "cost", "distance / ε", "seconds", "peak MB"], rows)
-
-
 def ratios(count):
     """The two tools take turns, so that a change in the machine's speed affects both. The first turn warms up."""
     rows = []
@@ -155,15 +131,6 @@ def deep_proofs(_):
     table(f"Clifford+√T proofs at 1e-8, on {os.cpu_count()} cores", ["cost", "proved", "seconds", "peak MB"], rows)
 
 
-def measure_size(gates):
-    import zetasynth as zs
-
-    zs.compile_circuit(cases.long_circuit(100), 1e-4)
-    circuit, before = cases.long_circuit(gates), peak_megabytes()
-    seconds = timed(zs.compile_circuit, circuit, 1e-4, workers=1)[1]
-    return f"{seconds:.1f} s, {peak_megabytes() - before:.0f} MB"
-
-
 def scaling(count):
     import zetasynth as zs
 
@@ -174,10 +141,6 @@ def scaling(count):
     rows = [
         (f"speed-up of a √T batch of {count} at 1e-8, on {os.cpu_count()} cores", f"{one / every:.2f}"),
         ("a Clifford+T command at 1e-8, from the start of Python", f"{start:.2f} s"),
-        *(
-            (f"compiling {gates:,} gates to Clifford+T at 1e-4", isolated(measure_size, gates))
-            for gates in (10**4, 10**5)
-        ),
     ]
     table("Scaling and start-up", ["measure", "value"], rows)
 

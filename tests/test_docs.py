@@ -1,5 +1,7 @@
 import doctest
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -26,3 +28,12 @@ def test_examples_and_links(page):
 @pytest.mark.parametrize("name", zs.__all__)
 def test_docstring_examples(name):
     assert passes(getattr(zs, name).__doc__, name)
+
+
+def test_worked_example(tmp_path):
+    plot = tmp_path / "cost.png"
+    sizes = ["--qubits", "4", "--steps", "1", "--epsilons", "1e-1", "1e-3"]
+    printed = subprocess.check_output([sys.executable, "-X", "utf8", ROOT / "examples" / "trotter.py", plot, *sizes])
+    costs = dict(re.findall(r"(?m)^(.+): cost ([\d.]+)", printed.decode()))
+    assert float(costs["mixed"]) < float(costs["default"]) < float(costs["each rotation alone"])
+    assert plot.read_bytes().startswith(b"\x89PNG")

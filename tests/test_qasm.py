@@ -131,6 +131,12 @@ def test_a_kept_loop_keeps_its_phase(run, tmp_path):
     assert branches(qasm3.loads(out))[()].ravel()[0] == pytest.approx(cmath.exp(-301j * math.pi / 8))
 
 
+def test_an_empty_output_name_is_refused(run, tmp_path):
+    (tmp_path / "in.qasm").write_text("OPENQASM 2.0; qreg q[1];")
+    status, _, err = run("compile", tmp_path / "in.qasm", "-e", "1e-2", "-o", "")
+    assert (status, "empty" in err) == (2, True)
+
+
 def test_a_failure_leaves_the_old_output(run, tmp_path):
     (tmp_path / "in.qasm").write_text(TWO + "opaque g a; g q[0];")
     (tmp_path / "out.qasm").write_text("old")

@@ -113,6 +113,8 @@ def _clifford_t_cost(program: Program, settings: Settings) -> float:
 def _output_paths(args: argparse.Namespace) -> list[str]:
     if not args.mix and (args.samples, args.seed) != (None, None):
         raise InputError("--samples and --seed need --mix")
+    if args.output == "":
+        raise InputError("-o needs the name of a file, and it is empty")
     if args.samples is None or check_count(args.samples, "--samples", 1) == 1:
         return [args.output] if args.output else []
     if args.output in (None, "-") or args.samples > _MAX_SAMPLES:

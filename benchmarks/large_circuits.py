@@ -1,0 +1,57 @@
+"""The benchmark's section on large circuits: CPU time and peak memory of the command, on Trotter steps."""
+
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+QUBITS = 100
+ERROR_PER_ROTATION = 1e-7
+# Rotations, whether their angles are distinct, and whether the circuit is written or only counted.
+CASES = [
+    (10**4, False, False),
+    (10**5, False, False),
+    (10**6, False, True),
+    (10**4, True, False),
+    (10**5, True, False),
+]
+BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+def trotter(rotations, distinct):
+    rng = random.Random("trotter")
+    step = [("rzz", 0.3, f"q[{k}],q[{k + 1}]") for k in range(QUBITS - 1)]
+    step += [("rx", 0.2, f"q[{k}]") for k in range(QUBITS)]
+    yield f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{QUBITS}];\n'
+    for index in range(rotations):
+        gate, angle, qubits = step[index % len(step)]
+        yield f"{gate}({rng.uniform(0.05, 0.7) if distinct else angle}) {qubits};\n"
+
+
+def measure(python, rotations, distinct, written):
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "trotter.qasm")
+        with source.open("w") as file:
+            file.writelines(trotter(rotations, distinct))
+        command = [python, "-m", "zetasynth", "compile", source, "-e", str(rotations * ERROR_PER_ROTATION), "-j1"]
+        command += ["--json", *(["-o", Path(folder, "out.qasm")] if written else [])]
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+            report = json.load(process.stdout)
+            usage = os.wait4(process.pid, 0)[2]
+    megabytes = usage.ru_maxrss * BYTES_PER_RSS_UNIT / 2**20
+    return f"{report['t_count'] / rotations:.1f}", f"{usage.ru_utime + usage.ru_stime:.1f}", f"{megabytes:.0f}"
+
+
+def rows(baseline):
+    for rotations, distinct, written in CASES:
+        case = f"{rotations:,}", "distinct" if distinct else "equal", "to a file" if written else "counted"
+        yield *case, *measure(sys.executable, rotations, distinct, written)
+        if baseline and not written:
+            yield *case[:2], "counted by the baseline", *measure(baseline, rotations, distinct, written)
+
+
+def section(table, baseline):
+    table("Large circuits", ["rotations", "angles", "output", "T for each", "seconds", "peak MB"], rows(baseline))
