@@ -1,14 +1,13 @@
-"""zetasynth beside its peers, on the same seeded targets in one run. Prints Markdown tables.
+"""zetasynth beside its peers, on the same seeded inputs in one run. Prints Markdown tables.
 
-    python benchmarks/run.py [SECTION ...] [--targets N]
+    python benchmarks/run.py [SECTION ...] [--targets N] [--charts FOLDER] [--other PYTHON]
 
-Each measurement runs in a fresh process, so that its peak memory is its own. A peer's epsilon is converted to our
-distance, and every circuit's real distance is recomputed here with plain matrices. Peers that are not installed
-are left out.
+A peer's epsilon is converted to our distance, and real distances are recomputed here with plain matrices. Peers that
+are not installed are left out.
 """
 
 import argparse
-import multiprocessing
+import importlib
 import os
 import re
 import resource
@@ -16,19 +15,10 @@ import statistics
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from importlib.util import find_spec
 from pathlib import Path
 
 import cases
-import fallback
-
-EPSILONS = {"general": (1e-2, 1e-3, 1e-5, 1e-8, 1e-12, 1e-15, 1e-30), "rz": (1e-5, 1e-10, 1e-15, 1e-30, 1e-100)}
-SECONDS_PER_ROW = 3  # a slow tool gets fewer targets, but at least three
-
-
-def isolated(function, *arguments):
-    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
 
 
 def peak_megabytes():
@@ -52,57 +42,6 @@ def milliseconds(seconds):
     return f"{seconds * 1e3:.{2 if seconds < 0.01 else 0}f}"
 
 
-def measure(tool, kind, epsilon, count):
-    run = cases.TOOLS[tool][0]
-    warm_up, *targets = cases.targets(kind, count + 1)
-    run(warm_up, max(epsilon, 1e-10))
-    costs, errors, times, proofs = [], [], [], []
-    for angles in targets:
-        (gates, optimal), seconds = timed(run, angles, epsilon)
-        costs.append(cases.cost(gates))
-        errors.append(cases.distance(gates, angles) / epsilon)
-        times.append(seconds)
-        proofs.append(optimal)
-        if len(times) >= 3 and sum(times) > SECONDS_PER_ROW:
-            break
-    proved = "" if proofs[0] is None else f"{statistics.fmean(proofs):.0%}"
-    timing = milliseconds(statistics.median(times)), milliseconds(max(times))
-    return (
-        len(times),
-        f"{statistics.fmean(costs):.1f}",
-        proved,
-        f"{max(errors):.2f}",
-        *timing,
-        f"{peak_megabytes():.0f}",
-    )
-
-
-def one_qubit(kind, count):
-    header = ["ε", "tool", "targets", "mean cost", "proved", "worst distance / ε", "median ms", "worst ms", "peak MB"]
-    rows = (
-        (f"{epsilon:g}", tool, *isolated(measure, tool, kind, epsilon, count))
-        for epsilon in EPSILONS[kind]
-        for tool in cases.tools_for(kind, epsilon)
-    )
-    table("General targets" if kind == "general" else "z rotations", header, rows)
-
-
-def ratios(count):
-    """The two tools take turns, so that a change in the machine's speed affects both. The first turn warms up."""
-    rows = []
-    for kind, epsilon in (("general", 1e-8), ("general", 1e-12), ("rz", 1e-10), ("rz", 1e-15), ("rz", 1e-30)):
-        runs = [cases.TOOLS[tool][0] for tool in ("Qiskit", "zetasynth T")]
-        targets = cases.targets(kind, count + 25)
-        blocks = [
-            [[timed(run, a, epsilon)[1] for a in targets[k : k + 25]] for run in runs]
-            for k in range(0, len(targets), 25)
-        ]
-        theirs, ours = ([seconds for block in blocks[1:] for seconds in block[k]] for k in (0, 1))
-        averages = (statistics.median, statistics.fmean)
-        rows.append((kind, f"{epsilon:g}", *(f"{average(theirs) / average(ours):.1f}" for average in averages)))
-    table("Qiskit's time over ours, Clifford+T", ["targets", "ε", "of medians", "of means"], rows)
-
-
 def proofs(count):
     import zetasynth as zs
 
@@ -119,7 +58,7 @@ def proofs(count):
     table("Clifford+√T proofs", ["ε", "targets", "median ms", "worst ms", f"speed-up on {os.cpu_count()} cores"], rows)
 
 
-def deep_proofs(_):
+def deep_proofs():
     """Not run by default: it takes minutes."""
     import zetasynth as zs
 
@@ -145,15 +84,20 @@ def scaling(count):
     table("Scaling and start-up", ["measure", "value"], rows)
 
 
+def section_of(module):
+    """Imported late, since libraries read their thread limits when they load."""
+    return importlib.import_module(module).section
+
+
 SECTIONS = {
-    "ratios": ratios,
-    "general": lambda count: one_qubit("general", count),
-    "rz": lambda count: one_qubit("rz", count),
-    "circuits": circuits,
-    "fallback": lambda count: fallback.section(2 * count, table),
-    "proofs": proofs,
-    "scaling": scaling,
-    "deep-proofs": deep_proofs,
+    "large": lambda args: section_of("large_circuits")(table, args.other),  # first: a child inherits our peak memory
+    "circuits": lambda args: section_of("whole_circuits")(table, args.charts),
+    "targets": lambda args: section_of("one_target")(table, args.targets, args.charts),
+    "qualtran": lambda _: find_spec("qualtran") and section_of("protocols")(table),
+    "fallback": lambda args: section_of("fallback")(2 * args.targets, table),
+    "proofs": lambda args: proofs(args.targets),
+    "scaling": lambda args: scaling(args.targets),
+    "deep-proofs": lambda _: deep_proofs(),
 }
 
 
@@ -161,12 +105,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"from: {', '.join(SECTIONS)}")
     parser.add_argument("--targets", type=int, default=100)
+    parser.add_argument("--charts", type=Path, metavar="FOLDER", help="where to draw the charts")
+    parser.add_argument("--other", metavar="PYTHON", help="an interpreter with another version of zetasynth")
     args = parser.parse_args()
     if unknown := set(args.sections) - SECTIONS.keys():
         parser.error(f"unknown section {unknown.pop()}")
     os.environ.update(RAYON_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     for name in args.sections or list(SECTIONS)[:-1]:
-        SECTIONS[name](args.targets)
+        SECTIONS[name](args)
 
 
 if __name__ == "__main__":
