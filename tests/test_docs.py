@@ -9,6 +9,7 @@ import pytest
 import zetasynth as zs
 
 ROOT = Path(__file__).parent.parent
+OPTIONAL_SDKS = ("cirq", "pennylane", "pytket", "bqskit")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -19,6 +20,8 @@ def passes(text, name):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_and_links(page):
+    if page.stem in OPTIONAL_SDKS:
+        pytest.importorskip(page.stem)
     text = page.read_text(encoding="utf-8")
     assert passes(text, page.name)
     for link in re.findall(r"\]\((?!https:|#)([^)#]+)", text):

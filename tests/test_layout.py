@@ -2,6 +2,7 @@ import ast
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent / "src" / "zetasynth"
+SDKS = ("qiskit", "cirq", "pennylane", "pytket", "bqskit")
 LAYERS = [
     "__main__",
     "cli",
@@ -11,6 +12,11 @@ LAYERS = [
     "fallback_circuits",
     "circuits",
     "qiskit",
+    "cirq",
+    "pennylane",
+    "pytket",
+    "bqskit",
+    "adapters",
     "qasm",
     "compiler",
     "multiplexors",
@@ -42,10 +48,10 @@ def test_imports_point_one_way():
 
 def test_only_adapters_and_borrowed_decompositions_import_an_sdk():
     importers = set()
-    for room in ("program", "compiler", "qasm", "cli"):
+    for room in ("adapters", "program", "compiler", "qasm", "cli"):
         for path in (PACKAGE / room).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
                 names += [node.module or ""] if isinstance(node, ast.ImportFrom) else []
-                importers |= {path.name for name in names if name.split(".")[0] == "qiskit"}
+                importers |= {path.name for name in names if name.split(".")[0] in SDKS}
     assert importers == {"borrowed.py"}

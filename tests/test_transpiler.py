@@ -159,3 +159,16 @@ def test_the_unitary_plugin_meets_epsilon_or_warns(level):
     with warnings.catch_warnings(record=True, action="always") as caught:
         routed = transpile(circuit, target=clifford_target(1, sqrt_t=False), optimization_level=level, **options)
     assert (error(circuit, routed) > 1e-9) == any("deletes rotations" in str(warning.message) for warning in caught)
+
+
+def test_steps_that_repeat_keep_their_own_labels():
+    step, circuit = QuantumCircuit(2), QuantumCircuit(2)
+    step.rz(0.3, 0)
+    for _ in range(6100):
+        step.cx(0, 1)
+        step.cx(1, 0)
+    for label in "abc":
+        circuit.compose(step, inplace=True)
+        circuit.barrier(label=label)
+    compiled = zs.compile_circuit(circuit, 1e-2, share="off").circuit
+    assert [instruction.label for instruction in compiled.data if instruction.name == "barrier"] == list("abc")

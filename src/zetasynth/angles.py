@@ -10,6 +10,7 @@ from flint import acb, arb
 from .algebra.balls import Precision, ball
 from .errors import InputError, quote
 from .expressions import MAX_EXPONENT, Expression
+from .foreign import plain_number
 
 AngleLike = float | Fraction | Decimal | str | numbers.Real | Any
 """Also NumPy and mpmath numbers."""
@@ -28,6 +29,7 @@ def is_real(value: object) -> bool:
 
 def as_number(value: object, what: str) -> Number:
     """A real number, or an expression that has not been evaluated yet. Only floats stay floats."""
+    value = plain_number(value)
     number: Any = value
     if isinstance(value, str):
         return Expression(value)

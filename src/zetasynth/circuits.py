@@ -13,7 +13,6 @@ from .display import Displayed, Summary, counts_text
 from .errors import InputError, quote, require
 from .files import decode
 from .mixing.mixture import RandomBytes, random_bytes
-from .options import check_options, refuse_unknown
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -110,12 +109,21 @@ def compile_circuit(
     The other arguments are those of `synthesize` and `synthesize_many`.
     """
     from .compiler.pipeline import compile_program
-    from .compiler.settings import Settings
+    from .compiler.settings import check_settings
 
-    refuse_unknown(unknown)
-    options = check_options(epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort, workers=workers)
-    settings = Settings(
-        options, mix=mix, catalyze=catalyze, share=share, ancillas=ancillas, executor=executor, progress=progress
+    settings = check_settings(
+        epsilon,
+        gate_set=gate_set,
+        sqrt_t_cost=sqrt_t_cost,
+        effort=effort,
+        mix=mix,
+        catalyze=catalyze,
+        share=share,
+        ancillas=ancillas,
+        workers=workers,
+        executor=executor,
+        progress=progress,
+        **unknown,
     )
     source = random_bytes(seed)
     require("qiskit", "qiskit")

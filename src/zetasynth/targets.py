@@ -16,6 +16,7 @@ from .algebra.cliffords import X, Y, Z
 from .angles import AngleLike, Number, as_angle, as_number, evaluate, evaluate_angle, evaluate_complex
 from .errors import InputError, quote
 from .expressions import Expression
+from .foreign import plain_matrix
 
 if TYPE_CHECKING:
     import numpy as np
@@ -184,6 +185,7 @@ def as_target(value: Any, epsilon: float) -> Target:
     """A target as it is, or the nearest unitary to a 2x2 matrix that is close enough to one."""
     if isinstance(value, Target):
         return value
+    value = plain_matrix(value)
     if not hasattr(value, "tolist") and hasattr(value, "__array__"):
         try:
             value = value.__array__()

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..algebra.gate_sets import CLIFFORD_T, GateSet
 from ..cost_model import word_growth
 from ..errors import InputError
-from ..options import SHARES, Options, check_choice, check_count
+from ..options import SHARES, Options, check_choice, check_count, check_options, refuse_unknown
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _UNPROVED = 1.03  # what √T searches usually leave above the bound
+_SEARCH_OPTIONS = ("gate_set", "sqrt_t_cost", "effort", "workers")
+_CIRCUIT_OPTIONS = ("mix", "catalyze", "share", "ancillas", "executor", "progress")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,14 @@ class Settings:
         if (gate_set or self.options.gate_set) is CLIFFORD_T or self.rootless_qubits:
             return 3 * bits
         return min(3 * bits, _UNPROVED * 3 * bits / math.log2(word_growth(self.options.sqrt_t_cost)))
+
+
+def check_settings(epsilon: object, **given: Any) -> Settings:
+    """From the options of `compile_circuit`, apart from its seed."""
+    search = {name: given.pop(name) for name in _SEARCH_OPTIONS if name in given}
+    circuit = {name: given.pop(name) for name in _CIRCUIT_OPTIONS if name in given}
+    refuse_unknown(given)
+    return Settings(check_options(epsilon, **search), **circuit)
 
 
 def exact_step(gate_set: GateSet) -> int:

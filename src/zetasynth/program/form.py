@@ -113,8 +113,8 @@ class Fence:
     """Anything but a gate. Fences keep their order, and no gate on their qubits passes them."""
 
     qubits: tuple[int, ...]
-    origin: int | None = field(default=None, kw_only=True, compare=False)
-    """An adapter's own key to what the form does not hold, such as a label."""
+    origin: int | None = field(default=None, kw_only=True)
+    """An adapter's own key to what the form does not hold, such as a label. Equal fences can stand for each other."""
 
     @property
     def expressions(self) -> tuple[Expression, ...]:

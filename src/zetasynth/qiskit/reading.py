@@ -120,8 +120,7 @@ class _Reader:
 
         if not isinstance(operation, _FENCES):
             return None
-        origin = len(self.shell.origins)
-        self.shell.origins.append(operation)
+        origin = self.shell.origin(operation)
         bodies = tuple(self.block(body, qubits, bits) for body in getattr(operation, "blocks", ()))
         match operation:
             case qc.Measure():

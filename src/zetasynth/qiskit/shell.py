@@ -16,6 +16,17 @@ class Shell:
     variables: dict[Variable, Any] = field(default_factory=dict)
     origins: list[Any] = field(default_factory=list)
     """The operations that the fences' `origin` refers to."""
+    _origin_numbers: dict[object, int] = field(default_factory=dict)
+
+    def origin(self, operation: Any) -> int:
+        """The same for operations that are written back alike, so that steps that repeat can be recognised."""
+        kind = operation.base_class
+        is_plain = kind.__module__.startswith("qiskit.") and not getattr(operation, "annotations", ())
+        key = (kind, operation.name, operation.label) if is_plain else id(operation)
+        if key not in self._origin_numbers:
+            self._origin_numbers[key] = len(self.origins)
+            self.origins.append(operation)
+        return self._origin_numbers[key]
 
     def widened(self, program: Program) -> QuantumCircuit:
         """A new empty circuit, with all the program's qubits, bits and registers."""

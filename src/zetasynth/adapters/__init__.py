@@ -1,0 +1,1 @@
+"""What the adapters for Cirq, PennyLane, pytket and BQSKit share. It imports none of them."""

@@ -1,0 +1,134 @@
+"""Blocks for the gates of SDKs whose first qubit is the most significant."""
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..algebra.cliffords import X, Y, Z
+from ..errors import InputError, quote
+from ..program import matrices, modifiers, numeric
+from ..program.angle import ZERO, Angle
+from ..program.form import Block, CliffordGate, Turn, qubits_of
+from ..program.gates import GATES, controlled_x, pauli_rotation, phase_gate
+
+Qubits = Sequence[int]
+
+_AXES = {"X": X, "Y": Y, "Z": Z}
+_MAX_COMPARED_QUBITS = 8  # a wider gate with both a matrix and a decomposition means its decomposition
+
+
+def real(value: Any, gate: str) -> float:
+    try:
+        number = complex(value)
+    except (TypeError, ValueError):
+        raise InputError(f"the gate {quote(gate)} has a parameter with no value: {quote(value)}") from None
+    if number.imag or not math.isfinite(number.real):
+        raise InputError(f"the gate {quote(gate)} has a parameter that is not real and finite: {quote(value)}")
+    return number.real
+
+
+def half_turns(value: float | Fraction) -> Angle:
+    """Exactly that multiple of π. As with radians, a double within two units of a multiple of 1/8 means that."""
+    eighths = 8 * Fraction(value)
+    whole = round(eighths)
+    is_whole = eighths == whole or (whole != 0 and abs(eighths - whole) <= 16 * math.ulp(value))
+    return Angle(whole if is_whole else eighths)
+
+
+def table_gate(name: str, angles: Sequence[Angle], qubits: Qubits) -> Block:
+    block = Block()
+    GATES[name].apply(block, angles, qubits)
+    return block
+
+
+def joined(*blocks: Block) -> Block:
+    """In time order."""
+    result = Block()
+    for block in blocks:
+        result.extend(block)
+    return result
+
+
+def global_phase(angle: Angle) -> Block:
+    return Block(double_phase=angle.times(2))
+
+
+def scalar(factor: complex, gate: str) -> Block:
+    """A global phase that is given as a complex number."""
+    double_phase = numeric.nearly_exact(2 * cmath.phase(factor))
+    block, gap = Block(double_phase=double_phase), abs(factor - cmath.exp(0.5j * double_phase.radians()))
+    if gap > numeric.rounding(1, 0):
+        block.charge(gap, gate)
+    return block
+
+
+def pauli_word_rotation(word: Sequence[str], angle: Angle, qubits: Qubits) -> Block:
+    """exp(-i angle P / 2), where P has one of the letters I, X, Y and Z on each qubit."""
+    axes = {qubit: _AXES[letter] for qubit, letter in zip(qubits, word, strict=True) if letter != "I"}
+    if not axes:
+        return Block(double_phase=-angle)
+    block = Block()
+    pauli_rotation(block, list(axes), list(axes.values()), angle)
+    return block
+
+
+def controlled(block: Block, controls: Qubits, states: Sequence[int] | None = None) -> Block:
+    """An X or a phase gate stays one gate of the form, which can borrow qubits or use ancillas."""
+    states = [1] * len(controls) if states is None else states
+    closed = Block(error=block.error, rounded_gate=block.rounded_gate)
+    match block.operations:
+        case [CliffordGate(target, "x")] if block.double_phase == ZERO:
+            controlled_x(closed, controls, target)
+        case [Turn(target, axis, angle)] if axis == Z and block.double_phase == angle:
+            phase_gate(closed, [*controls, target], angle)
+        case _:
+            return modifiers.controlled(block, controls, states)
+    flips = Block([CliffordGate(control, "x") for control, state in zip(controls, states, strict=True) if not state])
+    return joined(flips, closed, flips)
+
+
+def from_matrix(matrix: Any, qubits: Qubits, gate: str) -> Block:
+    return matrices.decompose(matrix, qubits[::-1], gate)
+
+
+def from_diagonal(entries: Any, qubits: Qubits, gate: str) -> Block:
+    if not np.isfinite(entries).all():
+        raise InputError(f"the matrix of {quote(gate)} is not finite")
+    block = matrices.diagonal(entries, qubits[::-1])
+    block.rounded_gate = gate
+    return block
+
+
+def from_definition(
+    decomposition: Callable[[], Block | None], matrix: Callable[[], Any] | None, qubits: Qubits, gate: str
+) -> Block:
+    """Its decomposition, unless that misses its own matrix: SDKs drop phases and small rotations from theirs."""
+    has_matrix = matrix is not None and len(qubits) <= matrices.MAX_QUBITS
+    try:
+        block = decomposition()
+    except InputError:
+        if not has_matrix:
+            raise
+        block = None
+    if block is None:
+        if matrix is None:
+            raise InputError(f"the operation {quote(gate)} has neither a unitary matrix nor a decomposition")
+        # Too wide a matrix is refused before it is made.
+        return from_matrix(matrix() if has_matrix else None, qubits, gate)
+    used = {qubit for operation in block.operations for qubit in qubits_of(operation)}
+    if matrix is None or len(qubits) > _MAX_COMPARED_QUBITS or not used.issubset(qubits):
+        return block
+    wanted, count = np.asarray(matrix(), dtype=complex), len(block.operations)
+    if not np.isfinite(wanted).all():
+        raise InputError(f"the matrix of {quote(gate)} is not finite")
+    double_phase, error = numeric.compare(wanted, numeric.block_matrix(block, qubits[::-1]), count)
+    slack = numeric.rounding(len(wanted), count)
+    if error > 2 * slack:
+        return from_matrix(wanted, qubits, gate)
+    # As with angles, a matrix that is an exact circuit up to its own rounding means that circuit.
+    is_exact = error <= 1.25 * slack and matrices.is_exact(block)
+    return Block(block.operations, block.double_phase.plus(double_phase), 0.0 if is_exact else error, gate)

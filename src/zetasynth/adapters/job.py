@@ -1,0 +1,55 @@
+"""One compilation for an SDK: the options of `compile_circuit`, the compiler, and the result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from ..compiler.pipeline import Plan, Report, compile_program
+from ..compiler.settings import Settings, check_settings
+from ..errors import require
+from ..mixing.mixture import random_bytes
+from ..program.form import Program
+from ..program.limits import too_deep
+from .reading import Reader
+
+Circuit = TypeVar("Circuit")
+
+
+@dataclass(frozen=True)
+class Compiled(Generic[Circuit]):
+    """A circuit in the SDK's own type, and its numbers."""
+
+    circuit: Circuit = field(repr=False)
+    """For a mixed circuit, one sample; the counts and `cost` are that one's."""
+    report: Report
+    """The counts, the cost and the error bound, under the names that `CompiledCircuit` gives them."""
+    _plan: Plan = field(repr=False, compare=False)
+    _write: Callable[[Program], Circuit] = field(repr=False, compare=False)
+
+    def sample(self, rng: Any = None) -> Circuit:
+        """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
+        written, _ = self._plan.realise(random_bytes(rng))
+        return self._write(written)
+
+
+class Job:
+    """Checks the options at once, but holds them as they were given, so that a pass can be pickled."""
+
+    def __init__(self, epsilon: float, /, *, seed: Any = 0, **options: Any) -> None:
+        self.epsilon, self.seed, self.options = epsilon, seed, options
+        check_settings(epsilon, **options)
+        random_bytes(seed)
+        require("qiskit", "qiskit")
+
+    @property
+    def settings(self) -> Settings:
+        return check_settings(self.epsilon, **self.options)
+
+    def run(self, reader: Reader, write: Callable[[Program], Circuit]) -> Compiled[Circuit]:
+        try:
+            program = reader.program()
+        except RecursionError:
+            raise too_deep() from None
+        plan = compile_program(program, self.settings)
+        written, report = plan.realise(random_bytes(self.seed))
+        return Compiled(write(written), report, plan, write)

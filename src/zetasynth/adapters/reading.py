@@ -1,0 +1,101 @@
+"""Builds a program from an SDK's gates, and from the operations that it gets back as they were.
+
+The compiler needs to know only where a measurement or a condition stands, and not what it computes. So the SDK's own
+objects stay here, and the program refers to them by number.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..program.classical import BOOL, Cast, Expression, Register
+from ..program.form import Block, Box, Branch, Fence, Measure, Program, Reset
+from ..program.limits import MAX_QUBITS, too_many_qubits
+
+
+class Condition(NamedTuple):
+    key: Hashable
+    """Equal for conditions that are the same."""
+    bits: tuple[Hashable, ...]
+    original: Any
+
+
+Conditions = tuple[Condition, ...]
+
+
+class Reader(ABC):
+    def __init__(self, qubits: Iterable[Hashable]) -> None:
+        self.qubits = {qubit: index for index, qubit in enumerate(qubits)}
+        self.bits: dict[Hashable, int] = {}
+        self.originals: list[Any] = []
+        self.block = Block()
+        self._origins: dict[Hashable, int] = {}
+        self._open_branch: Branch | None = None
+
+    @abstractmethod
+    def read(self) -> None:
+        """Adds the whole circuit to `block`."""
+
+    def program(self) -> Program:
+        if len(self.qubits) > MAX_QUBITS:
+            raise too_many_qubits(len(self.qubits))
+        self.read()
+        return Program(self.block, len(self.qubits), len(self.bits))
+
+    def indices(self, qubits: Iterable[Hashable]) -> tuple[int, ...]:
+        return tuple(self.qubits.setdefault(qubit, len(self.qubits)) for qubit in qubits)
+
+    def origin(self, original: Any, key: Hashable = None) -> int:
+        """The same for the same object, or for the same key, so that steps that repeat can be recognised."""
+        key = id(original) if key is None else (key,)
+        if key not in self._origins:
+            self._origins[key] = len(self.originals)
+            self.originals.append(original)
+        return self._origins[key]
+
+    def add_gates(self, gates: Block, conditions: Conditions = ()) -> None:
+        """Neighbours under the same conditions go into one branch, where they can merge."""
+        if not conditions:
+            self.block.extend(gates)
+            return
+        branch, last = self._branch(Block(), conditions), self._open_branch
+        is_open = bool(self.block.operations) and self.block.operations[-1] is last
+        if last is None or not is_open or last.origin != branch.origin:
+            self._open_branch = last = branch
+            self.block.operations.append(branch)
+        last.bodies[0].extend(gates)
+
+    def keep(
+        self,
+        original: Any,
+        qubits: Iterable[Hashable],
+        conditions: Conditions = (),
+        *,
+        measured_into: Sequence[Hashable] = (),
+        resets: bool = False,
+    ) -> None:
+        """It may do anything to its qubits, unless it is said to measure each into a bit, to reset each, or both."""
+        own, origin = self.indices(qubits), self.origin(original)
+        bits = self._bit_indices(measured_into)
+        fence: Fence
+        if len(own) == 1 and bits and not resets:
+            fence = Measure(own, bits[0], origin=origin)
+        elif len(own) == 1 and resets and not bits:
+            fence = Reset(own, origin=origin)
+        else:
+            # No gate can get into a box, so the operation stays in one piece.
+            inside = Block([Measure((qubit,), bit) for qubit, bit in zip(own, bits, strict=False)])
+            fence = Box(own, (inside,), origin=origin)
+        self.block.operations.append(self._branch(Block([fence]), conditions) if conditions else fence)
+
+    def unknown_value(self, bits: Iterable[Hashable]) -> Expression:
+        """Stands for any function of those bits."""
+        return Cast(Register("condition", self._bit_indices(dict.fromkeys(bits))), BOOL)
+
+    def _branch(self, body: Block, conditions: Conditions) -> Branch:
+        originals, keys = tuple(c.original for c in conditions), tuple(c.key for c in conditions)
+        value = self.unknown_value(bit for condition in conditions for bit in condition.bits)
+        return Branch((), (body,), value, origin=self.origin(originals, keys))
+
+    def _bit_indices(self, bits: Iterable[Hashable]) -> tuple[int, ...]:
+        return tuple(self.bits.setdefault(bit, len(self.bits)) for bit in bits)

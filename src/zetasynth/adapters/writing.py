@@ -1,0 +1,117 @@
+"""A written program as a flat list of statements, each under its own conditions, which is what these SDKs hold."""
+
+import itertools
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ..program.angle import Angle
+from ..program.classical import Bit, as_equality
+from ..program.form import Block, Branch, Fence, ForLoop, Link, Measure, Reset, Spelled, WhileLoop
+
+
+class Gate(NamedTuple):
+    name: str
+    """One of `ONE_QUBIT_GATES` or `LINK_GATES`."""
+    qubits: tuple[int, ...]
+
+
+class Phase(NamedTuple):
+    half_turns: float
+
+
+class Kept(NamedTuple):
+    original: Any
+
+
+class Loop(NamedTuple):
+    original: Any
+    body: Block
+
+
+class Readout(NamedTuple):
+    """A measurement that the compiler added."""
+
+    qubit: int
+    bit: int
+    number: int
+    """Its own, for SDKs that never write a bit twice."""
+
+
+class Clearing(NamedTuple):
+    """A reset that the compiler added."""
+
+    qubit: int
+
+
+class Outcome(NamedTuple):
+    """The condition that a readout gave this value."""
+
+    readout: Readout
+    value: int
+
+
+Statement = Gate | Phase | Kept | Loop | Readout | Clearing
+Guards = tuple[Any, ...]
+"""All must hold. Each is an `Outcome`, or the original of one of the reader's conditions."""
+
+
+class Flattening:
+    def __init__(self, originals: Sequence[Any]) -> None:
+        self.originals = originals
+        self._numbers = itertools.count()
+        self._latest: dict[int, Readout] = {}
+
+    def statements(self, block: Block, guards: Guards = ()) -> Iterator[tuple[Statement, Guards]]:
+        for operation in block.operations:
+            if isinstance(operation, Spelled):
+                place = operation.qubits.__getitem__
+                for name, positions in operation.spelling.steps:
+                    yield Gate(name, tuple(map(place, positions))), guards
+            elif isinstance(operation, Link):
+                yield Gate(operation.name, (operation.control, operation.target)), guards
+            else:
+                assert isinstance(operation, Fence), "the program has not been written"
+                yield from self._fence(operation, guards)
+        # The phase that follows one of our own outcomes has no meaning.
+        if not block.double_phase.is_multiple(32) and not any(isinstance(guard, Outcome) for guard in guards):
+            yield Phase(_half_turns(block.double_phase) / 2), guards
+
+    def _fence(self, fence: Fence, guards: Guards) -> Iterator[tuple[Statement, Guards]]:
+        """Our own measurements and resets drop their conditions, which Cirq and PennyLane could not express.
+
+        That is harmless: where a branch is not taken, the ancillas that it would measure hold nothing of value.
+        """
+        original = None if fence.origin is None else self.originals[fence.origin]
+        if isinstance(fence, Branch):
+            (body,) = fence.bodies
+            yield from self.statements(body, (*guards, *(original or [self._outcome(fence)])))
+        elif isinstance(fence, ForLoop | WhileLoop):
+            yield Loop(original, *fence.bodies), guards
+        elif fence.origin is not None:
+            yield Kept(original), guards
+        elif isinstance(fence, Measure):
+            self._latest[fence.bit] = Readout(fence.qubits[0], fence.bit, next(self._numbers))
+            yield self._latest[fence.bit], ()
+        else:
+            assert isinstance(fence, Reset)
+            yield Clearing(fence.qubits[0]), ()
+
+    def _outcome(self, branch: Branch) -> Outcome:
+        equality = as_equality(branch.condition)
+        assert equality
+        subject, value = equality
+        (bit,) = (subject.index,) if isinstance(subject, Bit) else subject.indices
+        return Outcome(self._latest[bit], value)
+
+
+def _half_turns(angle: Angle) -> float:
+    """Modulo 4, and without rounding if it is a multiple of π/8."""
+    eighths = angle.eighths % 32 if not angle.rest else angle.radians() / Angle(1).radians()
+    return float(eighths / 8)
+
+
+def unused_prefix(prefix: str, taken: Collection[str]) -> str:
+    """No name that starts with it is taken."""
+    while any(name.startswith(prefix) for name in taken):
+        prefix += "_"
+    return prefix

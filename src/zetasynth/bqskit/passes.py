@@ -1,0 +1,53 @@
+"""The entry points."""
+
+from functools import partial
+from typing import Any
+
+from bqskit.compiler.basepass import BasePass
+from bqskit.compiler.passdata import PassData
+from bqskit.ir import Circuit
+
+from ..adapters.job import Compiled, Job
+from ..errors import InputError, quote
+from .reading import BqskitReader
+from .writing import to_circuit
+
+
+def compile_circuit(circuit: Circuit, epsilon: float, **options: Any) -> Compiled[Circuit]:
+    """As `CliffordTPass`, but it makes a new circuit, with its counts and error bound, and can draw more samples."""
+    return _compiled(circuit, _job(epsilon, options))
+
+
+class CliffordTPass(BasePass):  # type: ignore[misc]
+    """A pass to Clifford+T or Clifford+√T, with a total error of at most epsilon, up to a global phase.
+
+    The options are those of `zetasynth.compile_circuit`. The counts and the error bound go in the pass data, under
+    `key`, and the bound is added to its ``error``.
+    """
+
+    key = "zetasynth_report"
+
+    def __init__(self, epsilon: float, **options: Any) -> None:
+        # BQSKit's runtime has a worker on every core already.
+        self.job = _job(epsilon, {"workers": 1} | options)
+
+    async def run(self, circuit: Circuit, data: PassData) -> None:
+        compiled = _compiled(circuit, self.job)
+        circuit.become(compiled.circuit, False)
+        data[self.key] = compiled.report
+        data.error += compiled.report.error_bound
+
+
+def _job(epsilon: float, options: dict[str, Any]) -> Job:
+    job = Job(epsilon, **options)
+    for name in ("ancillas", "catalyze"):
+        if options.get(name):
+            raise InputError(f"the option {name} needs feed-forward, which a BQSKit circuit cannot express")
+    return job
+
+
+def _compiled(circuit: Circuit, job: Job) -> Compiled[Circuit]:
+    if not isinstance(circuit, Circuit):
+        raise InputError(f"the circuit must be a BQSKit Circuit, not {quote(circuit)}")
+    reader = BqskitReader(circuit)
+    return job.run(reader, partial(to_circuit, reader))

@@ -1,0 +1,166 @@
+"""What each of Cirq's unitary operations means. A subclass of a listed gate is not that gate."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable
+from typing import Any
+
+import cirq
+import numpy as np
+
+from ..adapters import gates
+from ..adapters.gates import Qubits, half_turns, joined, table_gate
+from ..errors import InputError, quote
+from ..program import modifiers
+from ..program.angle import HALF_TURN, Angle
+from ..program.form import Block
+from ..program.limits import MAX_GATES, too_many_gates
+
+_PAULI_POWERS = {
+    **dict.fromkeys((cirq.XPowGate, type(cirq.X), cirq.Rx), "X"),
+    **dict.fromkeys((cirq.YPowGate, type(cirq.Y), cirq.Ry), "Y"),
+    **dict.fromkeys((cirq.ZPowGate, type(cirq.Z), cirq.Rz), "Z"),
+    **dict.fromkeys((cirq.XXPowGate, cirq.MSGate), "XX"),
+    cirq.YYPowGate: "YY",
+    cirq.ZZPowGate: "ZZ",
+}
+_CONTROLLED_POWERS = {
+    **dict.fromkeys((cirq.CXPowGate, cirq.CCXPowGate), "X"),
+    **dict.fromkeys((cirq.CYPowGate, cirq.CCYPowGate), "Y"),
+    **dict.fromkeys((cirq.CZPowGate, cirq.CCZPowGate), "Z"),
+}
+_OTHER_POWERS = (cirq.HPowGate, cirq.SwapPowGate, cirq.ISwapPowGate, cirq.PhasedISwapPowGate, cirq.PhasedXPowGate)
+_DIAGONAL_GATES = (cirq.DiagonalGate, cirq.TwoQubitDiagonalGate, cirq.ThreeQubitDiagonalGate)
+_LETTERS = "IXYZ"  # in the order of Cirq's Pauli masks
+
+
+class Meanings:
+    def __init__(self, indices: Callable[[Iterable[Hashable]], Qubits], ignored_tags: Collection[Hashable]) -> None:
+        self.indices, self.ignored_tags = indices, frozenset(ignored_tags)
+
+    def of(self, operation: cirq.Operation) -> Block:
+        if self.ignored_tags.intersection(operation.tags):
+            raise InputError(f"{quote(operation)} has a tag to ignore, but is part of a gate that has none")
+        operation = operation.untagged
+        if isinstance(operation, cirq.CircuitOperation):
+            return joined(*map(self.of, unrolled(operation)))
+        if isinstance(operation, cirq.ControlledOperation):
+            base = self.of(operation.sub_operation)
+            return _controlled(base, self.indices(operation.controls), operation.control_values)
+        if cirq.is_parameterized(operation):
+            symbols = ", ".join(sorted(cirq.parameter_names(operation)))
+            raise InputError(f"{quote(operation)} has the symbol {symbols}; resolve it first")
+        gate = operation.gate
+        if type(gate) is cirq.ControlledGate:
+            count = gate.num_controls()
+            base = self.of(gate.sub_gate.on(*operation.qubits[count:]))
+            return _controlled(base, self.indices(operation.qubits[:count]), gate.control_values)
+        return _listed(gate, self.indices(operation.qubits)) or self._defined(operation)
+
+    def _defined(self, operation: cirq.Operation) -> Block:
+        subject = operation if operation.gate is None else operation.gate
+        name = type(subject).__name__
+        if not cirq.has_unitary(operation):
+            is_noise = cirq.has_kraus(operation) and not cirq.is_measurement(operation)
+            raise InputError(f"the operation {quote(name)} is {'a noise channel' if is_noise else 'not unitary'}")
+
+        def decomposition() -> Block | None:
+            parts = cirq.decompose_once(operation, None)
+            if parts is None:
+                return None
+            if any(not set(part.qubits).issubset(operation.qubits) for part in parts):
+                raise InputError(f"the decomposition of {quote(name)} allocates qubits; decompose it first")
+            return joined(*map(self.of, parts))
+
+        has_matrix = hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_")
+        matrix = (lambda: cirq.unitary(operation)) if has_matrix else None
+        return gates.from_definition(decomposition, matrix, self.indices(operation.qubits), name)
+
+
+def repetitions(operation: cirq.CircuitOperation) -> int:
+    if cirq.is_parameterized(operation.repetitions):
+        raise InputError(f"a CircuitOperation repeats {quote(operation.repetitions)} times; resolve that first")
+    return int(operation.repetitions)
+
+
+def unrolled(operation: cirq.CircuitOperation) -> Iterable[cirq.Operation]:
+    if abs(repetitions(operation)) * sum(map(len, operation.circuit)) > MAX_GATES:
+        raise too_many_gates()
+    operations: Iterable[cirq.Operation] = operation.mapped_circuit().all_operations()
+    return operations
+
+
+def _controlled(base: Block, controls: Qubits, values: Any) -> Block:
+    if isinstance(values, cirq.ProductOfSums):  # a qubit that may have either value is no control
+        needed = {control: allowed[0] for control, allowed in zip(controls, values, strict=True) if len(allowed) == 1}
+        return gates.controlled(base, list(needed), list(needed.values())) if needed else base
+    return joined(*(gates.controlled(base, controls, states) for states in values.expand()))
+
+
+def _listed(gate: Any, qubits: Qubits) -> Block | None:
+    kind = type(gate)
+    name = kind.__name__
+
+    def angle(exponent: Any) -> Angle:
+        return half_turns(gates.real(exponent, name))
+
+    if kind in _PAULI_POWERS or kind in _CONTROLLED_POWERS or kind in _OTHER_POWERS:
+        turn = angle(gate.exponent)
+        shift = gates.global_phase(angle(gate.exponent * gate.global_shift))
+        if kind in _PAULI_POWERS:
+            return joined(_pauli_power(_PAULI_POWERS[kind], turn, qubits), shift)
+        if kind in _CONTROLLED_POWERS:
+            base = _pauli_power(_CONTROLLED_POWERS[kind], turn, qubits[-1:])
+            return joined(gates.controlled(base, qubits[:-1]), shift)
+        return joined(_other_power(kind, turn, angle(getattr(gate, "phase_exponent", 0)), qubits), shift)
+    if kind is cirq.PhasedXZGate:
+        exponents = gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent
+        return table_gate("phased_xz", list(map(angle, exponents)), qubits)
+    if kind is cirq.FSimGate:
+        return table_gate("fsim", [Angle.of(gates.real(value, name)) for value in (gate.theta, gate.phi)], qubits)
+    if kind is cirq.CSwapGate:
+        return table_gate("cswap", (), qubits)
+    if kind is cirq.IdentityGate:
+        return Block()
+    if kind is cirq.GlobalPhaseGate:
+        return gates.scalar(complex(gate.coefficient), name)
+    if kind is cirq.MatrixGate:
+        return gates.from_matrix(cirq.unitary(gate), qubits, name)
+    if kind in _DIAGONAL_GATES:
+        return gates.from_diagonal(np.exp(1j * np.array(gate.diag_angles_radians, dtype=float)), qubits, name)
+    if kind is cirq.PhaseGradientGate:
+        turns = (angle(gate.exponent / 2**position) for position in range(len(qubits)))
+        return joined(*(table_gate("p", [turn], [qubit]) for turn, qubit in zip(turns, qubits, strict=True)))
+    if kind is cirq.PauliStringPhasorGate:
+        word = [_LETTERS[index] for index in gate.dense_pauli_string.pauli_mask]
+        negative, positive = angle(gate.exponent_neg), angle(gate.exponent_pos)
+        return joined(_pauli_power(word, negative.plus(positive, -1), qubits), gates.global_phase(positive))
+    return None
+
+
+def _pauli_power(word: Iterable[str], turn: Angle, qubits: Qubits) -> Block:
+    """exp(i turn) where the Pauli operator is -1."""
+    letters = list(word)
+    if letters == ["X"] and turn.plus(HALF_TURN).is_multiple(16):
+        return table_gate("x", (), qubits)
+    block = gates.pauli_word_rotation(letters, turn, qubits)
+    block.shift(turn)
+    return block
+
+
+def _other_power(kind: type, turn: Angle, twist: Angle, qubits: Qubits) -> Block:
+    is_odd = turn.plus(HALF_TURN).is_multiple(16)
+    if kind is cirq.HPowGate:
+        if is_odd:
+            return table_gate("h", (), qubits)
+        return _conjugated(table_gate("p", [turn], qubits), table_gate("ry", [Angle(-2)], qubits))
+    if kind is cirq.SwapPowGate:
+        if is_odd:
+            return table_gate("swap", (), qubits)
+        return joined(table_gate("canonical", [turn.half()] * 3, qubits), Block(double_phase=turn.half()))
+    if kind is cirq.PhasedXPowGate:
+        return joined(table_gate("r", [turn, twist], qubits), Block(double_phase=turn))
+    twists = joined(table_gate("rz", [twist], qubits[:1]), table_gate("rz", [-twist], qubits[1:]))
+    return _conjugated(table_gate("xy", [turn], qubits), twists)
+
+
+def _conjugated(inner: Block, before: Block) -> Block:
+    return joined(before, inner, modifiers.inverse(before))

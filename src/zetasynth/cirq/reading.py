@@ -1,0 +1,68 @@
+"""From a Cirq circuit to a program."""
+
+from collections.abc import Collection, Hashable, Iterable
+
+import cirq
+
+from ..adapters.reading import Condition, Conditions, Reader
+from ..errors import InputError, quote
+from ..program.form import Block, Flow, ForLoop, WhileLoop
+from .meanings import Meanings, repetitions, unrolled
+
+_KEPT_GATES = (cirq.PauliMeasurementGate, cirq.WaitGate)
+
+
+class CirqReader(Reader):
+    def __init__(
+        self, circuit: cirq.AbstractCircuit, ignored_tags: Collection[Hashable], *, keeps_nesting: bool
+    ) -> None:
+        qubits = sorted(circuit.all_qubits())
+        for qubit in qubits:
+            if qubit.dimension != 2:
+                raise InputError(f"{quote(qubit)} is not a qubit")
+        super().__init__(qubits)
+        self.circuit, self.keeps_nesting = circuit, keeps_nesting
+        self.meanings = Meanings(self.indices, ignored_tags)
+
+    def read(self) -> None:
+        self._add_all(self.circuit.all_operations(), ())
+
+    def _add_all(self, operations: Iterable[cirq.Operation], conditions: Conditions) -> None:
+        for operation in operations:
+            self._add(operation, conditions)
+
+    def _add(self, operation: cirq.Operation, conditions: Conditions) -> None:
+        bare, gate, qubits = operation.untagged, operation.gate, operation.qubits
+        if self.meanings.ignored_tags.intersection(operation.tags) or type(gate) in _KEPT_GATES:
+            self.keep(operation, qubits, conditions)
+        elif isinstance(bare, cirq.ClassicallyControlledOperation):
+            own = (Condition(test, test.keys, test) for test in sorted(bare.classical_controls, key=repr))
+            # `without_classical_controls` would strip the tags too.
+            self._add(bare._sub_operation, (*conditions, *own))
+        elif isinstance(bare, cirq.CircuitOperation):
+            if bare.repeat_until or (self.keeps_nesting and not conditions):
+                self.block.operations.append(self._loop(operation))
+            else:
+                self._add_all(unrolled(bare), conditions)
+        elif type(gate) is cirq.MeasurementGate:
+            self.keep(operation, qubits, conditions, measured_into=[gate.mkey] * len(qubits))
+        elif type(gate) is cirq.ResetChannel:
+            self.keep(operation, qubits, conditions, resets=True)
+        else:
+            self.add_gates(self.meanings.of(operation), conditions)
+
+    def _loop(self, operation: cirq.Operation) -> Flow:
+        """The body gets its qubits and values. Its keys stay as they are, for the same operation will hold it again."""
+        nested = operation.untagged
+        count = repetitions(nested)
+        once = cirq.CircuitOperation(
+            nested.circuit, -1 if count < 0 else 1, qubit_map=nested.qubit_map, param_resolver=nested.param_resolver
+        )
+        outer = self.block, self.keeps_nesting
+        self.block, self.keeps_nesting = body, _ = Block(), True
+        self._add_all(unrolled(once), ())
+        self.block, self.keeps_nesting = outer
+        qubits, origin = self.indices(operation.qubits), self.origin(operation)
+        if nested.repeat_until:
+            return WhileLoop(qubits, (body,), self.unknown_value(nested.repeat_until.keys), origin=origin)
+        return ForLoop(qubits, (body,), range(abs(count)), origin=origin)

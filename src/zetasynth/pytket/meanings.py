@@ -1,0 +1,119 @@
+"""What each of pytket's unitary operations means. Its angles are in half turns."""
+
+import itertools
+
+import numpy as np
+from pytket import Circuit
+from pytket.circuit import Op
+
+from ..adapters import gates
+from ..adapters.gates import Qubits, half_turns, joined, table_gate
+from ..errors import InputError, quote
+from ..program import modifiers, numeric
+from ..program.angle import QUARTER_TURN, Angle
+from ..program.form import Block
+
+_SAME_NAMES = "X Y Z H S Sdg T Tdg SX SXdg Rx Ry Rz U1 U2 U3 GPI GPI2 CX CY CZ CH CS CSdg CSX CRx CRy CRz CU1 CU3"
+_TABLE_NAMES = {
+    **{name: name.lower() for name in f"{_SAME_NAMES} SWAP ECR CCX CSWAP".split()},
+    "noop": "id",
+    "Phase": "global_phase",
+    "PhasedX": "r",
+    "XXPhase": "rxx",
+    "YYPhase": "ryy",
+    "ZZPhase": "rzz",
+    "ZZMax": "zz_max",
+    "TK2": "canonical",
+    "ISWAP": "xy",
+    "ISWAPMax": "iswap",
+    "FSim": "fsim",
+    "Sycamore": "sycamore",
+}
+_CONTROLLED_BASES = {
+    **{f"C{base}": base for base in ("V", "Vdg", "SXdg")},
+    **{f"Cn{base}": base for base in ("X", "Y", "Z", "Rx", "Ry", "Rz")},
+}
+_MATRIX_BOXES = frozenset(["Unitary1qBox", "Unitary2qBox", "Unitary3qBox", "ExpBox"])
+CIRCUIT_BOXES = frozenset(
+    [
+        *("CircBox", "CustomGate", "ConjugationBox", "PhasePolyBox", "ToffoliBox", "UnitaryTableauBox"),
+        *("PauliExpPairBox", "PauliExpCommutingSetBox", "TermSequenceBox", "StatePreparationBox"),
+        *("MultiplexorBox", "MultiplexedRotationBox", "MultiplexedU2Box", "MultiplexedTensoredU2Box"),
+    ]
+)
+"""Each means the circuit that pytket gives for it."""
+_MAX_COMPARED_QUBITS = 6
+
+
+def meaning(op: Op, qubits: Qubits) -> Block:
+    name = op.type.name
+    if name in _MATRIX_BOXES:
+        return gates.from_matrix(op.get_unitary(), qubits, name)
+    if name == "DiagonalBox":
+        return gates.from_diagonal(op.get_diagonal(), qubits, name)
+    if name == "PauliExpBox":
+        word = [pauli.name for pauli in op.get_paulis()]
+        return gates.pauli_word_rotation(word, half_turns(gates.real(op.get_phase(), name)), qubits)
+    if name == "QControlBox":
+        count, states = op.get_n_controls(), [int(state) for state in op.get_control_state_bits()]
+        return gates.controlled(meaning(op.get_op(), qubits[count:]), qubits[:count], states)
+    if name in CIRCUIT_BOXES:
+        circuit = contents(op)
+        places = dict(zip(circuit.qubits, qubits, strict=True))
+        parts = (meaning(command.op, [places[qubit] for qubit in command.qubits]) for command in circuit)
+        return joined(phase_of(circuit), *parts)
+    if name == "Barrier":  # inside a gate
+        return Block()
+    values = [gates.real(value, name) for value in op.params] if op.is_gate() else []
+    block = _gate(name, list(map(half_turns, values)), qubits)
+    return gates.from_matrix(op.get_unitary(), qubits, name) if _was_rounded(op, values, block, qubits) else block
+
+
+def contents(box: Op) -> Circuit:
+    circuit = box.get_circuit().copy()
+    if circuit.created_qubits or circuit.discarded_qubits:
+        raise InputError(f"a {box.type.name} creates or discards qubits")
+    circuit.replace_implicit_wire_swaps()
+    return circuit
+
+
+def phase_of(circuit: Circuit) -> Block:
+    return gates.global_phase(half_turns(gates.real(circuit.phase, "Phase")))
+
+
+def _was_rounded(op: Op, values: list[float], block: Block, qubits: Qubits) -> bool:
+    """pytket shows an angle within 1e-11 of a multiple of 1/4 as that multiple, but simulates the true one."""
+    if not 0 < len(qubits) <= _MAX_COMPARED_QUBITS or not any((4 * value).is_integer() for value in values):
+        return False
+    gap = np.abs(numeric.block_matrix(block, qubits[::-1]) - op.get_unitary()).max()
+    return bool(gap > numeric.rounding(1, len(block.operations)))
+
+
+def _gate(name: str, angles: list[Angle], qubits: Qubits) -> Block:
+    if name in _TABLE_NAMES:
+        return table_gate(_TABLE_NAMES[name], angles, qubits)
+    if name in _CONTROLLED_BASES:
+        base = _gate(_CONTROLLED_BASES[name], angles, qubits[-1:])
+        return gates.controlled(base, qubits[:-1]) if qubits[:-1] else base
+    match name, angles:
+        case "V" | "Vdg", []:
+            return table_gate("rx", [QUARTER_TURN if name == "V" else -QUARTER_TURN], qubits)
+        case "TK1", [last, middle, first]:
+            turns = ("rz", first), ("rx", middle), ("rz", last)
+            return joined(*(table_gate(axis, [angle], qubits) for axis, angle in turns))
+        case "BRIDGE", []:
+            return table_gate("cx", (), qubits[::2])
+        case "PhaseGadget", [angle]:
+            return gates.pauli_word_rotation("Z" * len(qubits), angle, qubits)
+        case "NPhasedX" | "TwinPhasedX", _:
+            return joined(*(table_gate("r", angles, [qubit]) for qubit in qubits))
+        case "XXPhase3", _:
+            return joined(*(table_gate("rxx", angles, pair) for pair in itertools.combinations(qubits, 2)))
+        case "AAMS" | "PhasedXX", [angle, *twists]:
+            return table_gate("molmer_sorensen", [twists[0], twists[-1], angle], qubits)
+        case "ESWAP", [angle]:
+            return joined(table_gate("canonical", [angle.half()] * 3, qubits), Block(double_phase=-angle.half()))
+        case "PhasedISWAP", [twist, angle]:
+            before = joined(table_gate("rz", [twist], qubits[:1]), table_gate("rz", [-twist], qubits[1:]))
+            return joined(before, table_gate("xy", [angle], qubits), modifiers.inverse(before))
+    raise InputError(f"the operation {quote(name)} is not supported")

@@ -1,0 +1,69 @@
+"""From a pytket circuit to a program."""
+
+from typing import NamedTuple
+
+from pytket import Bit, Circuit, Qubit
+from pytket.circuit import Op, UnitID
+
+from ..adapters.reading import Condition, Conditions, Reader
+from ..errors import InputError
+from .meanings import CIRCUIT_BOXES, contents, meaning, phase_of
+
+_KEPT = frozenset(
+    [
+        *("Measure", "Reset", "Collapse", "Barrier", "ClExpr", "SetBits", "CopyBits", "MultiBit"),
+        *("RangePredicate", "ExplicitPredicate", "ExplicitModifier", "ClassicalTransform"),
+    ]
+)
+
+
+class Command(NamedTuple):
+    op: Op
+    units: list[UnitID]
+    opgroup: str | None
+
+
+class Test(NamedTuple):
+    """The first bit is the least significant."""
+
+    bits: tuple[Bit, ...]
+    value: int
+
+
+class TketReader(Reader):
+    def __init__(self, circuit: Circuit) -> None:
+        super().__init__(circuit.qubits)
+        self.circuit = circuit
+
+    def read(self) -> None:
+        if symbols := self.circuit.free_symbols():
+            raise InputError(f"the circuit has the symbol {', '.join(sorted(map(str, symbols)))}; substitute it first")
+        self.add_gates(phase_of(self.circuit))
+        for command in self.circuit:
+            self._add(Command(command.op, command.args, command.opgroup), ())
+
+    def _add(self, command: Command, conditions: Conditions) -> None:
+        op, units, _ = command
+        name = op.type.name
+        qubits = [unit for unit in units if isinstance(unit, Qubit)]
+        if name == "Conditional":
+            test = Test(tuple(units[: op.width]), op.value)
+            inner = command._replace(op=op.op, units=units[op.width :])
+            self._add(inner, (*conditions, Condition(test, test.bits, test)))
+        elif name in CIRCUIT_BOXES:
+            self._add_box(command, conditions)
+        elif name in _KEPT:
+            bits = units[1:] if name == "Measure" else ()
+            self.keep(command, qubits, conditions, measured_into=bits, resets=name == "Reset")
+        else:
+            self.add_gates(meaning(op, self.indices(qubits)), conditions)
+
+    def _add_box(self, box: Command, conditions: Conditions) -> None:
+        # Each of its commands will test the condition anew.
+        if any(bit in box.units[box.op.n_qubits :] for condition in conditions for bit in condition.bits):
+            raise InputError(f"a conditional {box.op.type.name} acts on a bit of its own condition")
+        circuit = contents(box.op)
+        places = dict(zip([*circuit.qubits, *circuit.bits], box.units, strict=True))
+        self.add_gates(phase_of(circuit), conditions)
+        for command in circuit:
+            self._add(Command(command.op, [places[unit] for unit in command.args], None), conditions)
