@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+import re
 import warnings
 from importlib.util import find_spec
 
@@ -80,6 +81,16 @@ def pygridsynth(angles, epsilon):
     return [letter for letter in reversed(word.lower()) if letter in "hstxyz"], None
 
 
+def nwqec(angles, epsilon):
+    """Its epsilon bounds the operator norm. It takes only whole circuits."""
+    import nwqec
+
+    circuit = nwqec.Circuit(1)
+    circuit.rz(0, angles[0])
+    text = nwqec.to_clifford_t(circuit, epsilon=epsilon).to_qasm_str()
+    return re.findall(r"(?m)^(\w+) q\[0\];", text), None
+
+
 def trasyn(angles, epsilon):
     """Its threshold is our distance. It samples within a T budget, and can miss the threshold."""
     import numpy as np
@@ -95,8 +106,8 @@ def trasyn(angles, epsilon):
 TOOLS = {
     "zetasynth T": (ours, "zetasynth", 0, 0),
     "zetasynth √T": (functools.partial(ours, gate_set="clifford+sqrt_t"), "zetasynth", 0, 0),
-    "zetasynth √T fast": (functools.partial(ours, gate_set="clifford+sqrt_t", effort="fast"), "zetasynth", 1e-8, 1),
     "Qiskit": (qiskit, "qiskit", 1e-12, 1e-30),
+    "NWQEC": (nwqec, "nwqec", 1, 1e-30),
     "pygridsynth": (pygridsynth, "pygridsynth", 1e-30, 1e-30),
     "trasyn": (trasyn, "trasyn", 1e-2, 1),
 }

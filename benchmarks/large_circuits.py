@@ -45,13 +45,13 @@ def measure(python, rotations, distinct, written):
     return f"{report['t_count'] / rotations:.1f}", f"{usage.ru_utime + usage.ru_stime:.1f}", f"{megabytes:.0f}"
 
 
-def rows(baseline):
+def rows(other):
     for rotations, distinct, written in CASES:
         case = f"{rotations:,}", "distinct" if distinct else "equal", "to a file" if written else "counted"
         yield *case, *measure(sys.executable, rotations, distinct, written)
-        if baseline and not written:
-            yield *case[:2], "counted by the baseline", *measure(baseline, rotations, distinct, written)
+        if other and not written:
+            yield *case[:2], "counted by the other version", *measure(other, rotations, distinct, written)
 
 
-def section(table, baseline):
-    table("Large circuits", ["rotations", "angles", "output", "T for each", "seconds", "peak MB"], rows(baseline))
+def section(table, other):
+    table("Large circuits", ["rotations", "angles", "output", "T for each", "seconds", "peak MB"], rows(other))
