@@ -43,4 +43,4 @@ def chain_bits(radius: float, rounds: int) -> float:
 def typical_cost(epsilon: float, gate_set: GateSet, sqrt_t_cost: float, mix: bool) -> float:
     """A fit of the mean expected cost of a z rotation by a random angle."""
     bits = max(-math.log2(epsilon) / (2 if mix else 1), 0)
-    return bit_price(gate_set, sqrt_t_cost) * max(0, bits + 1.5 * math.log2(1 + bits) - (3.8 if mix else 5))
+    return bit_price(gate_set, sqrt_t_cost) * max(0, bits + 1.9 * math.log2(1 + bits) - (5.8 if mix else 6.6))
