@@ -1,6 +1,12 @@
-"""Prints a fixed set of results, one to a line, for `.ci/platforms` to compare: a name, a tab and the result."""
+"""Prints a fixed set of results, one to a line, for `.ci/platforms` to compare: a name, a tab and the result.
 
+Two steps that are not ours depend on the platform's rounding: SciPy's linear programs and Qiskit's two-qubit
+decomposition. `--record` saves their answers, and `--replay` uses those, so that all else can be compared exactly.
+"""
+
+import argparse
 import json
+import pickle
 import platform
 import random
 import sys
@@ -11,8 +17,14 @@ from contextlib import redirect_stdout
 from io import StringIO
 from pathlib import Path
 
+import numpy as np
+from scipy.optimize import linprog
+
 import zetasynth as zs
 from zetasynth.cli import main
+from zetasynth.mixing import program
+from zetasynth.program import borrowed
+from zetasynth.program.borrowed import cartan_forms
 from zetasynth.search import kernel
 
 T, SQRT_T = "clifford+t", "clifford+sqrt_t"
@@ -111,10 +123,46 @@ def whole_circuits() -> Results:
                 yield f"{name} {option}", output.read_text()
 
 
+class ForeignSteps:
+    def __init__(self, recorded: tuple[dict, list] | None) -> None:
+        self.recorded, self.solutions, self.decompositions = recorded, {}, []
+
+    def linprog(self, *arguments, **options):
+        """The program must be a recorded one to the bit, and this platform's solver must find the same optimum."""
+        key = repr([np.asarray(argument).tolist() for argument in arguments])
+        own = self.solutions[key] = linprog(*arguments, **options)
+        if not self.recorded:
+            return own
+        if (theirs := self.recorded[0].get(key)) is None:
+            sys.exit("a linear program differs from the recorded ones")
+        if own.status != theirs.status or (own.status == 0 and abs(own.fun - theirs.fun) > 1e-7 * (1 + abs(own.fun))):
+            sys.exit(f"the solvers disagree: {own.fun} and {theirs.fun}")
+        return theirs
+
+    def cartan_forms(self, matrix):
+        """The matrices must come in the recorded order, and agree but for the rounding of NumPy's products."""
+        if self.recorded:
+            theirs, forms = self.recorded[1][len(self.decompositions)]
+            if np.abs(matrix - theirs).max() > 1e-13:
+                sys.exit("a two-qubit matrix differs from the recorded one")
+        else:
+            forms = list(cartan_forms(matrix))
+        self.decompositions.append((matrix, forms))
+        return iter(forms)
+
+
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--record", type=Path)
+    parser.add_argument("--replay", type=Path)
+    args = parser.parse_args()
+    steps = ForeignSteps(args.replay and pickle.loads(args.replay.read_bytes()))
+    program.linprog, borrowed.cartan_forms = steps.linprog, steps.cartan_forms
     print(platform.machine(), kernel.builds()[0], Path(zs.__file__).parent, file=sys.stderr)
     for group in (single_circuits, mixtures, fallbacks, whole_circuits):
         start = time.monotonic()
         for name, result in group():
             print(f"{group.__name__}: {name}\t{json.dumps(result)}")
         print(f"{group.__name__}: {time.monotonic() - start:.0f} s", file=sys.stderr)
+    if args.record:
+        args.record.write_bytes(pickle.dumps((steps.solutions, steps.decompositions)))
