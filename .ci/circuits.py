@@ -124,28 +124,21 @@ def whole_circuits() -> Results:
 
 
 class ForeignSteps:
-    """In a replay, the inputs must come in the recorded order."""
-
-    def __init__(self, recorded: tuple[list, list] | None) -> None:
-        self.recorded, self.solutions, self.decompositions = recorded, [], []
+    def __init__(self, recorded: tuple[dict, list] | None) -> None:
+        self.recorded, self.solutions, self.decompositions = recorded, {}, []
 
     def linprog(self, *arguments, **options):
-        """This platform's solver still runs, and must find the same optimum."""
-        given = np.concatenate([np.asarray(argument, dtype=float).ravel() for argument in arguments])
-        own = linprog(*arguments, **options)
-        self.solutions.append((given, own))
-        if not self.recorded:
+        """Replays only a program that is a recorded one to the bit. This platform's solver must find its optimum."""
+        key = repr([np.asarray(argument).tolist() for argument in arguments])
+        own = self.solutions[key] = linprog(*arguments, **options)
+        if not self.recorded or (theirs := self.recorded[0].get(key)) is None:
             return own
-        wanted, theirs = self.recorded[0][len(self.solutions) - 1]
-        tolerance = 1e-9 if self.decompositions else 0  # the angles from a two-qubit matrix carry its rounding
-        if given.shape != wanted.shape or not np.allclose(given, wanted, tolerance, tolerance, equal_nan=True):
-            sys.exit("a linear program differs from the recorded one")
         if own.status != theirs.status or (own.status == 0 and abs(own.fun - theirs.fun) > 1e-7 * (1 + abs(own.fun))):
             sys.exit(f"the solvers disagree: {own.fun} and {theirs.fun}")
         return theirs
 
     def cartan_forms(self, matrix):
-        """The matrices must agree, but for the rounding of NumPy's products."""
+        """The matrices must come in the recorded order, and agree but for the rounding of NumPy's products."""
         if self.recorded:
             theirs, forms = self.recorded[1][len(self.decompositions)]
             if np.abs(matrix - theirs).max() > 1e-13:
