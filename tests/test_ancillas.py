@@ -1,5 +1,6 @@
 """Circuits that may add clean qubits."""
 
+import itertools
 import json
 import math
 import random
@@ -12,12 +13,19 @@ from hypothesis import strategies as st
 from oracles import SQRT_T, T
 from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit import library
-from qiskit.quantum_info import random_statevector
+from qiskit.quantum_info import SparsePauliOp, random_statevector
 from qiskit.synthesis import adder_ripple_c04
 from qiskit.transpiler import CouplingMap, PassManager
 from test_sharing import add_random_gates, holding, pairs_of
 
 import zetasynth as zs
+from zetasynth.algebra.cliffords import Z
+from zetasynth.compiler.ands import Pool
+from zetasynth.compiler.drafts import Basis
+from zetasynth.compiler.settings import check_settings
+from zetasynth.program.angle import Angle
+from zetasynth.program.classical import Register
+from zetasynth.program.form import Block, Gadget, Program, Turn, qubits_of
 from zetasynth.qiskit import ZetasynthPass, clifford_target
 
 
@@ -153,6 +161,74 @@ def test_more_ancillas_never_cost_more():
     assert costs[-1] < 0.8 * costs[0]
 
 
+@pytest.mark.parametrize("controls", [3, 6])
+def test_wide_gates_that_cancel_take_no_ancillas(controls):
+    circuit = holding(library.MCXGate(controls))
+    assert [checked(circuit.compose(circuit), ancillas).cost for ancillas in (0, 1, 9)] == [0] * 3
+
+
+def test_an_and_is_not_made_where_it_costs_more_than_it_saves():
+    circuit = holding(library.MCPhaseGate(math.pi / 2, 2))
+    assert [checked(circuit, ancillas).cost for ancillas in (1, 2, 3, 9)] == [4 + 3] * 4
+
+
+def test_a_lucky_draft_without_ancillas_is_kept():
+    circuit, (a, b, c) = QuantumCircuit(6, 1), (1.1, math.pi - 1.1, 1.1 + math.pi / 2)
+    for angle, qubit in ((b, 1), (c, 5), (-a, 0), (a, 2)):
+        circuit.ry(angle, qubit)
+    circuit.rzz(c, 2, 3)
+    circuit.rzz(b, 3, 5)
+    circuit.ry(a, [1, 3])
+    for angle, *qubits in ((a, 0, 3), (b, 5, 4), (b, 4, 3), (c, 5, 3)):
+        circuit.crz(angle, *qubits)
+    circuit.measure(0, 0)
+    assert compiled(circuit, 1, 0.3).expected_cost <= compiled(circuit, 0, 0.3).expected_cost
+
+
+@pytest.mark.parametrize("share", ["off", "linked"])
+def test_a_wide_x_among_gates_that_are_lowered_by_parities(share):
+    circuit, rng = QuantumCircuit(5), random.Random(1)
+    for *controls, target in 3 * list(itertools.combinations(range(5), 4)):
+        circuit.mcp(rng.uniform(0, 6), controls, target)
+    circuit.h(range(5))
+    circuit.mcx([0, 1, 2, 3], 4)
+    checked(circuit, 1, 1e-3, share=share)
+
+
+@pytest.mark.parametrize("share", ["off", "linked"])
+def test_an_ancilla_that_holds_an_and_is_not_taken_for_a_rotation(share):
+    settings, pool = check_settings(1e-6, ancillas=1, share=share), Pool((5,), Register("outcome", (0,)))
+    body = Block([Turn(qubit, Z, Angle.of(0.3)) for qubit in range(5)])
+    program = Program(Block([Gadget(tuple(range(6)), (body,))]), 5)
+    (gadget,) = Basis(program, settings, 5).finished(pool, 1).body.operations
+    assert all(5 not in qubits_of(operation) for operation in gadget.bodies[0].operations)
+
+
+@pytest.mark.parametrize(("gate", "cost"), [(library.MCXGate(3), 8), (library.CPhaseGate(math.pi / 4), 5)])
+def test_ancillas_make_a_while_loop_exact(gate, cost):
+    circuit = QuantumCircuit(4, 1)
+    with circuit.while_loop((0, 0)):
+        circuit.append(gate, range(gate.num_qubits))
+        circuit.h(0)
+        circuit.measure(0, 0)
+    assert compiled(circuit, 2).cost == cost
+    circuit.rz(0.3, 0)
+    assert compiled(circuit, 2).expected_cost < cost + 20
+    with pytest.raises(zs.InputError, match="while loop"):
+        compiled(circuit, 0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_layout_grows_with_the_circuit():
+    circuit = QuantumCircuit(2)
+    circuit.rzz(0.3, 0, 1)
+    routed = transpile(circuit, coupling_map=CouplingMap.from_line(3), initial_layout=[2, 0], seed_transpiler=1)
+    layout = compiled(routed, 1).circuit.layout
+    observable = SparsePauliOp("ZX")
+    assert observable.apply_layout(layout) == SparsePauliOp("I").tensor(observable.apply_layout(routed.layout))
+    assert layout.routing_permutation() == [*routed.layout.routing_permutation(), 3]
+
+
 def test_with_catalysis():
     circuit = QuantumCircuit(1)
     circuit.rz(0.4, 0)
@@ -179,6 +255,9 @@ def test_the_pass_and_the_stage():
     assert len(routed.layout.final_index_layout()) == 3
     with pytest.warns(UserWarning, match="ancillas"):
         transpile(circuit, target=target, **options)
+    with pytest.warns(UserWarning, match="initial_layout"):
+        placed = transpile(circuit, target=target, init_method="zetasynth", initial_layout=[2, 1, 0], **options)
+    assert "measure" not in placed.count_ops()
 
 
 def test_the_command(run, tmp_path):

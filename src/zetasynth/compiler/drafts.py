@@ -1,21 +1,25 @@
 """Ways to compile a program with more and more ancillas, each with its likely cost.
 
-A larger allowance tries all that a smaller one does, and then some more. So more ancillas never cost more.
+A larger allowance drafts all that a smaller one does, and then some more. Only a draft that is far behind is left out.
 """
 
+import contextlib
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from ..errors import InputError
 from ..program.classical import Register
 from ..program.form import Block, Gadget, Multiplexor, Program, map_blocks, qubits_of
 from ..program.limits import MAX_QUBITS
+from ..program.lowering import wide_gates
 from . import toffolis
 from .ands import Pool
 from .fallbacks import with_fallbacks
-from .forecast import MAX_CONTROLS, Forecast, ancillas_for, likely_cost
+from .forecast import MAX_CONTROLS, Forecast, ancillas_for, likely_cost, likely_luck
 from .repeats import with_repeats
 from .settings import Settings
 from .sharing import Sharer
@@ -23,9 +27,9 @@ from .simplifying import estimate_for, has_inexact_turns, inexact_turns, lowered
 from .unrolling import unroll
 
 _LADDER = (*range(1, 9), *(size << shift for shift in range(2, 13) for size in (3, 4)))
+_MAX_CANCELLING = 12  # controls; wider gates take seconds to lower without an idle qubit
 _GAIN = 0.995  # a draft that is not likely to cost less than this of the best so far is not worth synthesizing
-_MARGIN = 1.1  # nor is one that is likely to cost this much more than the best
-_LUCK = 8  # T gates
+_MARGIN = 1.1  # nor is one that even with luck costs this much more than the best
 
 
 class Draft(NamedTuple):
@@ -81,12 +85,20 @@ def drafts_for(program: Program, settings: Settings) -> Drafts:
     if not (basis.is_inexact or settings.ancillas) or (settings.share == "off" and not settings.ancillas):
         return Drafts([Draft(basis.plain, 0)], None, basis.is_inexact)
     options = basis.plain, basis.finished(Pool((), climb.outcome), 1)
-    drafts = [min((Draft(option, likely_cost(option, settings)) for option in options), key=lambda d: d.likely_cost)]
+    plain, shared = (Draft(option, likely_cost(option, settings)) for option in options)
+    drafts = [min(plain, shared, key=lambda draft: draft.likely_cost)]
     for draft in climb.drafts():
         if draft.likely_cost < _GAIN * drafts[-1].likely_cost:
             drafts.append(draft)
-    drafts = [draft for draft in drafts if draft.likely_cost <= _MARGIN * drafts[-1].likely_cost + _LUCK]
-    return Drafts(drafts, None if drafts[0].program is basis.plain else basis.plain, basis.is_inexact)
+    *others, best = drafts
+    drafts = [*(draft for draft in others if _may_win(draft, best, settings)), best]
+    is_spare = drafts[0] is not plain and plain.likely_cost < math.inf
+    return Drafts(drafts, basis.plain if is_spare else None, basis.is_inexact)
+
+
+def _may_win(draft: Draft, best: Draft, settings: Settings) -> bool:
+    excess = draft.likely_cost - _MARGIN * best.likely_cost
+    return excess < math.inf and excess <= likely_luck(draft.program, settings)
 
 
 class _Climb:
@@ -113,16 +125,21 @@ class _Climb:
         return self.bases[key]
 
     def exact_drafts(self) -> list[Draft]:
-        """If the ancillas make the program exact. Each further one then only saves T gates, so fewer are not tried."""
+        """If the ancillas make the program exact. For Toffoli-like gates each further one saves T gates."""
         held, sizes = self.demands[False]
         count = min(self.allowance, held + max(sizes, default=0))
         if self.basis(min(held, count), count - min(held, count), False).is_inexact:
             return []
-        drafts = list(self.splits(count, 1))
-        # Without an idle qubit to borrow, a wide gate is inexact and far dearer.
-        if all(size == 1 or size + 2 < self.program.qubit_count for size in sizes):
-            plain = self.basis(0, 0, False)
-            drafts[:0] = [] if plain.is_inexact else [Draft(plain.plain, likely_cost(plain.plain, self.settings))]
+        fewer = [] if toffolis.are_all_paulis(self.program) else [size for size in _LADDER if size < count]
+        drafts = [draft for size in (*fewer, count) for draft in self.splits(size, 1)]
+        # Without an idle qubit to borrow, a wide gate is inexact and far dearer, unless it cancels with another.
+        blocks = self.program.body.nested()
+        is_several = sum(repeats for block, repeats in blocks for _ in wide_gates(block)) > 1
+        may_cancel = is_several and max(sizes, default=0) < _MAX_CANCELLING
+        if may_cancel or all(size == 1 or size + 2 < self.program.qubit_count for size in sizes):
+            with contextlib.suppress(InputError):  # it may be past the limit on gates
+                plain = self.basis(0, 0, False)
+                drafts[:0] = [] if plain.is_inexact else [Draft(plain.plain, likely_cost(plain.plain, self.settings))]
         return drafts
 
     def drafts(self) -> Iterator[Draft]:

@@ -41,4 +41,4 @@ def with_fallbacks(program: Program, estimate: Estimate, forecast: Forecast, anc
                 result.operations += by_fallback(turn, ancilla) if is_marked else [turn]
         return result
 
-    return map_blocks(program, marked)
+    return map_blocks(program, marked, into_gadgets=False)

@@ -1,11 +1,14 @@
 """What parts and whole programs are likely to cost, before anything is synthesized."""
 
 import math
+from collections.abc import Iterator
 from functools import cache
 
+from ..algebra.cliffords import Z
 from ..algebra.gate_sets import CLIFFORD_T
 from ..options import MIN_GENERAL_MIXTURE_EPSILON, WALK_EPSILON
-from ..program.form import Multiplexor, Program, Rotation, Run, runs_of
+from ..program.form import Block, Multiplexor, Program, Rotation, Run, runs_of
+from ..program.prices import Estimate
 from ..search.kernel import MIN_CAP
 from .ands import AND_COST
 from .grouping import Prices
@@ -80,10 +83,12 @@ class Forecast:
 
 
 def likely_cost(program: Program, settings: Settings) -> float:
-    """Of a program whose groups have been made."""
+    """Of a program whose groups have been made. It is infinite if the error cannot be kept within epsilon."""
     estimate = estimate_for(program, settings)
     exact, rotations, runs, weaving = 0.0, 0.0, dict[Run, float](), list[tuple[float, int]]()
     for block, repeats in program.body.nested():
+        if repeats == math.inf and any(_inexact_parts(block, estimate)):
+            return math.inf
         weight = 1 if repeats == math.inf else repeats
         for run in runs_of(block.operations):
             if estimate.is_exact(run):
@@ -100,6 +105,25 @@ def likely_cost(program: Program, settings: Settings) -> float:
     alone = sum(weight for run, weight in runs.items() if not _is_near(run, forecast.negligible))
     woven = sum(weight * (forecast.woven + _WEAVING[controls]) for weight, controls in weaving)
     return exact + alone * forecast.alone + woven + rotations * forecast.rotation(bool(rotations))
+
+
+def likely_luck(program: Program, settings: Settings) -> float:
+    """How far below its likely cost the program may turn out. With few distinct parts, nothing is ruled out."""
+    estimate = estimate_for(program, settings)
+    parts = [(runs, repeats) for block, repeats in program.body.nested() for runs in _inexact_parts(block, estimate)]
+    if len({run for runs, _ in parts for run in runs}) < 2 * _FEW_RUNS:
+        return math.inf
+    return _LUCK * sum(repeats for _, repeats in parts)
+
+
+def _inexact_parts(block: Block, estimate: Estimate) -> Iterator[tuple[Run, ...]]:
+    """The runs of each."""
+    yield from ((run,) for run in runs_of(block.operations) if not estimate.is_exact(run))
+    for operation in block.operations:
+        if isinstance(operation, Multiplexor):
+            yield operation.runs
+        elif isinstance(operation, Rotation):
+            yield (((Z, operation.angle),),)
 
 
 def least_plain_cost(plain: Program, settings: Settings) -> float:

@@ -61,8 +61,12 @@ class Sharer:
     def with_weights(self, pool: Pool) -> Iterator[Program]:
         rotation_price = self.forecast.prices(len(pool.qubits)).typical_share
         terms = hamming.Terms(pool, self.connectivity, self.forecast.commuting_rotations, rotation_price)
+
+        def weighted(block: Block, _: float) -> Block:
+            return hamming.with_weights(block, self.stretches(block), terms)
+
         for program in self.spellings:
-            counted = map_blocks(program, lambda block, _: hamming.with_weights(block, self.stretches(block), terms))
+            counted = map_blocks(program, weighted, into_gadgets=False)
             if counted != program:
                 yield counted
 

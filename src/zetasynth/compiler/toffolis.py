@@ -63,6 +63,12 @@ def demands(program: Program, *, pairs: bool) -> tuple[int, set[int]]:
     return most, sizes
 
 
+def are_all_paulis(program: Program) -> bool:
+    """Whether every gate that can use a product of controls is a controlled X or Z."""
+    operations = (operation for block, _ in program.body.nested() for operation in block.operations)
+    return all(_is_pauli(operation) for operation in operations if len(_controls(operation, True)) > 1)
+
+
 def _is_pauli(operation: Operation) -> bool:
     if isinstance(operation, ControlledPhase):
         return operation.angle.is_multiple(8)

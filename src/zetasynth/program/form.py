@@ -375,11 +375,16 @@ def with_bodies(flow: Flow, change: Callable[[Block], Block]) -> Flow:
     return replace(flow, qubits=qubits, bodies=bodies)
 
 
-def map_blocks(program: Program, change: Callable[[Block, float], Block]) -> Program:
-    """Changes every block, the inner ones first. `change` is also told how often the block can run."""
+def map_blocks(program: Program, change: Callable[[Block, float], Block], *, into_gadgets: bool = True) -> Program:
+    """Changes every block, the inner ones first. `change` is also told how often the block can run.
+
+    A change that needs clean ancillas must stay out of gadgets, where they are in use.
+    """
 
     def changed(block: Block, repeats: float) -> Block:
         def inner(flow: Flow) -> Flow:
+            if isinstance(flow, Gadget) and not into_gadgets:
+                return flow
             return with_bodies(flow, lambda body: changed(body, repeated(repeats, flow)))
 
         operations = [inner(op) if isinstance(op, Flow) else op for op in block.operations]

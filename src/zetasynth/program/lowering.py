@@ -11,6 +11,7 @@ from .form import (
     Controlled,
     ControlledPhase,
     Flow,
+    Gadget,
     Measure,
     Program,
     Turn,
@@ -28,8 +29,10 @@ _REMEMBERED = 50_000  # circuits; equal gates then share their operations
 
 def lower(program: Program, price: Price | None = None, tolerance: float = 0, *, by_parities: bool = False) -> Program:
     """The price chooses among the circuits for a gate with controls. Each may err by the tolerance."""
-    multicontrol = Multicontrol(price or (lambda block: ROUGH.total(block.operations)), tolerance, by_parities)
-    lowering = _Lowering(program.qubit_count, multicontrol)
+    price = price or (lambda block: ROUGH.total(block.operations))
+    lowering = _Lowering(program.qubit_count, Multicontrol(price, tolerance, False))
+    if by_parities:  # not in gadgets, whose turns have no neighbours to merge with
+        lowering = _Lowering(program.qubit_count, Multicontrol(price, tolerance, True), lowering)
     return replace(program, body=lowering.block(program.body))
 
 
@@ -40,12 +43,12 @@ def wide_gates(block: Block) -> Iterator[Controlled]:
 
 
 class _Lowering:
-    def __init__(self, qubit_count: int, multicontrol: Multicontrol) -> None:
-        self.qubit_count, self.multicontrol = qubit_count, multicontrol
+    def __init__(self, qubit_count: int, multicontrol: Multicontrol, in_gadgets: "_Lowering | None" = None) -> None:
+        self.qubit_count, self.multicontrol, self.in_gadgets = qubit_count, multicontrol, in_gadgets
         self.cliffords: dict[CliffordGate, tuple[list[Turn], int]] = {}
         self.circuits: dict[tuple[object, ...], Block] = {}
         self.placed: dict[Controlled, Block] = {}
-        self.measured: set[int] = set()
+        self.measured: set[int] = in_gadgets.measured if in_gadgets else set()
         self.size = 0
 
     def block(self, block: Block) -> Block:
@@ -59,7 +62,8 @@ class _Lowering:
             elif isinstance(operation, Controlled):
                 self.controlled(result, operation)
             elif isinstance(operation, Flow):
-                operations.append(with_bodies(operation, self.block))
+                inner = self.in_gadgets if self.in_gadgets and isinstance(operation, Gadget) else self
+                operations.append(with_bodies(operation, inner.block))
             else:
                 if isinstance(operation, Measure):
                     self.measured.update(operation.qubits)

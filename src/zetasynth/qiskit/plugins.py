@@ -44,6 +44,9 @@ class StagePlugin(PassManagerStagePlugin):  # type: ignore[misc]
         if config.approximation_degree not in (None, 1):
             raise InputError("approximation_degree would add an error that is not counted; give only an epsilon")
         options = _options(config.unitary_synthesis_plugin_config)
+        if options.get("ancillas") and config.initial_layout is not None:
+            warnings.warn("ancillas cannot be added, since initial_layout has no place for them", stacklevel=1)
+            options = options | {"ancillas": 0}
         compile_pass = _StagePass(target=config.target, basis_gates=config.basis_gates, **options)
         if config.init_method != "zetasynth" and (optimization_level or 0) > 1 and compile_pass.epsilon < _SAFE_EPSILON:
             warnings.warn(f"{_DELETION}; pass init_method='zetasynth' too", stacklevel=1)

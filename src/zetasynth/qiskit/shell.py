@@ -31,13 +31,30 @@ class Shell:
     def widened(self, program: Program) -> QuantumCircuit:
         """A new empty circuit, with all the program's qubits, bits and registers."""
         circuit = self.empty.copy_empty_like()
-        circuit.global_phase = 0
+        layout, circuit._layout, circuit.global_phase = circuit.layout, None, 0
         qubits = _add_wires(circuit, circuit.qubits, program.qubit_count, program.qubit_registers, QuantumRegister)
         _add_wires(circuit, circuit.clbits, program.bit_count, program.bit_registers, ClassicalRegister)
-        if program.physical and circuit.layout is None:
+        if layout is not None:
+            circuit._layout = _extended(layout, qubits, self.empty.num_qubits)
+        elif program.physical:
             # Qiskit has no public way to mark qubits as physical; its own importer does this.
             circuit._layout = TranspileLayout(Layout.from_qubit_list(qubits), {q: k for k, q in enumerate(qubits)})
         return circuit
+
+
+def _extended(layout: TranspileLayout, qubits: list[Qubit], known: int) -> TranspileLayout:
+    """The qubits after the known ones become ancillas of the layout, and stay in their places."""
+    if len(qubits) == known:
+        return layout
+    initial, inputs = layout.initial_layout.copy(), dict(layout.input_qubit_mapping)
+    final = None if layout.final_layout is None else layout.final_layout.copy()
+    for index in range(known, len(qubits)):
+        virtual = Qubit()  # Qiskit's own ancillas can equal ours
+        initial[virtual] = inputs[virtual] = index
+        if final is not None:
+            final[qubits[index]] = index
+    own = known if layout._input_qubit_count is None else layout._input_qubit_count
+    return TranspileLayout(initial, inputs, final, own, qubits)
 
 
 def _add_wires(circuit: Any, known: list[Any], count: int, registers: tuple[Register, ...], kind: Any) -> list[Any]:
