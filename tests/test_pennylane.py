@@ -99,6 +99,17 @@ def test_qnode_keeps_the_order_of_wires_that_lose_their_gates():
     assert np.linalg.norm(state - node(angle)) <= reports[0].error_bound <= 1e-3
 
 
+@pytest.mark.parametrize("wires", [(1, 0, 0), (1, 2, 2), (2, 2, 1), (2, 1, 1, 2, 2)])
+def test_qnode_keeps_the_order_of_measured_wires_without_gates(wires):
+    @qml.qnode(qml.device("default.qubit"))
+    def node():
+        for wire in wires:
+            qml.X(wire)
+        return qml.probs(), qml.expval(qml.Z(0))
+
+    assert np.allclose(clifford_t(node, 1e-3)()[0], node()[0])
+
+
 def test_batches_observables_and_prepared_states():
     @qml.qnode(qml.device("default.qubit"))
     def node(angles):

@@ -4,7 +4,7 @@ import functools
 import math
 import operator
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import pennylane as qml
@@ -35,13 +35,18 @@ _GATES: dict[str, Callable[[list[Any]], Operator]] = {
 def to_tape(reader: TapeReader, program: Program) -> QuantumScript:
     with qml.QueuingManager.stop_recording():
         operators = list(_Writer(reader, program).operators())
-        tape, wires = reader.tape.copy(operations=operators, trainable_params=None), list(reader.qubits)
-        # A device without wires of its own orders them as they first appear.
-        if list(tape.wires)[: len(wires)] != wires:
-            identities = [qml.Identity([wire]) for wire in wires]
-            tape = tape.copy(operations=[*identities, *operators])
+        # A device without wires of its own orders them by the operations, and puts those that are only measured last.
+        wires = _wires_of(reader.tape.operations)
+        if _wires_of(operators)[: len(wires)] != wires:
+            operators = [*(qml.Identity([wire]) for wire in wires), *operators]
+        tape = reader.tape.copy(operations=operators, trainable_params=None)
     tape.trainable_params = _trainable_in_measurements(reader.tape, tape)
     return tape
+
+
+def _wires_of(operators: Iterable[Operator]) -> list[Hashable]:
+    """As they first appear."""
+    return list(dict.fromkeys(wire for gate in operators for wire in gate.wires))
 
 
 def _trainable_in_measurements(original: QuantumScript, compiled: QuantumScript) -> list[int]:
