@@ -101,6 +101,20 @@ def test_operations_without_a_plain_gate():
     assert_read_right(cirq.Circuit(nested.controlled_by(c), -1j * cirq.Y(c) * cirq.X(a), phasor))
 
 
+def test_a_phasor_never_differs_from_cirqs_matrix():
+    assert_read_right(cirq.Circuit(cirq.H(a), cirq.PauliStringPhasor(cirq.PauliString(), exponent_pos=0.3)))
+    padded = cirq.PauliStringPhasor(cirq.X(a) * cirq.Y(c), qubits=[a, b, c], exponent_neg=0.3)
+    with pytest.raises(zs.InputError, match="identity in its string XIY"):
+        clifford_t(cirq.Circuit(padded), epsilon=1e-3)
+
+
+def test_sympy_constants_are_numbers():
+    circuit = cirq.Circuit(cirq.rx(sympy.pi / 2)(a), cirq.Z(a) ** sympy.Rational(1, 4))
+    compiled = compile_circuit(circuit, 1e-20)
+    assert compiled.report.t_count == 1
+    assert gap(compiled.circuit.unitary(), cirq.unitary(cirq.T) @ cirq.unitary(cirq.rx(np.pi / 2))) < ROUNDING
+
+
 def lopsided():
     return cirq.Circuit(
         cirq.ry(0.4)(a),

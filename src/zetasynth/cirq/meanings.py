@@ -46,8 +46,7 @@ class Meanings:
             base = self.of(operation.sub_operation)
             return _controlled(base, self.indices(operation.controls), operation.control_values)
         if cirq.is_parameterized(operation):
-            symbols = ", ".join(sorted(cirq.parameter_names(operation)))
-            raise InputError(f"{quote(operation)} has the symbol {symbols}; resolve it first")
+            operation = _with_numbers(operation)
         gate = operation.gate
         if type(gate) is cirq.ControlledGate:
             count = gate.num_controls()
@@ -86,6 +85,16 @@ def unrolled(operation: cirq.CircuitOperation) -> Iterable[cirq.Operation]:
         raise too_many_gates()
     operations: Iterable[cirq.Operation] = operation.mapped_circuit().all_operations()
     return operations
+
+
+def _with_numbers(operation: cirq.Operation) -> cirq.Operation:
+    """To Cirq, a SymPy constant such as pi/3 is a parameter too."""
+    if symbols := cirq.parameter_names(operation):
+        raise InputError(f"{quote(operation)} has the symbol {', '.join(sorted(symbols))}; resolve it first")
+    resolved = cirq.resolve_parameters(operation, {"unused": 0})  # an empty resolver would be skipped
+    if cirq.is_parameterized(resolved):
+        raise InputError(f"{quote(operation)} has a parameter with no value")
+    return resolved
 
 
 def _controlled(base: Block, controls: Qubits, values: Any) -> Block:
@@ -129,8 +138,13 @@ def _listed(gate: Any, qubits: Qubits) -> Block | None:
     if kind is cirq.PhaseGradientGate:
         turns = (angle(gate.exponent / 2**position) for position in range(len(qubits)))
         return joined(*(table_gate("p", [turn], [qubit]) for turn, qubit in zip(turns, qubits, strict=True)))
-    if kind is cirq.PauliStringPhasorGate:
+    if kind is cirq.PauliStringPhasorGate and qubits:
         word = [_LETTERS[index] for index in gate.dense_pauli_string.pauli_mask]
+        if "I" in word:
+            raise InputError(
+                f"a {name} has an identity in its string {''.join(word)}, which Cirq's own matrix treats as Z;"
+                " leave that qubit out"
+            )
         negative, positive = angle(gate.exponent_neg), angle(gate.exponent_pos)
         return joined(_pauli_power(word, negative.plus(positive, -1), qubits), gates.global_phase(positive))
     return None
