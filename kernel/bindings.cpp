@@ -2,6 +2,7 @@
 // extension and namespace, so that no vector code can leak into the portable build.
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
@@ -9,6 +10,7 @@
 
 #include "beam.hpp"
 #include "diagonal.hpp"
+#include "simplex.hpp"
 #include "walk.hpp"
 
 namespace nb = nanobind;
@@ -135,6 +137,12 @@ nb::tuple search(const Diagonals& diagonals, int level, int parity, std::vector<
                         finds.undecided, finds.work);
 }
 
+nb::object minimize(std::vector<double> costs, std::vector<Simplex::Column> columns, const Simplex::Column& totals) {
+  const auto optimum = Simplex::solve(std::move(costs), std::move(columns), totals);
+  if (!optimum) return nb::none();
+  return nb::make_tuple(optimum->weights, optimum->duals);
+}
+
 // A set of items crosses as little-endian bytes.
 ItemSet item_set(const nb::bytes& bytes) {
   const auto* data = static_cast<const unsigned char*>(bytes.data());
@@ -186,5 +194,6 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
            "rho_steps"_a, "work_limit"_a);
   module.def("group_rotations", group_rotations, "items"_a, "neighbours"_a, "has_bridge"_a, "prices"_a, "link_price"_a,
              "width"_a, "seeds"_a);
+  module.def("minimize", minimize, "costs"_a, "columns"_a, "totals"_a);
   module.def("has_avx2", has_avx2);
 }

@@ -19,7 +19,7 @@ template <int N> class Completions {
   const Tree<N>& tree;
   NormEquation<N> equation;
 
-  Completions(const Tables& tables, const Tree<N>& tree) : tree(tree), equation(tables, tree.field) {
+  Completions(const Tables& tables, const Tree<N>& tree) : tree(tree), equation(tree.field) {
     for (int i = 0; i < 4; ++i) {
       const Vector<N> dual = to_lanes<N>(tables.order_dual.at(i));
       for (int column = 0; column < 4 * N; ++column) {
@@ -74,10 +74,7 @@ template <int N> class Harvest {
   Harvest(const Completions<N>& completions, const Nearness& nearness, const Query& query, Finds& finds)
       : completions_(completions), nearness_(nearness), query_(query), finds_(finds) {
     const auto& syllables = completions.tree.order.syllables;
-    for (std::size_t s = 0; s < syllables.size(); ++s) {
-      rate_ = std::min(rate_, query.prices[s] / syllables[s].length);
-      root_price_ = std::max(root_price_, query.prices[s]);
-    }
+    for (std::size_t s = 0; s < syllables.size(); ++s) rate_ = std::min(rate_, query.prices[s] / syllables[s].length);
     finds.limit = query.price_limit;
   }
 
@@ -105,8 +102,8 @@ template <int N> class Harvest {
   const Nearness& nearness_;
   const Query& query_;
   Finds& finds_;
-  double rate_ = INFINITY, root_price_ = 1;  // the least price of an edge, and the price of sqrt(T)
-  std::vector<double> cheapest_;             // a heap of the prices of words that are clearly within epsilon
+  double rate_ = INFINITY;        // the least price of an edge
+  std::vector<double> cheapest_;  // a heap of the prices of words that are clearly within epsilon
   Path path_;
 
   // One image if it is clearly within epsilon, and otherwise all that may be.
@@ -132,21 +129,23 @@ template <int N> class Harvest {
   void record(const SectorPoint<N>& point, const Real& x, const Real& y, const typename Order<N>::Element& element,
               int level, double radius, bool is_clear) {
     const Order<N>& order = completions_.tree.order;
-    int edges = level, plain = 0, roots = 0;
-    const auto price = [&] { return plain + root_price_ * roots; };  // rounded as Python rounds it
+    int edges = level;
+    double so_far = 0;
     path_.clear();
     const auto unit = order.read_path(element, level, [&](int s, int edges_left) {
       finds_.work += kSyllableWork;
       edges -= order.syllables[s].length;
-      ++(query_.prices[s] == 1 ? plain : roots);
+      so_far += query_.prices[s];
       path_.push_back(s);
       // Where the edges disagree, a scalar came off: the word belongs to a lower level.
-      return edges == edges_left && price() + rate_ * edges_left <= finds_.limit * (1 + kPriceError);
+      return edges == edges_left && so_far + rate_ * edges_left <= finds_.limit * (1 + kPriceError);
     });
-    if (!unit || edges || !(price() < finds_.limit)) return;
+    if (!unit || edges) return;
+    const double price = price_of(path_, query_.prices);
+    if (!(price < finds_.limit)) return;
     const double x0 = completions_.lane_zero(x) / radius, y0 = completions_.lane_zero(y) / radius;
-    finds_.hits.push_back({price(), path_, *unit, nearness_.offset(point.deficit, point.tangent, x0, y0)});
-    if (is_clear) lower_limit(price());
+    finds_.hits.push_back({price, path_, *unit, nearness_.offset(point.deficit, point.tangent, x0, y0)});
+    if (is_clear) lower_limit(price);
   }
 
   void lower_limit(double price) {

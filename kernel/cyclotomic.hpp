@@ -16,10 +16,14 @@ inline double to_double(UnsignedWide wrapped) {
   return static_cast<double>(high) * 0x1p64 + static_cast<double>(low);
 }
 
+inline double rounded_double(double x) {
+  constexpr double kShifter = Lanes<2>::kShifter;
+  return std::abs(x) < 0x1p51 ? (x + kShifter) - kShifter : x;
+}
+
 // Zero for what is out of range or not a number: callers check what they get from it.
 inline UnsignedWide to_nearest(double x) {
-  constexpr double kShifter = Lanes<2>::kShifter;
-  if (std::abs(x) < 0x1p51) return Wide{static_cast<std::int64_t>((x + kShifter) - kShifter)};
+  if (std::abs(x) < 0x1p51) return Wide{static_cast<std::int64_t>(rounded_double(x))};
   return std::abs(x) < 0x1p126 ? static_cast<Wide>(x) : 0;
 }
 

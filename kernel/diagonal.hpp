@@ -23,7 +23,7 @@ template <int N> class DiagonalSearch {
       throw std::invalid_argument("the sector is outside the kernel's range");
     // The norm of a level's |v|^2 is at most 2^level, times 4 in each lane, times twice the depth.
     const int norm_levels = std::ilogb(NormEquation<N>::kLargestNorm / depth) - 2 * N - 2;
-    const int likely_level = -std::ilogb(depth * slope) - kHeadStart;
+    const int likely_level = -std::ilogb(depth) - std::ilogb(slope) - kHeadStart;
     last_level_ = std::min(norm_levels, kScaleBits * 2 * N);
     if (depth < kLeastSide || slope < kLeastSide || likely_level > last_level_ || !sector_.prepare()) last_level_ = -1;
     for (int parity = 0; parity < 2 && last_level_ >= 0; ++parity) first_[parity] = dead_below(likely_level, parity);

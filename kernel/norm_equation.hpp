@@ -22,10 +22,11 @@ template <int N> class NormEquation {
 
   Factoring<N> factoring;
 
-  NormEquation(const Tables& tables, const Field<N>& field)
-      : field_(field), euclid_(tables, field), primes_(field, euclid_, factoring.trial_primes()) {
+  explicit NormEquation(const Field<N>& field)
+      : field_(field), euclid_(field), primes_(euclid_, factoring.trial_primes()) {
     const Complex over_two = Complex::whole(1) + Complex::whole(1).turned(1);
-    for (int k = 0; k < 2 * N; ++k) even_parts_[k] = k ? even_parts_[k - 1] * over_two : Complex::whole(1);
+    even_parts_[0] = Complex::whole(1);
+    for (int k = 1; k < 2 * N; ++k) even_parts_[k] = euclid_.balanced(even_parts_[k - 1] * over_two).value();
   }
   NormEquation(const NormEquation&) = delete;
 
@@ -61,7 +62,7 @@ template <int N> class NormEquation {
   const Field<N>& field_;
   Euclid<N> euclid_;
   Primes<N> primes_;
-  Complex even_parts_[2 * N];  // powers of 1 + zeta, the prime over 2
+  Complex even_parts_[2 * N];  // balanced powers of 1 + zeta, the prime over 2
 
   struct Choice {
     Complex prime;

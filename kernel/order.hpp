@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <type_traits>
 
 #include "field.hpp"
 
@@ -25,7 +26,7 @@ template <int N> class Order {
   std::vector<Syllable> syllables;
   Vector<N> basis[4];
 
-  Order(const Tables& tables, const Field<N>& field) : field_(field), steps_(tables.steps) {
+  Order(const Tables& tables, const Field<N>& field) : field_(field) {
     for (int i = 0; i < 4; ++i) {
       basis[i] = to_lanes<N>(tables.order_basis.at(i));
       dual_[i] = to_lanes<N>(tables.order_dual.at(i));
@@ -35,7 +36,14 @@ template <int N> class Order {
       syllables.push_back({to_lanes<N>(tables.rotations[s]).conjugate(), lane_zero(tables.rotations[s]).conjugate(),
                            tables.axes.at(s), tables.lengths.at(s)});
     for (const Integers& unit : tables.units) std::copy_n(unit.begin(), kRank, units_.emplace_back().begin());
-    for (const Integers& step : steps_.at(0)) tabulate_obstructions(step);
+    for (const Integers& step : tables.steps.at(0)) tabulate_obstructions(step);
+    for (int level = 0; level < N; ++level)
+      for (const Integers& step : tables.steps.at(level)) {
+        auto& wide = wide_steps_[level].emplace_back();
+        auto& narrow = narrow_steps_[level].emplace_back();
+        for (int i = 0; i < kRank; ++i)
+          for (int j = 0; j < kRank; ++j) narrow.column[j][i] = wide.column[j][i] = step.at(i * kRank + j);
+      }
     for (unsigned bits = 0; bits < 1u << N; ++bits) {
       V digits = 0.0;
       for (int k = 0; k < N; ++k) digits.set(k, bits >> k & 1);
@@ -83,24 +91,11 @@ template <int N> class Order {
   // over. Nothing comes back if y does not have exactly the norm of its level, or once
   // accept(syllable, edges left) has refused a syllable.
   template <class Accept> std::optional<int> read_path(Element y, int level, Accept accept) const {
-    const int scalar = static_cast<int>(syllables.size());
-    while (level > 0) {
-      Residue bits = 0;
-      for (int i = 0; i < kRank; ++i) bits |= static_cast<Residue>(y[i] & 1) << i;
-      int s = scalar;  // first, because syllables also divide multiples of eta
-      while (s >= 0 && obstruction(s, bits)) --s;
-      if (s < 0) return std::nullopt;
-      const Integers& step = steps_[level % N][s];
-      level -= s == scalar ? 2 : syllables[s].length;
-      if (s != scalar && !accept(s, level)) return std::nullopt;
-      Element next;
-      for (int i = 0; i < kRank; ++i) {
-        std::int64_t twice = 0;
-        for (int j = 0; j < kRank; ++j) twice += step[i * kRank + j] * y[j];
-        next[i] = twice / 2;
-      }
-      y = next;
-    }
+    if (!peel(y, level, kNarrowLevel, wide_steps_, accept)) return std::nullopt;
+    std::array<std::int32_t, kRank> narrow;
+    std::copy(y.begin(), y.end(), narrow.begin());
+    if (!peel(narrow, level, 0, narrow_steps_, accept)) return std::nullopt;
+    std::copy(narrow.begin(), narrow.end(), y.begin());
     const auto unit = std::find(units_.begin(), units_.end(), y);
     if (level < 0 || unit == units_.end()) return std::nullopt;
     return static_cast<int>(unit - units_.begin());
@@ -108,11 +103,42 @@ template <int N> class Order {
 
  private:
   const Field<N>& field_;
-  std::vector<std::vector<Integers>> steps_;
+  // Up to this level a coordinate is below 2^28, and 32 bits make a step several times faster.
+  static constexpr int kNarrowLevel = 2 * N * 22;
+  // Sums of columns wrap around, which leaves exact any result that fits.
+  template <class Int> struct Matrix {
+    using Entry = std::make_unsigned_t<Int>;
+    typedef Entry Column __attribute__((vector_size(kRank * sizeof(Entry))));
+    Column column[kRank];
+  };
+  template <class Int> using Steps = std::array<std::vector<Matrix<Int>>, N>;  // [level % N][syllable]
+  Steps<std::int64_t> wide_steps_;
+  Steps<std::int32_t> narrow_steps_;
   std::vector<Element> units_;
   std::vector<std::array<std::array<std::uint16_t, 256>, 2>> obstructions_;  // by low and high byte
   Vector<N> dual_[4];
   V scales_[2 * N], lifts_[1 << N];
+
+  // Takes syllables off y until its level is at most `last`. False if none fits, or one is refused.
+  template <class Int, class Accept>
+  bool peel(std::array<Int, kRank>& y, int& level, int last, const Steps<Int>& steps, Accept& accept) const {
+    const int scalar = static_cast<int>(syllables.size());
+    while (level > last) {
+      Residue bits = 0;
+      for (int i = 0; i < kRank; ++i) bits |= static_cast<Residue>(y[i] & 1) << i;
+      unsigned fitting = 0;
+      for (int s = 0; s <= scalar; ++s) fitting |= unsigned{!obstruction(s, bits)} << s;
+      if (!fitting) return false;
+      const int s = 31 - __builtin_clz(fitting);  // the scalar first, because syllables also divide multiples of eta
+      const auto& step = steps[level % N][s];
+      level -= s == scalar ? 2 : syllables[s].length;
+      if (s != scalar && !accept(s, level)) return false;
+      typename Matrix<Int>::Column twice{};
+      for (int j = 0; j < kRank; ++j) twice += step.column[j] * static_cast<typename Matrix<Int>::Entry>(y[j]);
+      for (int i = 0; i < kRank; ++i) y[i] = static_cast<Int>(twice[i]) >> 1;
+    }
+    return true;
+  }
 
   V rounded(V x, V& miss) const {
     const V digits = field_.to_powers(x), whole = nearest_integer(digits);

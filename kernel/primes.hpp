@@ -22,8 +22,7 @@ template <int N> class Primes {
   using Complex = ComplexInteger<N>;
 
  public:
-  Primes(const Field<N>& field, const Euclid<N>& euclid, const std::vector<std::uint64_t>& common)
-      : field_(field), euclid_(euclid) {
+  Primes(const Euclid<N>& euclid, const std::vector<std::uint64_t>& common) : euclid_(euclid) {
     for (std::uint64_t p : common)
       if (const auto splitting = split(p)) known_.emplace(p, *splitting);
   }
@@ -37,20 +36,13 @@ template <int N> class Primes {
   std::optional<Splitting<N>> split(std::uint64_t p) const {
     const auto factor = p % 4 == 1 ? binomial_factor(p) : trinomial_factor(p);
     auto prime = factor ? euclid_.gcd(factor->value, Complex::whole(p)) : std::nullopt;
+    if (prime) prime = euclid_.balanced(*prime);
     if (!prime) return std::nullopt;
-
-    auto square = prime->squared_magnitude();
-    const auto before = square;
-    const auto inverse = euclid_.balance(square, square.lanes(field_));
-    const auto unit = euclid_.quotient(RealInteger<N>::whole(1), inverse);
     UnsignedWide norm = 1;
     for (int k = 0; k < factor->degree; ++k) norm *= p;
-    const Lanes<N> lanes = square.lanes(field_);
-    const bool is_balanced = all_at_most(sum(lanes) * kLeastShare, lanes);
-    if (!unit || !is_balanced || before.norm() != static_cast<Wide>(norm)) return std::nullopt;
+    if (prime->squared_magnitude().norm() != static_cast<Wide>(norm)) return std::nullopt;
 
     Splitting<N> splitting{factor->degree, {}, {}};
-    prime = *prime * Complex::from_real(*unit);
     for (int l = 0; l < N; ++l) {
       splitting.primes[l] = prime->automorphism(2 * l + 1);
       splitting.squared_magnitudes[l] = splitting.primes[l].squared_magnitude();
@@ -59,8 +51,6 @@ template <int N> class Primes {
   }
 
  private:
-  static constexpr double kLeastShare = 0x1p-12;  // of a lane in the sum of all
-  const Field<N>& field_;
   const Euclid<N>& euclid_;
   std::map<std::uint64_t, Splitting<N>> known_;
 

@@ -4,6 +4,7 @@
 // quaternion i.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -71,6 +72,16 @@ struct Outcome {
   double width = 0;        // norm of the range of the outermost coordinate, at the root and `base`
   double residual = 0;     // the largest miss of the sphere equation among the hits: pure rounding
 };
+
+// Rounded as Python rounds a cost, so that the two compare equal. Each price is 1 or that of sqrt(T).
+inline double price_of(const Path& path, const std::vector<double>& prices) {
+  double plain = 0, roots = 0, root_price = 0;
+  for (int s : path) {
+    ++(prices[s] == 1 ? plain : roots);
+    root_price = std::max(root_price, prices[s]);
+  }
+  return plain + root_price * roots;
+}
 
 template <int N> Lanes<N> to_lanes(const Embedded& x) {
   Lanes<N> lanes = 0.0;

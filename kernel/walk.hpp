@@ -163,6 +163,7 @@ template <int N> class Walk {
     });
     if (!unit || hit.price > limit) return;
     hit.unit = *unit;
+    hit.price = price_of(hit.path, task_.prices);
     const Vector<N> plain = region_.plain_point(w);
     for (int c = 0; c < 4; ++c) hit.offset[c] = plain[c][0];
     outcome_.residual = std::max(outcome_.residual, -least(-region_.residual(w)));
@@ -173,7 +174,10 @@ template <int N> class Walk {
   // Python verifies the word that prompts this, and sees the dropped levels as unfinished.
   void drop_levels_from(double price) {
     for (int s : task_.prefix) price -= task_.prices[s];
-    if (price / rate_ < task_.base + 64) give_up(~up_to(static_cast<int>(std::ceil(price / rate_)) - 1));
+    // An unsplit cell at the root also holds the words of lower levels, so it is never dropped.
+    const int kept = task_.prefix.empty() && !task_.may_split ? task_.cell_radius : -1;
+    if (price / rate_ < task_.base + 64)
+      give_up(~up_to(std::max(kept, static_cast<int>(std::ceil(price / rate_)) - 1)));
   }
 };
 

@@ -8,7 +8,7 @@ from oracles import SQRT_T, T
 
 import zetasynth as zs
 from zetasynth.options import check_options
-from zetasynth.search import rotation, walk
+from zetasynth.search import rotation, routes, walk
 from zetasynth.search.goal import Cheapest, Problem
 
 STRUCTURED = [(0.3, 0.0, 0.0), (0.0, 2.2142974355881810, 0.0), (0.011, 0.0, 0.0), (0.8, 0.009, 0.0), (0.4, 0.02, 1.1)]
@@ -74,3 +74,35 @@ def test_norm_equation_agrees_with_the_walk(epsilon, off_axis):
         tree.search_short_words()
         tree.search(math.inf)
         assert goal.best.cost == goal.lower_bound == direct.best.cost
+
+
+@pytest.mark.parametrize(("extra_radius", "price"), [(-9, 1), (-9, 3), (-3, 3), (-9, 5)])
+def test_the_walk_for_rotations_at_any_cell_radius(monkeypatch, extra_radius, price):
+    """It leaves out the symmetric cells. Without the norm equation, it has to find every optimum by itself."""
+    monkeypatch.setattr(walk, "TUNING", {n: t._replace(extra_radius=extra_radius) for n, t in walk.TUNING.items()})
+    monkeypatch.setattr(rotation, "search", lambda *_, **__: None)
+    for alpha, _, _ in oracles.haar_angles(10, 4):
+        confirm((alpha, 0.0, 0.0), 0.012, SQRT_T, price)
+        confirm((math.pi / 2, alpha, 0.0), 0.012, SQRT_T, price)
+
+
+def test_the_walk_for_rotations_agrees_with_the_plain_one(monkeypatch):
+    monkeypatch.setattr(rotation, "search", lambda *_, **__: None)
+    targets = [zs.rz(alpha) for alpha, _, _ in oracles.haar_angles(11, 6)]
+    symmetric = [zs.synthesize(target, 1e-4, gate_set=SQRT_T, effort="proof") for target in targets]
+    monkeypatch.setattr(routes, "AxisWalk", lambda plain, _: plain)
+    plain = [zs.synthesize(target, 1e-4, gate_set=SQRT_T, effort="proof") for target in targets]
+    assert [(r.cost, r.optimal) for r in symmetric] == [(r.cost, True) for r in plain]
+
+
+def test_a_word_a_hair_too_far_does_not_hide_its_images(monkeypatch):
+    """Just off the axis, one image of a word is within epsilon and the others are not."""
+    monkeypatch.setattr(rotation, "search", lambda *_, **__: None)
+    monkeypatch.setattr(walk, "TUNING", {n: t._replace(extra_radius=-6) for n, t in walk.TUNING.items()})
+    for alpha, _, gamma in oracles.haar_angles(12, 3):
+        target = zs.zyz(alpha, 1e-12, gamma)
+        with monkeypatch.context() as patch:
+            patch.setattr(routes, "AxisWalk", lambda plain, _: plain)
+            first = zs.synthesize(target, 3e-3, gate_set=SQRT_T, effort="proof")
+        second = zs.synthesize(target, first.distance + 1e-16, gate_set=SQRT_T, effort="proof")
+        assert (second.cost, second.optimal) == (first.cost, True)

@@ -32,7 +32,7 @@ def test_the_paper_and_the_kernel_find_the_same_band(gate_set, r, k, epsilon):
         problem = Problem(zs.zyz(*angles), check_options(epsilon, gate_set=gate_set, sqrt_t_cost=1.5))
         theirs = {word for d in (0, 1) for word in paper.band(problem.verifier.unitary, k, d, epsilon, r)}
         listing = Listing(problem, epsilon, 2 * k + 4, 10**6)  # past the deepest level of the band
-        listing.fill(math.inf)
+        listing.walk(math.inf)
         assert theirs == {word for word in listing.words if lde(word) <= k and listing.check(word)}
         assert theirs or angles[1] == 0
 

@@ -23,6 +23,8 @@ _LARGEST = 10**MAX_EXPONENT
 
 def is_real(value: object) -> bool:
     """Booleans and NumPy's time spans count as integers in Python, but not here."""
+    if type(value) in (float, int):
+        return True
     real = isinstance(value, float | numbers.Real | Decimal) or hasattr(value, "_mpf_")
     return real and type(value).__name__ not in ("bool", "timedelta64")
 
@@ -88,7 +90,7 @@ def as_rational(number: Number, what: str) -> Fraction:
 def evaluate_angle(angle: Number, bits: int) -> arb:
     """A large angle comes back less a multiple of 4π, so that later rounding cannot spoil it."""
     value = evaluate(angle, bits)
-    if abs(value) < 64:
+    if abs(float(value)) < 64:
         return value
     with Precision(bits + 4 * MAX_EXPONENT):
         period = 4 * arb.pi()

@@ -76,7 +76,7 @@ class Rotations(Target):
             phase = arb(0)
             for axis, angle in self.factors:
                 factor = balls.rotation(axis, evaluate_angle(angle, bits + 8))
-                product = factor if product is None else balls.multiply(product, factor)
+                product = factor if product is None else balls.turned(product, axis, factor[axis], factor[0])
                 if self.phase_gates and axis == Z:
                     phase += _argument(acb(factor[0], factor[Z]))
             assert product is not None

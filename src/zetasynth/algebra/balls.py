@@ -7,6 +7,7 @@ python-flint keeps one working precision per process. All ball arithmetic in thi
 import os
 import threading
 from fractions import Fraction
+from typing import TypeVar
 
 from flint import arb, ctx, fmpq
 
@@ -14,6 +15,7 @@ _lock = threading.RLock()
 # A forked child must not inherit a lock that another thread holds.
 os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 
+Real = TypeVar("Real", arb, float)
 Quaternion = tuple[arb, arb, arb, arb]
 """w + x I + y J + z K, where I, J, K are -iX, -iY, -iZ."""
 
@@ -59,7 +61,7 @@ def root(value: arb) -> arb:
     return arb(0).union(top.sqrt()) if top > 0 else arb(0)
 
 
-def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
+def multiply(a: tuple[Real, Real, Real, Real], b: tuple[Real, Real, Real, Real]) -> tuple[Real, Real, Real, Real]:
     return (
         a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
         a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2],
@@ -68,7 +70,17 @@ def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
     )
 
 
-def conjugate(q: Quaternion) -> Quaternion:
+def turned(q: Quaternion, axis: int, sine: arb, cosine: arb) -> Quaternion:
+    """q times a rotation about that axis, given the sine and cosine of half its angle."""
+    second, third = axis % 3 + 1, (axis + 1) % 3 + 1
+    result = list(q)
+    result[0], result[axis] = q[0] * cosine - q[axis] * sine, q[axis] * cosine + q[0] * sine
+    result[second], result[third] = q[second] * cosine + q[third] * sine, q[third] * cosine - q[second] * sine
+    w, x, y, z = result
+    return w, x, y, z
+
+
+def conjugate(q: tuple[Real, Real, Real, Real]) -> tuple[Real, Real, Real, Real]:
     return q[0], -q[1], -q[2], -q[3]
 
 

@@ -11,6 +11,8 @@ from .balls import Quaternion
 
 PHASE_GATES = {"sqrt_t": 1, "t": 2, "s": 4, "z": 8, "sdg": 12, "tdg": 14, "sqrt_tdg": 15}
 """diag(1, ζ^k), where ζ = exp(iπ/8)."""
+_RUN = 10  # gates are multiplied in runs, of which words have only a few hundred
+_WIDTH_STEP = 8  # with few widths, the runs' matrices are met again
 
 
 class Product(NamedTuple):
@@ -49,24 +51,17 @@ def multiply_gates(gates: Sequence[str]) -> Product:
     An element of Z[ζ] is held as its value at ζ = 2**width, modulo 2**(8 width) + 1, so that multiplying by ζ
     is a shift. The coefficients stay below √2**halvings, and so can be read back as digits.
     """
+    gates = tuple(gates)
     halvings = gates.count("h")
-    width = halvings // 2 + 4
+    width = (halvings // 2 + 4) // _WIDTH_STEP * _WIDTH_STEP + _WIDTH_STEP
     size = 8 * width
     mask = (1 << size) - 1
-    shifts = {gate: turn % 8 * width for gate, turn in PHASE_GATES.items()}
-    top, bottom, determinant = 1, 0, 8 * (halvings + gates.count("x") + gates.count("y"))
-    for gate in gates:
-        if gate == "h":
-            top, bottom = top + bottom, top - bottom
-        elif gate == "x":
-            top, bottom = bottom, top
-        elif gate == "y":
-            top, bottom = -(bottom << 4 * width) % (mask + 2), (top << 4 * width) % (mask + 2)
-        else:
-            turn = PHASE_GATES[gate]
-            determinant += turn
-            bottom <<= shifts[gate]
-            bottom = (bottom & mask) - (bottom >> size) if turn < 8 else (bottom >> size) - (bottom & mask)
+    top, bottom, determinant = 1, 0, 0
+    for start in range(0, len(gates), _RUN):
+        a, b, c, d, turn = _run_matrix(gates[start : start + _RUN], width)
+        top, bottom = a * top + b * bottom, c * top + d * bottom
+        top, bottom = (top & mask) - (top >> size), (bottom & mask) - (bottom >> size)
+        determinant += turn
 
     half, digit = 1 << (width - 1), (1 << width) - 1
     bias = half * (mask // digit)
@@ -76,3 +71,23 @@ def multiply_gates(gates: Sequence[str]) -> Product:
         return [(value >> shift & digit) - half for shift in range(0, size, width)]
 
     return Product(digits(top), digits(bottom), halvings, determinant % 16)
+
+
+@lru_cache(1 << 12)
+def _run_matrix(gates: tuple[str, ...], width: int) -> tuple[int, int, int, int, int]:
+    """The entries by rows, without the factors 1/√2, and the determinant's power of ζ."""
+    a, b, c, d, determinant = 1, 0, 0, 1, 0
+    modulus, i = (1 << 8 * width) + 1, 1 << 4 * width
+    for gate in gates:
+        if gate == "h":
+            a, b, c, d = a + c, b + d, a - c, b - d
+        elif gate == "x":
+            a, b, c, d = c, d, a, b
+        elif gate == "y":
+            a, b, c, d = -i * c, -i * d, i * a, i * b
+        else:
+            c, d = (c << PHASE_GATES[gate] * width) % modulus, (d << PHASE_GATES[gate] * width) % modulus
+        determinant += PHASE_GATES.get(gate, 8)
+    # The residues nearest to zero keep a long product from growing.
+    a, b, c, d = ((entry + modulus // 2) % modulus - modulus // 2 for entry in (a, b, c, d))
+    return a, b, c, d, determinant

@@ -8,6 +8,7 @@ from flint import arb
 
 from ..algebra import balls
 from ..algebra.words import Word
+from ..mixing.search import solve_mixture
 from ..options import MIN_GENERAL_MIXTURE_EPSILON, WALK_EPSILON, Options
 from ..search import rotation, routes
 from ..search.goal import Cheapest, Goal, Problem
@@ -52,8 +53,6 @@ def _without_ancilla(problem: Problem, mix: bool) -> Solution:
     if options.effort == "proof" and options.epsilon < WALK_EPSILON:
         options = replace(options, effort="default")  # the proof would not end
     if mix:
-        from ..mixing.search import solve_mixture  # imports SciPy
-
         mixture = solve_mixture(target, options)
         circuits, probabilities, distance = mixture.members, mixture.probabilities, mixture.distance
     else:

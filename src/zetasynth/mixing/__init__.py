@@ -5,6 +5,7 @@ from typing import Any
 from ..options import check_options, refuse_unknown
 from ..synthesis import checked_target
 from .mixture import Mixture
+from .search import solve_mixture
 
 
 def synthesize_mixture(
@@ -28,8 +29,6 @@ def synthesize_mixture(
 
     The arguments are those of `synthesize`.
     """
-    from .search import solve_mixture  # imports SciPy
-
     refuse_unknown(unknown)
     options = check_options(epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort, workers=workers)
     return solve_mixture(checked_target(target, options), options)

@@ -1,25 +1,30 @@
 """The linear program for a mixture's weights: least expected cost with sum(w p q) = 0 and sum(w |q|²) < epsilon."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
 from flint import arb
-from scipy.optimize import linprog
 
 from ..algebra import balls
 from ..algebra.words import Word
+from ..search import kernel
 
 _SLACK = 1e-6  # of epsilon: room for the solver's tolerance and for what is left of sum(w p q)
-_HIGHS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9, "presolve": False}
+_DEAREST = 1e9  # above the cheapest candidate; more would drown the other costs
+_NOISE = 1e-11  # a scaled weight below this is the solver's rounding
+_CORRECTIONS = 40
+_LARGEST_CUT = 1e4  # of a weight, in units of the residual that a correction removes
+
+Column = tuple[float, float, float, float, float]
+"""The rows are the total weight, the three pulls and the spread."""
 
 
 class Candidate(NamedTuple):
-    word: Word
+    spell: Callable[[], Word]
     cost: float
-    pull: tuple[arb, ...]
+    pull: tuple[float, float, float]
     """p q."""
     radius: float
     """|q|."""
@@ -30,51 +35,60 @@ class Program:
 
     def __init__(self, candidates: Sequence[Candidate], epsilon: float) -> None:
         self.candidates, self.epsilon = candidates, epsilon
-        radii = np.array([candidate.radius for candidate in candidates])
-        costs = np.array([candidate.cost for candidate in candidates], dtype=float)
         # A word far nearer than sqrt(epsilon) takes nearly all the weight, and sets the scale of the balance.
-        self.unit = min(math.sqrt(epsilon), max(radii.min(), epsilon))
-        pulls = np.array([[float(c) for c in candidate.pull] for candidate in candidates]).T / self.unit
-        rows = np.vstack([np.ones(len(radii)), pulls, radii**2 / epsilon])
-        self.scales = 1 / np.abs(rows).max(axis=0)
-        self.rows = rows * self.scales
-        extra = np.minimum(costs - costs.min(), 1e9)
-        bound = [1 - _SLACK]
-        solved = linprog(extra * self.scales, self.rows[4:], bound, self.rows[:4], [1, 0, 0, 0], options=_HIGHS)
-        self.feasible = solved.status == 0
+        self.unit = unit = min(math.sqrt(epsilon), max(min([c.radius for c in candidates]), epsilon))
+        least = min([candidate.cost for candidate in candidates])
+        self.columns: list[Column] = []
+        """Each is scaled to entries of at most 1, so its first entry is its scale."""
+        costs = []
+        for _, cost, (x, y, z), radius in candidates:
+            spread = radius * radius / epsilon
+            scale = 1 / max(1, radius / unit, spread)
+            self.columns.append((scale, x * scale / unit, y * scale / unit, z * scale / unit, spread * scale))
+            costs.append(min(cost - least, _DEAREST) * scale)
+        unused_spread = (0, 0, 0, 0, 1)
+        solved = kernel.module().minimize([*costs, 0], [*self.columns, unused_spread], (1, 0, 0, 0, 1 - _SLACK))
+        self.feasible = solved is not None
         if self.feasible:
-            self.weights = np.maximum(solved.x, 0) * self.scales
-            self.cost = float(self.weights @ costs)
-            self._base = costs.min() + solved.eqlin.marginals[0]
-            self._slope = float(np.linalg.norm(solved.eqlin.marginals[1:])) / self.unit
-            self._curvature = -solved.ineqlin.marginals[0] / epsilon
+            weights, (base, *slopes, curvature) = solved
+            self.weights = {i: w * self.columns[i][0] for i, w in weights if i < len(costs) and w > _NOISE}
+            self._base = least + base
+            self._slope = math.sqrt(sum(slope * slope for slope in slopes)) / unit
+            self._curvature = -curvature / epsilon
 
     def worth(self, inner: float, outer: float) -> float:
         """By duality, a word between those radii can improve the optimum only if it costs less than this."""
         best = min(max(self._slope / (2 * self._curvature), inner), outer) if self._curvature > 0 else outer
         return float(self._base + self._slope * best - self._curvature * best * best)
 
-    def exact_weights(self, bits: int) -> dict[int, Fraction] | None:
+    def exact_weights(self, exact_pull: Callable[[int], Sequence[arb]], bits: int) -> dict[int, Fraction] | None:
         """Doubles balance the pulls to nine digits or so. Each correction is one more program, magnified."""
-        weights = {i: Fraction(w) for i, w in enumerate(self.weights.tolist()) if w / self.scales[i] > 1e-11}
-        for _ in range(40):
+        weights = {i: Fraction(w) for i, w in self.weights.items()}
+        for _ in range(_CORRECTIONS):
             with balls.Precision(bits):
-                terms = [[balls.ball(w) * c for c in self.candidates[i].pull] for i, w in weights.items()]
-                residual = np.array([float(sum(column, arb(0))) for column in zip(*terms, strict=True)])
-            if np.abs(residual).max() < self.epsilon * _SLACK:
+                terms = [[share * c for c in exact_pull(i)] for i, w in weights.items() for share in [balls.ball(w)]]
+                residual = [float(sum(column, arb(0))) for column in zip(*terms, strict=True)]
+            if max(map(abs, residual)) < self.epsilon * _SLACK:
                 return _normalised(weights, self.epsilon)
-            size = np.abs(residual).max() / self.unit
-            bounds = [(-min(float(weights.get(i, 0)) / s / size, 1e4), None) for i, s in enumerate(self.scales)]
-            new_members = [float(i not in weights) for i in range(len(self.scales))]
-            solved = linprog(
-                new_members, None, None, self.rows[:4], [0, *(-residual / self.unit / size)], bounds, options=_HIGHS
-            )
-            if solved.status != 0:
+            if not (weights := self._corrected(weights, residual)):
                 return None
-            for i in np.flatnonzero(solved.x).tolist():
-                weights[i] = weights.get(i, 0) + Fraction(solved.x[i] * self.scales[i] * size)
-            weights = {i: w for i, w in weights.items() if w > 0}
         return None
+
+    def _corrected(self, weights: dict[int, Fraction], residual: list[float]) -> dict[int, Fraction]:
+        """With as little weight on new members as may be. Empty if that fails."""
+        size = max(map(abs, residual)) / self.unit
+        # The program's variables start from a cut in each member's weight, since they cannot be negative.
+        cuts = {i: min(float(w) / self.columns[i][0] / size, _LARGEST_CUT) for i, w in weights.items()}
+        wanted = [0, *(-pull / self.unit / size for pull in residual)]
+        totals = [own + sum(cut * self.columns[i][row] for i, cut in cuts.items()) for row, own in enumerate(wanted)]
+        is_new = [float(i not in weights) for i in range(len(self.columns))]
+        solved = kernel.module().minimize(is_new, [(*column[:4], 0) for column in self.columns], (*totals, 0))
+        if solved is None:
+            return {}
+        steps = dict.fromkeys(cuts, 0.0) | dict(solved[0])
+        changes = {i: (step - cuts.get(i, 0)) * self.columns[i][0] * size for i, step in steps.items()}
+        corrected = {i: weights.get(i, 0) + Fraction(change) for i, change in changes.items()}
+        return {i: w for i, w in corrected.items() if w > 0}
 
 
 def _normalised(weights: dict[int, Fraction], epsilon: float) -> dict[int, Fraction]:

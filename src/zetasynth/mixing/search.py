@@ -7,10 +7,10 @@ with those limits, the most promising first, until none is left or the effort is
 import itertools
 import math
 from fractions import Fraction
+from functools import cache
 
 from flint import arb
 
-from ..algebra import balls
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import Word
 from ..errors import InputError
@@ -20,7 +20,7 @@ from ..search import routes
 from ..search.goal import Cheapest, Problem
 from ..search.kernel import MIN_CAP
 from ..search.listing import Listing
-from ..search.walk import BUDGETS, TreeWalk
+from ..search.walk import BUDGETS
 from ..synthesis import circuit_fields
 from ..targets import Target
 from . import channel
@@ -41,7 +41,7 @@ def signed_mixture(problem: Problem, parity: int) -> Weighted:
     Empty if none are found.
     """
     single = Cheapest(problem, parity=parity)
-    TreeWalk(single, CLIFFORD_T).search_short_words()
+    routes.search_short_words(single, CLIFFORD_T)
     if single.best and single.best.verified.distance < problem.options.epsilon / 2:
         is_short = single.best.cost < -math.log2(problem.options.epsilon)
         if is_short or single.best.verified.distance <= _EXACT:
@@ -52,7 +52,7 @@ def signed_mixture(problem: Problem, parity: int) -> Weighted:
 def solve_mixture(target: Target, options: Options) -> Mixture:
     problem = Problem(target, options)
     single = Cheapest(problem)
-    TreeWalk(single, options.gate_set).search_short_words()
+    routes.search_short_words(single, options.gate_set)
     if not single.best or (single.best.cost > 0 and single.best.verified.distance > _EXACT):
         mixture = _verified(problem, _Columns(problem).best())
         if mixture and mixture.expected_cost < single.limit:
@@ -86,11 +86,11 @@ class _Columns:
         """With a parity, the words will get a control. Their matrices are then balanced, and not their channels."""
         self.problem, self.options, self.parity = problem, problem.options, parity
         self.epsilon = float(self.options.epsilon)
-        self.candidates: dict[Word, Candidate] = {}
+        self.candidates: dict[tuple[float, ...], Candidate] = {}
         self.listed: dict[int, float] = {}  # for each shell, the limit that it was last listed with
-        # Past 1e-10 the walk proves less, and more work keeps the cost near the optimum.
-        depth = min(max(-math.log10(self.epsilon) - 10, 0), 4)
-        self.budget = min(BUDGETS[self.options.effort], 100 * BUDGETS["default"]) / 25 * (1 + 2.5 * depth)
+        # Past 1e-10 a listing is less complete, and more work keeps the cost near the optimum.
+        self.depth = min(max(-math.log10(self.epsilon) - 10, 0), 4)
+        self.budget = min(BUDGETS[self.options.effort], 100 * BUDGETS["default"]) / 25
 
     def radius(self, shell: int) -> float:
         return min(math.sqrt(self.epsilon) * _STEP**shell, 0.75)
@@ -111,8 +111,15 @@ class _Columns:
             if len(self.candidates) > known:
                 better = Program(list(self.candidates.values()), self.epsilon)
                 program = better if better.feasible else program
-        weights = program.exact_weights(self.problem.bits)
-        return [(weight, program.candidates[index].word) for index, weight in (weights or {}).items()]
+        spell = cache(lambda index: program.candidates[index].spell())
+        weights = program.exact_weights(cache(lambda index: self.exact_pull(spell(index))), self.problem.bits)
+        return [(weight, spell(index)) for index, weight in (weights or {}).items()]
+
+    def exact_pull(self, word: Word) -> list[arb]:
+        """At the caller's precision."""
+        p, *q = channel.offset(self.problem.verifier, word.gates())
+        scale = p if self.parity is None else arb(1 if p > 0 else -1)
+        return [scale * c for c in q]
 
     def most_promising(self, program: Program) -> tuple[int, float] | None:
         """The shell whose limit is furthest above what its cheapest word is likely to cost."""
@@ -140,15 +147,12 @@ class _Columns:
             raise InputError(
                 f"below epsilon {MIN_GENERAL_MIXTURE_EPSILON:g}, only rotations about one axis can be mixed"
             )
-        listing.fill(self.budget)
+        listing.fill(self.budget * (1 + self.depth * (0.5 if listing.is_rotation() else 2.5)))
         self.listed[shell] = listing.limit if limit == math.inf else limit
-        with balls.Precision(self.problem.bits):
-            for word in listing.words:
-                if word not in self.candidates:
-                    p, *q = channel.offset(self.problem.verifier, word.gates())
-                    if self.parity is None:
-                        scale, square = p, sum((c * c for c in q), arb(0))
-                    else:
-                        scale, square = arb(1 if p > 0 else -1), 2 - 2 * abs(p)
-                    pull, cost = tuple(scale * c for c in q), word.cost(self.options.sqrt_t_cost)
-                    self.candidates[word] = Candidate(word, cost, pull, float(balls.root(square)))
+        for key, (cost, (p, x, y, z), spell) in listing.entries.items():
+            if key not in self.candidates:
+                square = x * x + y * y + z * z
+                if self.parity is None:
+                    self.candidates[key] = Candidate(spell, cost, (p * x, p * y, p * z), math.sqrt(square))
+                else:  # the squared distance between the two quaternions is 2 - 2p
+                    self.candidates[key] = Candidate(spell, cost, (x, y, z), math.sqrt(2 * square / (1 + p)))

@@ -12,6 +12,7 @@ from ..algebra.words import Word
 from ..options import Options
 from ..targets import Target
 from ..verification import UndecidedError, Verified, Verifier
+from .kernel import Hit, word_of
 from .layers import Tariff, tariff_of
 
 Progress = Callable[[float, float], None]
@@ -64,6 +65,11 @@ class Goal(ABC):
     @abstractmethod
     def offer(self, word: Word, method: str) -> bool:
         """Whether the word was kept."""
+
+    def offer_hit(self, gate_set: GateSet, hit: Hit, is_inverse: bool, method: str) -> bool:
+        """The same for a word of the kernel's, which may have been searching for the target's inverse."""
+        word = word_of(gate_set, hit)
+        return self.offer(word.inverse() if is_inverse else word, method)
 
     @property
     def settled(self) -> bool:

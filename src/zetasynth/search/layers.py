@@ -71,9 +71,13 @@ class Tariff:
                 return cost_of(t_count, roots, self.sqrt_t_cost)
         return math.inf
 
-    def _least_cost_from(self, level: int) -> float:
-        """Of the words of this level and all deeper ones."""
-        return min([self.least_cost(d, 0, 0) for d in range(level, level + max(self.cheap.length, 2))])
+    def _least_cost_from(self, level: int, least_t_count: float = 0) -> float:
+        """Of the words of this level and all deeper ones, if those without √T have at least that many gates."""
+        least = min([self.least_cost(d, 0, 0) for d in range(level, level + max(self.cheap.length, 2))])
+        if least >= least_t_count:
+            return least
+        with_root = [self.least_cost(d, 0, math.inf) for d in range(level, level + max(self.lengths) + 1)]
+        return min(least_t_count, *with_root)
 
     def _cells(self, depth: int, dear: int) -> int:
         """Paths from a vertex that first reach the depth with that many dear syllables; 3/2 as many from the root."""
@@ -101,6 +105,8 @@ class Ledger:
         self.horizon = math.inf
         """Levels past this wait until it is raised."""
         self.least_t_count: float = 0
+        self.hidden_edges = 0
+        """The layers of the two sides may measure from ends that are this much less than a level apart."""
         # Where no kind is dearer, the inverse's layers would only find the same words again.
         self._step = 1 if tariff.excess else 2
         self._next_level = 0
@@ -119,7 +125,7 @@ class Ledger:
         if not self.tariff.cells(depth, own_side):
             return math.inf
         # Where the two ends overlap, some dear syllables count for both.
-        shared = max(0, -((layer.level + 1 - length - 2 * depth) // length))
+        shared = max(0, -((layer.level - self.hidden_edges + 1 - length - 2 * depth) // length))
         both_sides = layer.rank - shared if self._step == 1 else 0
         return self.tariff.least_cost(layer.level, max(own_side, both_sides), self.least_t_count)
 

@@ -1,11 +1,13 @@
 """The route for rotations about one axis, between any two Cliffords."""
 
-import itertools
-from functools import cache
+import math
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from flint import ctx
+
 from ..algebra import balls
-from ..algebra.cliffords import AXES, SPELLINGS, Z
+from ..algebra.cliffords import AXES, SPELLINGS, X, Y, Z
 from ..algebra.gate_sets import GateSet
 from ..algebra.words import Syllable, Word
 from .goal import Goal
@@ -15,6 +17,10 @@ METHOD = "norm_equation"
 
 _SHORT_PATHS = 64  # all of up to four syllables over Clifford+T, and two over Clifford+√T
 MAX_OFF_AXIS = 2  # in units of epsilon
+ON_AXIS = 2.0**-30
+"""In units of epsilon: a target this near the axis has its symmetries."""
+MAX_EPSILON = 0.02
+"""From here the walk's first cell holds every word of interest."""
 _NOTHING = Word()
 
 
@@ -37,12 +43,17 @@ class Frame(NamedTuple):
 def axis_overlaps(q: balls.Quaternion) -> dict[tuple[int, int], float]:
     """The rotation's 3x3 matrix: how much of axis j it takes to axis i."""
     w, x, y, z = map(float, q)
-    rows = (
-        (1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)),
-        (2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)),
-        (2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)),
-    )
-    return dict(zip(itertools.product(AXES, AXES), itertools.chain(*rows), strict=True))
+    return {
+        (X, X): 1 - 2 * (y * y + z * z),
+        (X, Y): 2 * (x * y - w * z),
+        (X, Z): 2 * (x * z + w * y),
+        (Y, X): 2 * (x * y + w * z),
+        (Y, Y): 1 - 2 * (x * x + z * z),
+        (Y, Z): 2 * (y * z - w * x),
+        (Z, X): 2 * (x * z - w * y),
+        (Z, Y): 2 * (y * z + w * x),
+        (Z, Z): 1 - 2 * (x * x + y * y),
+    }
 
 
 def frame_for(q: balls.Quaternion, image: int, axis: int) -> Frame:
@@ -55,13 +66,19 @@ def frame_for(q: balls.Quaternion, image: int, axis: int) -> Frame:
 
 
 def _frame(left: Word, q: balls.Quaternion, right: Word) -> Frame:
-    outer = [balls.conjugate(word.quaternion()) for word in (left, right)]
-    return Frame(left, balls.multiply(balls.multiply(outer[0], q), outer[1]), right)
+    undo_left, undo_right = (_inverse_quaternion(word, ctx.prec) for word in (left, right))
+    return Frame(left, balls.multiply(balls.multiply(undo_left, q), undo_right), right)
 
 
-def _is_rotation(frame: Frame, goal: Goal, off_axis: float = MAX_OFF_AXIS) -> bool:
+@lru_cache(256)
+def _inverse_quaternion(word: Word, _precision: int) -> balls.Quaternion:
+    return balls.conjugate(word.quaternion())
+
+
+def is_rotation(frame: Frame, goal: Goal, off_axis: float = MAX_OFF_AXIS) -> bool:
     _, x, y, _ = frame.inner
-    return x * x + y * y < (balls.ball(goal.epsilon) * off_axis) ** 2
+    with balls.Precision(goal.problem.bits):
+        return x * x + y * y < (balls.ball(goal.epsilon) * off_axis) ** 2
 
 
 def recognise(goal: Goal, off_axis: float = MAX_OFF_AXIS) -> Frame | None:
@@ -70,12 +87,12 @@ def recognise(goal: Goal, off_axis: float = MAX_OFF_AXIS) -> Frame | None:
     if x.is_zero() and y.is_zero():
         return frame_for(quaternion, Z, Z)
     least = 1 - 2 * (off_axis * float(goal.epsilon)) ** 2 - 1e-12
-    for (image, axis), overlap in axis_overlaps(goal.problem.quaternion).items():
+    for (image, axis), overlap in axis_overlaps(quaternion).items():
         if abs(overlap) > least:
             with balls.Precision(goal.problem.bits):
-                frame = frame_for(goal.problem.quaternion, image if overlap > 0 else -image, axis)
-                if _is_rotation(frame, goal, off_axis):
-                    return frame
+                frame = frame_for(quaternion, image if overlap > 0 else -image, axis)
+            if is_rotation(frame, goal, off_axis):
+                return frame
     return None
 
 
@@ -87,7 +104,7 @@ def recognise_between_words(goal: Goal, gate_set: GateSet) -> Frame | None:
         if left := _short_axes(gate_set, 6).get(tuple(round(x, 6) for x in image)):
             with balls.Precision(goal.problem.bits):
                 frame = _frame(left, goal.problem.quaternion, right.inverse())
-                if _is_rotation(frame, goal):
+                if is_rotation(frame, goal):
                     return frame
     return None
 
@@ -108,10 +125,13 @@ def _short_axes(gate_set: GateSet, digits: int = 15) -> dict[tuple[float, ...], 
     return axes
 
 
-def search(goal: Goal, gate_set: GateSet, frame: Frame, share: float = 1) -> None:
-    """With √T, it spends that share of the effort."""
+def search(
+    goal: Goal, gate_set: GateSet, frame: Frame, *, share: float = 1, limit: float = math.inf, least_t_count: float = 0
+) -> None:
+    """It leaves out the words that cost the limit or more. See Sweep for the other two."""
     sweep = Sweep(goal, gate_set, frame.inner, goal.epsilon)
-    sweep.limit, sweep.share, sweep.parity = goal.limit, share, parity_left(goal, frame.left, frame.right)
+    sweep.limit, sweep.share, sweep.least_t_count = min(goal.limit, limit), share, least_t_count
+    sweep.parity = parity_left(goal, frame.left, frame.right)
     if not (frame.left.syllables or frame.right.syllables):
         sweep.on_bound = goal.prove
     for word in sweep.words():

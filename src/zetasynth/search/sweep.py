@@ -15,7 +15,7 @@ from .diagonal import Candidate, DiagonalGrid
 from .goal import Goal
 from .norm_equation import TRIAL_BITS
 
-BUDGETS = {"fast": 50_000, "default": 500_000, "proof": 500_000}
+BUDGETS = {"fast": 30_000, "default": 400_000, "proof": 400_000}
 """Clifford+√T words of one level differ in cost, so the kernel spends this much work on cheaper ones."""
 SAMPLES = {"fast": 8, "default": 96, "proof": 96}
 """The same for Python, in words."""
@@ -42,8 +42,12 @@ class Sweep:
         self.parity: int | None = None
         """If given, the levels of the other parity are left out."""
         self.effort = goal.effort
+        self.budget: float = BUDGETS[goal.effort]
+        self.samples = SAMPLES[goal.effort]
         self.share = 1.0
         """Of the effort, what is left to spend."""
+        self.least_t_count: float = 0
+        """No word without √T has fewer gates."""
         self.on_bound: Callable[[float], None] | None = None
         """Told that every word below this cost has been yielded, or one that costs no more."""
         self._complete = True
@@ -59,25 +63,29 @@ class Sweep:
 
     def proposals(self, count: int) -> Iterator[kernel.Hit | Word]:
         """Of each level, the kernel gives only about the `count` cheapest, and those first."""
-        yield from self._from_kernel(count)
+        if self._goes_on_to(0):
+            yield from self._from_kernel(count)
         if self._goes_on_to(self._next_level):
             yield from self._from_python()
 
     def _prove(self, level: int) -> None:
         """The levels before it have been dealt with."""
         if self._complete and self.on_bound:
-            self.on_bound(min(self.tariff.least_cost_from(level), self._ceiling))
+            self.on_bound(min(self.tariff.least_cost_from(level, self.least_t_count), self._ceiling))
 
     def _goes_on_to(self, level: int) -> bool:
         self._prove(level)
         return self._is_wanted(level)
 
     def _is_wanted(self, level: int) -> bool:
-        return level * self.tariff.rate < self.limit and (self.share > 0 or self.limit == math.inf)
+        least = (
+            self.tariff.least_cost_from(level, self.least_t_count) if self.least_t_count else level * self.tariff.rate
+        )
+        return least < self.limit and (self.share > 0 or self.limit == math.inf)
 
     def _from_kernel(self, count: int) -> Iterator[kernel.Hit | Word]:
         diagonals = kernel.cap(self.gate_set, self.target, float(self.epsilon), self.goal.problem.bits)
-        budget = math.inf if self.gate_set is CLIFFORD_T else BUDGETS[self.effort]
+        budget = math.inf if self.gate_set is CLIFFORD_T else self.budget
         while True:
             self.goal.checkpoint()
             work_limit = min(_LEVEL_WORK, self.share * budget) if self.share > 0 else _LEVEL_WORK
@@ -93,12 +101,12 @@ class Sweep:
                     work_limit=math.ceil(work_limit),
                 )
             )
+            self._ceiling = min(self._ceiling, finds.limit)
             self._next_level = finds.level + finds.searched
             if not finds.searched:
                 return
             self._prove(finds.level)
             self.share -= finds.work / budget
-            self._ceiling = min(self._ceiling, finds.limit)
             for hit in sorted(finds.hits):
                 if hit[0] < self.limit:
                     yield hit
@@ -139,7 +147,7 @@ class Sweep:
                 self.goal.checkpoint()
                 yield self._grid.order.read_word(element, level)
                 if self.gate_set is not CLIFFORD_T:
-                    self.share -= 1 / SAMPLES[self.effort]
+                    self.share -= 1 / self.samples
                 if not self._is_wanted(level):
                     self._complete &= level * self.tariff.rate >= self.limit
                     self._ceiling = min(self._ceiling, self.limit)

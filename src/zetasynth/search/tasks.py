@@ -1,7 +1,7 @@
 """Cuts a set of layers into kernel calls that are short, independent and numerically shallow."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..algebra.gate_sets import GateSet
@@ -23,7 +23,7 @@ class Task(NamedTuple):
 
 class Splitter:
     def __init__(self, gate_set: GateSet, ledger: Ledger) -> None:
-        self.axes = [s.axis for s in gate_set.syllables]
+        self.syllables = gate_set.syllables
         self.openings: dict[float, set[int]] = {}
         """Levels of which only the words that start with certain syllables are wanted. They prove nothing."""
         self.max_cells = _MAX_CELLS
@@ -35,15 +35,17 @@ class Splitter:
 
     def children(self, task: Task) -> Iterator[Task]:
         """The same words, one syllable on. A cell at the prefix itself is replaced by all its children."""
-        branches = [self._pieces(child) for child in self._branches(task)]
         if task.prefix:
-            return itertools.chain(*branches)
-        # Near a short word, the whole branch that starts like it can be empty. Taking turns wastes little on it.
-        return (piece for pieces in itertools.zip_longest(*branches) for piece in pieces if piece)
+            return itertools.chain(*map(self._pieces, self.branches(task)))
+        return self.in_turns(self.branches(task))
 
-    def _branches(self, task: Task) -> Iterator[Task]:
+    def in_turns(self, tasks: Iterable[Task]) -> Iterator[Task]:
+        """Near a short word, the whole branch that starts like it can be empty. Taking turns wastes little on it."""
+        return (piece for pieces in itertools.zip_longest(*map(self._pieces, tasks)) for piece in pieces if piece)
+
+    def branches(self, task: Task) -> Iterator[Task]:
         for s, length in enumerate(self.tariff.lengths):
-            if not task.prefix or self.axes[s] != self.axes[task.prefix[-1]]:
+            if not task.prefix or self.syllables[s].axis != self.syllables[task.prefix[-1]].axis:
                 depth, parts = task.depth + length, []
                 for layer, dear in task.parts:
                     if not task.prefix and s not in self.openings.get(layer.level, (s,)):

@@ -35,6 +35,9 @@ class Tuning(NamedTuple):
     hit_work: float
     """The mean work between two distinct words within epsilon, times the square root of epsilon."""
 
+    def radius(self, cap: float) -> int:
+        return round(self.extra_radius - 2.5 * math.log2(cap))
+
 
 TUNING = {2: Tuning(4.5, 550, 3.0), 4: Tuning(4.5, 300, 5.0)}
 BUDGETS = {"fast": 1_200_000, "default": 8_000_000, "proof": math.inf}
@@ -44,7 +47,18 @@ _TASK_WORK = 10_000_000  # a task that takes more is cut up, so that Ctrl-C is s
 _PROOF_CELLS = 2000
 _PROOF_BATCH_WORK = 50_000
 _FIRST_PASS_WORK = 1_000_000
-_WIDEST_CAP = 0.75  # a Clifford lies within 0.53 of every target
+_TIES = 24
+_PRICE_ERROR = 1e-12
+WIDEST_CAP = 0.75  # a Clifford lies within 0.53 of every target
+
+
+def promising(hits: list[kernel.Hit], goal: Goal) -> Iterator[kernel.Hit]:
+    """The cheapest first, for as long as the goal's falling limit admits them."""
+    for count, hit in enumerate(sorted(hits)):
+        # Ties are worth a look, for the nearest, but a structured target can have thousands.
+        if hit[0] > goal.limit * (1 + (_PRICE_ERROR if count < _TIES else -_PRICE_ERROR)):
+            return
+        yield hit
 
 
 class TreeWalk:
@@ -52,9 +66,9 @@ class TreeWalk:
         self.goal, self.gate_set, self.method = goal, gate_set, method
         self.tuning = TUNING[gate_set.lanes]
         self.kernel = kernel.load(gate_set, kernel.builds()[0])
-        self.epsilon = min(float(goal.epsilon), _WIDEST_CAP)
+        self.epsilon = min(float(goal.epsilon), WIDEST_CAP)
         self.cap = max(self.epsilon, kernel.MIN_CAP)
-        self.radius = round(self.tuning.extra_radius - 2.5 * math.log2(self.cap))
+        self.radius = self.tuning.radius(self.cap)
         self.ledger = Ledger(tariff or goal.tariff(gate_set), self.radius)
         self.splitter = Splitter(gate_set, self.ledger)
         self.targets = [kernel.fixed(goal.problem.quaternion)]
@@ -122,12 +136,15 @@ class TreeWalk:
         room = min(max(self.work, least), allowed - self.work) / self.tuning.cell_work
         layers: list[Layer] = []
         while layer := self.ledger.peek(self.goal.limit):
-            room -= self.ledger.cells(layer)
+            room -= self._cells(layer)
             if layers and (room < 0 or layers[0].level < self.radius):
                 break
             layers.append(layer)
             self.ledger.take()
         return layers
+
+    def _cells(self, layer: Layer) -> float:
+        return self.ledger.cells(layer)
 
     def _run(self, layers: list[Layer], budget: float, patience: float) -> None:
         started, planned_limit = self.work, self.goal.limit
@@ -189,28 +206,28 @@ class TreeWalk:
         cap = self.cap
         if not task.prefix and max(levels) < self.radius:
             cap = max(cap, min(0.5, 2.0 ** round((self.tuning.extra_radius - max(levels)) / 2.5)))
-        hits, done, unfinished, exhausted, width, residual = self.kernel.scan(
-            self.targets[task.side],
-            cap,
-            self.epsilon,
-            task.prefix,
-            lowest - task.depth,
-            self.radius,
-            wanted,
-            tariff.prices,
-            tariff.dear.length,
-            limit,
-            self.goal.wants_cheapest and may_split,
-            may_split,
-            work,
+        outcome = self.kernel.scan(
+            target=self.targets[task.side],
+            cap=cap,
+            epsilon=self.epsilon,
+            prefix=task.prefix,
+            base=lowest - task.depth,
+            cell_radius=self.radius,
+            wanted=wanted,
+            prices=tariff.prices,
+            dear_length=tariff.dear.length,
+            price_limit=limit,
+            stop_early=self.goal.wants_cheapest and may_split,
+            may_split=may_split,
+            work_limit=work,
         )
-        return kernel.Scan(hits, done, unfinished << lowest, exhausted, width, residual)
+        scan = kernel.Scan._make(outcome)
+        return scan._replace(unfinished=scan.unfinished << lowest)
 
     def _absorb(self, task: Task, scan: kernel.Scan) -> None:
         self.work += scan.work
-        for count, hit in enumerate(sorted(scan.hits)):
-            # Ties are worth a look, for the nearest, but a structured target can have thousands.
-            if hit[0] > self.goal.limit * (1 + (1e-12 if count < 24 else -1e-12)):
-                break
-            word = kernel.word_of(self.gate_set, hit)
-            self.has_hit |= self.goal.offer(word.inverse() if task.side else word, self.method)
+        for hit in promising(scan.hits, self.goal):
+            self.has_hit |= self._offer(hit, bool(task.side))
+
+    def _offer(self, hit: kernel.Hit, is_inverse: bool) -> bool:
+        return self.goal.offer_hit(self.gate_set, hit, is_inverse, self.method)
