@@ -143,9 +143,9 @@ def test_a_mixed_circuit_is_accurate_only_on_average():
     with circuit.for_loop(range(3)):
         circuit.u(1, 2, 3, 0)
         circuit.cx(0, 1)
-    result = zs.compile_circuit(circuit, 1e-2, mix=True)
+    result = zs.compile_circuit(circuit, 1e-2, mix=True, share="off")  # shared, all three are one group
     assert result.error_bound <= 1e-2
-    assert result.expected_cost < 0.6 * zs.compile_circuit(circuit, 1e-2).cost
+    assert result.expected_cost < 0.6 * zs.compile_circuit(circuit, 1e-2, share="off").cost
     rng = random.Random(0)
     samples = [result.sample(rng) for _ in range(600)]
     counts = [sample.count_ops().get("t", 0) + sample.count_ops().get("tdg", 0) for sample in samples]
