@@ -10,7 +10,7 @@ def test_each_panel_of_the_cost_figure_names_all_its_curves():
     trials = [experiments.Trial(kind, epsilon, 0, 0) for kind in kinds for epsilon in (1e-3, 1e-4)]
     wide, close, fallback = figures.cost_against_precision([*map(experiments.run_trial, trials)]).axes
     assert labels(close.get_legend())[:3] == labels(wide.get_legend())[1:]
-    for axes, count in ((wide, 4), (close, 6), (fallback, 4)):
+    for axes, count in ((wide, 4), (close, 6), (fallback, 5)):
         curves = [line.get_label() for line in axes.lines if line.get_linestyle() != "--"]  # dashes are their fits
         assert (labels(axes.get_legend()), len(curves)) == (curves, count)
 
