@@ -7,18 +7,28 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 QUBITS = 100
 ERROR_PER_ROTATION = 1e-7
-# Rotations, whether their angles are distinct, and whether the circuit is written or only counted.
-CASES = [
-    (10**4, False, False),
-    (10**5, False, False),
-    (10**6, False, True),
-    (10**4, True, False),
-    (10**5, True, False),
-]
 BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+class Case(NamedTuple):
+    rotations: int
+    distinct: bool = False
+    written: bool = False
+    compared: bool = False
+    """With the other version."""
+
+
+CASES = [
+    Case(10**4),
+    Case(10**5, compared=True),
+    Case(10**6, written=True),
+    Case(10**4, distinct=True, compared=True),
+    Case(10**5, distinct=True),
+]
 
 
 def trotter(rotations, distinct):
@@ -46,10 +56,10 @@ def measure(python, rotations, distinct, written):
 
 
 def rows(other):
-    for rotations, distinct, written in CASES:
+    for rotations, distinct, written, compared in CASES:
         case = f"{rotations:,}", "distinct" if distinct else "equal", "to a file" if written else "counted"
         yield *case, *measure(sys.executable, rotations, distinct, written)
-        if other and not written:
+        if other and compared:
             yield *case[:2], "counted by the other version", *measure(other, rotations, distinct, written)
 
 
