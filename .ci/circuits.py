@@ -1,7 +1,7 @@
 """Prints a fixed set of results, one to a line, for `.ci/platforms` to compare: a name, a tab and the result.
 
-Two steps that are not ours depend on the platform's rounding: SciPy's linear programs and Qiskit's two-qubit
-decomposition. `--record` saves their answers, and `--replay` uses those, so that all else can be compared exactly.
+Qiskit's two-qubit decomposition depends on the platform's rounding. `--record` saves its answers, and `--replay` uses
+those, so that all else can be compared exactly.
 """
 
 import argparse
@@ -18,11 +18,9 @@ from io import StringIO
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import linprog
 
 import zetasynth as zs
 from zetasynth.cli import main
-from zetasynth.mixing import program
 from zetasynth.program import borrowed
 from zetasynth.program.borrowed import cartan_forms
 from zetasynth.search import kernel
@@ -123,29 +121,20 @@ def whole_circuits() -> Results:
                 yield f"{name} {option}", output.read_text()
 
 
-class ForeignSteps:
-    def __init__(self, recorded: tuple[dict, list] | None) -> None:
-        self.recorded, self.solutions, self.decompositions = recorded, {}, []
+class Decompositions:
+    """Stands in for `cartan_forms`. A replay must ask for the recorded matrices, in order, but for their rounding."""
 
-    def linprog(self, *arguments, **options):
-        """Replays only a program that is a recorded one to the bit. This platform's solver must find its optimum."""
-        key = repr([np.asarray(argument).tolist() for argument in arguments])
-        own = self.solutions[key] = linprog(*arguments, **options)
-        if not self.recorded or (theirs := self.recorded[0].get(key)) is None:
-            return own
-        if own.status != theirs.status or (own.status == 0 and abs(own.fun - theirs.fun) > 1e-7 * (1 + abs(own.fun))):
-            sys.exit(f"the solvers disagree: {own.fun} and {theirs.fun}")
-        return theirs
+    def __init__(self, recorded: list | None) -> None:
+        self.recorded, self.made = recorded, []
 
-    def cartan_forms(self, matrix):
-        """The matrices must come in the recorded order, and agree but for the rounding of NumPy's products."""
-        if self.recorded:
-            theirs, forms = self.recorded[1][len(self.decompositions)]
+    def __call__(self, matrix):
+        if self.recorded is None:
+            forms = list(cartan_forms(matrix))
+        else:
+            theirs, forms = self.recorded[len(self.made)]
             if np.abs(matrix - theirs).max() > 1e-13:
                 sys.exit("a two-qubit matrix differs from the recorded one")
-        else:
-            forms = list(cartan_forms(matrix))
-        self.decompositions.append((matrix, forms))
+        self.made.append((matrix, forms))
         return iter(forms)
 
 
@@ -154,8 +143,7 @@ if __name__ == "__main__":
     parser.add_argument("--record", type=Path)
     parser.add_argument("--replay", type=Path)
     args = parser.parse_args()
-    steps = ForeignSteps(args.replay and pickle.loads(args.replay.read_bytes()))
-    program.linprog, borrowed.cartan_forms = steps.linprog, steps.cartan_forms
+    decompositions = borrowed.cartan_forms = Decompositions(args.replay and pickle.loads(args.replay.read_bytes()))
     print(platform.machine(), kernel.builds()[0], Path(zs.__file__).parent, file=sys.stderr)
     for group in (single_circuits, mixtures, fallbacks, whole_circuits):
         start = time.monotonic()
@@ -163,4 +151,4 @@ if __name__ == "__main__":
             print(f"{group.__name__}: {name}\t{json.dumps(result)}")
         print(f"{group.__name__}: {time.monotonic() - start:.0f} s", file=sys.stderr)
     if args.record:
-        args.record.write_bytes(pickle.dumps((steps.solutions, steps.decompositions)))
+        args.record.write_bytes(pickle.dumps(decompositions.made))
