@@ -90,8 +90,8 @@ def mix_job(job: Job) -> Mixture:
 def rough_seconds(options: Options, mix: bool = False) -> float:
     """For one target, within a factor of ten or so."""
     if mix:
-        return 0.04 if options.gate_set is CLIFFORD_T else 0.15
+        return 0.01 if options.gate_set is CLIFFORD_T else 0.04
     epsilon = max(float(options.epsilon), 1e-13)
     if options.gate_set is CLIFFORD_T:
-        return 2e-3 + 3e-8 / math.sqrt(epsilon)
-    return min(3e-3 + 5e-7 / epsilon, {"fast": 0.03, "default": 0.2, "proof": 100}[options.effort])
+        return 1e-3 + 1e-8 / math.sqrt(epsilon)
+    return min(3e-3 + 5e-7 / epsilon, {"fast": 0.02, "default": 0.08, "proof": 100}[options.effort])

@@ -10,6 +10,7 @@ from ..algebra.gate_sets import GateSet
 from ..algebra.words import Word
 from ..batch import mix_job, solve_job
 from ..mixing import channel
+from ..multiplexors import mixtures
 from ..multiplexors.gates import spelled
 from ..multiplexors.weaving import weave
 from ..multiplexors.words import best_weave, choices_for
@@ -126,8 +127,6 @@ def _weaves(job: Job) -> list[Choice]:
 
 def _mixed_weaves(job: Job) -> list[Choice]:
     """Empty if no mixture is found."""
-    from ..multiplexors import mixtures  # imports SciPy
-
     draws, choices = mixtures.draws_for(list(map(RunTarget, job.members[0].part.runs)), job.options), []
     if draws is None:
         return []

@@ -53,7 +53,7 @@ class Program:
             weights, (base, *slopes, curvature) = solved
             self.weights = {i: w * self.columns[i][0] for i, w in weights if i < len(costs) and w > _NOISE}
             self._base = least + base
-            self._slope = math.sqrt(sum(slope * slope for slope in slopes)) / unit
+            self._slope = math.sqrt(math.fsum(slope * slope for slope in slopes)) / unit
             self._curvature = -curvature / epsilon
 
     def worth(self, inner: float, outer: float) -> float:
@@ -80,7 +80,9 @@ class Program:
         # The program's variables start from a cut in each member's weight, since they cannot be negative.
         cuts = {i: min(float(w) / self.columns[i][0] / size, _LARGEST_CUT) for i, w in weights.items()}
         wanted = [0, *(-pull / self.unit / size for pull in residual)]
-        totals = [own + sum(cut * self.columns[i][row] for i, cut in cuts.items()) for row, own in enumerate(wanted)]
+        terms = [[cut * entry for entry in self.columns[i]] for i, cut in cuts.items()]
+        # The built-in sum rounds differently from one Python to the next.
+        totals = [own + math.fsum(term[row] for term in terms) for row, own in enumerate(wanted)]
         is_new = [float(i not in weights) for i in range(len(self.columns))]
         solved = kernel.module().minimize(is_new, [(*column[:4], 0) for column in self.columns], (*totals, 0))
         if solved is None:
