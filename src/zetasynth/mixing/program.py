@@ -33,19 +33,15 @@ class Candidate(NamedTuple):
 class Program:
     """If `feasible`, it holds the optimum over the candidates, to the solver's tolerance."""
 
-    def __init__(self, candidates: Sequence[Candidate], epsilon: float) -> None:
+    def __init__(self, candidates: Sequence[Candidate], epsilon: float, earlier: "Program | None" = None) -> None:
+        """An earlier program, for the first of the same candidates, saves making their columns again."""
         self.candidates, self.epsilon = candidates, epsilon
         # A word far nearer than sqrt(epsilon) takes nearly all the weight, and sets the scale of the balance.
-        self.unit = unit = min(math.sqrt(epsilon), max(min([c.radius for c in candidates]), epsilon))
+        self.unit: float = min(math.sqrt(epsilon), max(min([c.radius for c in candidates]), epsilon))
+        known = earlier.columns if earlier and earlier.unit == self.unit else []
+        self.columns: list[Column] = known + [self._column(candidate) for candidate in candidates[len(known) :]]
         least = min([candidate.cost for candidate in candidates])
-        self.columns: list[Column] = []
-        """Each is scaled to entries of at most 1, so its first entry is its scale."""
-        costs = []
-        for _, cost, (x, y, z), radius in candidates:
-            spread = radius * radius / epsilon
-            scale = 1 / max(1, radius / unit, spread)
-            self.columns.append((scale, x * scale / unit, y * scale / unit, z * scale / unit, spread * scale))
-            costs.append(min(cost - least, _DEAREST) * scale)
+        costs = [min(c.cost - least, _DEAREST) * column[0] for c, column in zip(candidates, self.columns, strict=True)]
         unused_spread = (0, 0, 0, 0, 1)
         solved = kernel.module().minimize([*costs, 0], [*self.columns, unused_spread], (1, 0, 0, 0, 1 - _SLACK))
         self.feasible = solved is not None
@@ -53,8 +49,16 @@ class Program:
             weights, (base, *slopes, curvature) = solved
             self.weights = {i: w * self.columns[i][0] for i, w in weights if i < len(costs) and w > _NOISE}
             self._base = least + base
-            self._slope = math.sqrt(math.fsum(slope * slope for slope in slopes)) / unit
+            self._slope = math.sqrt(math.fsum(slope * slope for slope in slopes)) / self.unit
             self._curvature = -curvature / epsilon
+
+    def _column(self, candidate: Candidate) -> Column:
+        """Scaled to entries of at most 1, so its first entry is its scale."""
+        _, _, (x, y, z), radius = candidate
+        spread = radius * radius / self.epsilon
+        scale = 1 / max(1, radius / self.unit, spread)
+        per_pull = scale / self.unit
+        return scale, x * per_pull, y * per_pull, z * per_pull, spread * scale
 
     def worth(self, inner: float, outer: float) -> float:
         """By duality, a word between those radii can improve the optimum only if it costs less than this."""

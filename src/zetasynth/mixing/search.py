@@ -109,7 +109,7 @@ class _Columns:
             known = len(self.candidates)
             self.fill(*choice)
             if len(self.candidates) > known:
-                better = Program(list(self.candidates.values()), self.epsilon)
+                better = Program(list(self.candidates.values()), self.epsilon, program)
                 program = better if better.feasible else program
         spell = cache(lambda index: program.candidates[index].spell())
         weights = program.exact_weights(cache(lambda index: self.exact_pull(spell(index))), self.problem.bits)

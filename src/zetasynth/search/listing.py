@@ -112,8 +112,11 @@ class Listing(Goal):
     def _sweep(self, frame: Frame, shift: int, count: int, budget: float) -> Iterator[Hit | Word]:
         """The words in the whole ball, or in one of half its radius that is centred on its rim."""
         gate_set = self.problem.options.gate_set
-        with balls.Precision(self.problem.bits):
-            centre = balls.multiply(frame.inner, balls.rotation(Z, balls.ball(self.radius * shift)))
+        centre = frame.inner
+        if shift:
+            with balls.Precision(self.problem.bits):
+                sine = balls.ball(self.radius * shift / 2)
+                centre = balls.turned(centre, Z, sine, (1 - sine * sine).sqrt())
         sweep = Sweep(self, gate_set, centre, self.radius / (1 + abs(shift)))
         sweep.parity, sweep.limit, sweep.effort = self.parity, self.limit, "fast"
         sweep.budget, sweep.samples = (budget / 4, count) if shift else (budget, 4 * count)
@@ -125,8 +128,8 @@ class Listing(Goal):
 
     def _keep_pair(self, frame: Frame, hit: Hit, shift: int) -> bool:
         """False if the word has to be placed exactly. On the axis, turning a word turns its offset."""
-        half_angle = self.radius * shift / 2
-        offset = balls.multiply((math.cos(half_angle), 0, 0, math.sin(half_angle)), hit[-1])
+        sine = self.radius * shift / 2
+        offset = balls.multiply((math.sqrt(1 - sine * sine), 0, 0, sine), hit[-1]) if shift else hit[-1]
         if not self._is_placed(offset):
             return False
         p, x, y, z = offset

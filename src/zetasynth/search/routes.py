@@ -17,6 +17,7 @@ _SQRT_T_PROOF_EPSILON = 5e-7  # below this, the walk would not prove a rotation 
 _DEAR_PRICE, _DEAR_WALK_EPSILON = 3, 1e-9
 _QUICK_PROOF_EPSILON = 5e-6  # from here the walk nearly always ends, and the norm equation only gives it a start
 _START_SHARE = 0.1
+_PROOF_BUDGETS = 3  # what the walk may then spend, in place of one
 # Off the axis, most solutions of the norm equation miss; the walk is then quicker, while it is quick at all.
 _QUICK_WALK_EPSILON, _OFF_AXIS = 1e-11, 0.05
 
@@ -85,9 +86,10 @@ def _search_sqrt_t(goal: Cheapest, frame: Frame | None) -> None:
     if goal.settled:
         return
     walk.ledger.least_t_count = least_t_count if frame else _floor(goal, None)
+    budget = max(BUDGETS[goal.effort], (1 if goal.effort == "fast" else 2) * walk.hit_work)
     if frame and rotation.is_rotation(frame, goal, ON_AXIS):
         walk = AxisWalk(walk, frame)
-    budget = max(BUDGETS[goal.effort], (1 if goal.effort == "fast" else 2) * walk.hit_work)
+        budget *= _PROOF_BUDGETS if goal.epsilon >= _QUICK_PROOF_EPSILON else 1
     _finish(walk, frame, budget, patience=math.inf if frame else max(8 * walk.hit_work, budget / 3))
 
 
