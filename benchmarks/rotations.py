@@ -3,11 +3,12 @@
     python benchmarks/rotations.py [SECTION ...] [--targets N] [--other PYTHON]
 
 PYTHON is the interpreter of an environment with another version of zetasynth. Each tool lives in a process of its
-own. They take turns on the same seeded targets, a few at a time, and each call is timed in CPU time on one thread.
+own. They take turns on the same seeded targets, a few at a time, and each call is timed in CPU time on one core.
 """
 
 import argparse
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -158,6 +159,8 @@ def main():
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}")
 
+    if hasattr(os, "sched_setaffinity"):  # a core that has just been idle is slow for longer than our calls take
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     pythons = {"ours": sys.executable, "Qiskit": sys.executable, "other": arguments.other}
     for section in (SECTIONS[name] for name in arguments.sections or SECTIONS):
         commands = [[pythons[tool], __file__, "--serve", tool] for tool in ("ours", section.rival) if pythons[tool]]
