@@ -28,6 +28,14 @@ def test_examples_and_links(page):
         assert (page.parent / link).exists()
 
 
+def test_the_readme_command_runs(tmp_path):
+    arguments = re.search(r"&& zetasynth (.+) -o out.qasm", PAGES[0].read_text(encoding="utf-8"))[1].split()
+    command = [sys.executable, "-m", "zetasynth", *arguments, "-o", tmp_path / "out.qasm"]
+    printed = subprocess.check_output(command, cwd=ROOT, text=True)
+    written = re.findall(r"(?m)^t(?:dg)? ", (tmp_path / "out.qasm").read_text())
+    assert int(re.search(r"T count: +(\d+)", printed)[1]) == len(written) > 0
+
+
 @pytest.mark.parametrize("name", zs.__all__)
 def test_docstring_examples(name):
     assert passes(getattr(zs, name).__doc__, name)
