@@ -121,13 +121,18 @@ template <int N> class Sector {
   }
 
   // The slack around an exact tangent can hold any number of points, none of them in the disc.
+  // The radius's power of two comes off both sides first, or their squares would wrap around.
   bool is_tangent(const Diagonal<N>& origin, int level) const {
     const auto& basis = plane_.basis();
-    const V size = radius(level) * length(basis.whitened[0]);
-    if (!all_at_most(size, 0x1p56)) return false;  // the comparison could wrap around
+    const int twos = level / (2 * N), rest = level % (2 * N);
+    if (!all_at_most(radius(rest) * length(basis.whitened[0]), 0x1p56)) return false;  // they still could
     const Diagonal<N>& along = basis.exact[0];
-    const Real height = along.w * origin.z - along.z * origin.w;
-    return height * height == squared_radius(level) * along.squared_magnitude();
+    Real height = along.w * origin.z - along.z * origin.w;
+    for (UnsignedWide& coefficient : height.c) {
+      if (coefficient & ((UnsignedWide{1} << twos) - 1)) return false;
+      coefficient = static_cast<Wide>(coefficient) >> twos;
+    }
+    return height * height == squared_radius(rest) * along.squared_magnitude();
   }
 
   // Hands `take` the integers of a box, from the middle outward, until it returns false. True if that

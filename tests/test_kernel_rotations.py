@@ -120,10 +120,23 @@ def test_python_settles_the_norms_that_the_kernel_cannot_factor(monkeypatch):
     assert [by_sweep(target, 1e-15) for target in targets] != expected
 
 
+@pytest.mark.parametrize(("angle", "epsilon", "cost"), [("4*atan(1/2)", 2.65e-17, 208), ("3e-17", 1e-17, 217)])
+def test_the_kernel_sees_a_tangent_at_deep_levels(monkeypatch, angle, epsilon, cost):
+    monkeypatch.setattr(sweep, "_RICH_WORK", 0)
+    assert by_sweep(zs.rz(angle), epsilon) == (cost, cost)
+
+
+def test_python_lists_a_level_that_fails_a_guard():
+    """Level 203 is so coarse that the point nearest to the sector does not fit machine words."""
+    result = zs.synthesize(zs.rz("2*atan(2/11)"), 2.74e-19)
+    assert (result.cost, result.optimal) == (226, True)
+
+
 def test_a_level_that_is_cut_short_lowers_the_bound(monkeypatch):
     targets = [zs.rz(alpha) for alpha, _, _ in oracles.haar_angles(32, 12)]
     optima = [by_sweep(target, 1e-9)[0] for target in targets]
     monkeypatch.setattr(sweep, "_LINE_POINTS", 1)
+    monkeypatch.setattr(sweep, "_RICH_WORK", 0)
     outcomes = [by_sweep(target, 1e-9) for target in targets]
     assert all(bound <= optimum <= cost for (cost, bound), optimum in zip(outcomes, optima, strict=True))
     assert any(bound < cost for cost, bound in outcomes)

@@ -21,6 +21,7 @@ SAMPLES = {"fast": 8, "default": 96, "proof": 96}
 """The same for Python, in words."""
 
 _LEVEL_WORK = 600_000  # the kernel leaves a level that takes more unfinished
+_RICH_WORK = 10_000  # an unfinished level that took more has too many points for Python too
 _LINE_POINTS = 1 << 16  # no limit but the kernel's own
 _RHO_STEPS = {2: 1 << 18, 4: 1 << 12}  # by lanes; with √T, another easy candidate is worth as much as a hard one
 _LEVEL_CANDIDATES = 3000  # Python leaves a level with more unfinished
@@ -110,22 +111,25 @@ class Sweep:
             for hit in sorted(finds.hits):
                 if hit[0] < self.limit:
                     yield hit
-            self._complete &= finds.complete
             yield from self._settle(finds)
             if not self._goes_on_to(self._next_level):
                 return
 
     def _settle(self, finds: kernel.Finds) -> Iterator[Word]:
         """What the kernel could not decide is worth Python's time only where it holds up a likely proof."""
-        if not finds.undecided:
+        if self.gate_set is not CLIFFORD_T:
+            self._complete &= finds.complete and not finds.undecided
             return
-        if self.gate_set is CLIFFORD_T:
+        failed_guard = not finds.complete and finds.work < _RICH_WORK
+        if failed_guard and self._complete and self.on_bound and self._is_wanted(finds.level):
+            yield from self._solved(self._grid.candidates(finds.level), finds.level)
+            return
+        self._complete &= finds.complete
+        if finds.undecided:
             ring = self._grid.ring
             basis, lanes = ring.orthogonal_basis, ring.lanes
             pairs = ((ring.combine(c[:lanes], basis), ring.combine(c[lanes:], basis)) for c in finds.undecided)
             yield from self._solved((self._grid.candidate(finds.level, u) for u in pairs), finds.level)
-        else:
-            self._complete = False
 
     @cached_property
     def _grid(self) -> DiagonalGrid:
