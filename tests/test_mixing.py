@@ -54,6 +54,14 @@ def half_diamond_norm(unitaries, weights, target):
     )
 
 
+@pytest.mark.parametrize("alpha", ["0.09", "0.1", "0.12"])
+def test_correcting_the_weights_keeps_the_distance_below_epsilon(alpha):
+    """So near the axis, words are placed as if on it, and the first weights are off in the tenth digit."""
+    mixture = zs.synthesize_mixture(zs.zyz(alpha, "2e-18", "1"), 1e-17)
+    check(mixture, oracles.zyz(alpha, "2e-18", "1"), 1e-17)
+    assert mixture.expected_cost < 90
+
+
 @pytest.mark.parametrize("balanced", [True, False])
 def test_the_distance_is_half_the_diamond_norm(balanced):
     for angles in oracles.haar_angles(21, 3):

@@ -16,6 +16,8 @@ _DEAREST = 1e9  # above the cheapest candidate; more would drown the other costs
 _NOISE = 1e-11  # a scaled weight below this is the solver's rounding
 _CORRECTIONS = 40
 _LARGEST_CUT = 1e4  # of a weight, in units of the residual that a correction removes
+_LARGEST_ROOM = 1e5  # for more spread, in the same units
+_UNUSED_SPREAD = (0, 0, 0, 0, 1)
 
 Column = tuple[float, float, float, float, float]
 """The rows are the total weight, the three pulls and the spread."""
@@ -42,8 +44,7 @@ class Program:
         self.columns: list[Column] = known + [self._column(candidate) for candidate in candidates[len(known) :]]
         least = min([candidate.cost for candidate in candidates])
         costs = [min(c.cost - least, _DEAREST) * column[0] for c, column in zip(candidates, self.columns, strict=True)]
-        unused_spread = (0, 0, 0, 0, 1)
-        solved = kernel.module().minimize([*costs, 0], [*self.columns, unused_spread], (1, 0, 0, 0, 1 - _SLACK))
+        solved = kernel.module().minimize([*costs, 0], [*self.columns, _UNUSED_SPREAD], (1, 0, 0, 0, 1 - _SLACK))
         self.feasible = solved is not None
         if self.feasible:
             weights, (base, *slopes, curvature) = solved
@@ -79,19 +80,21 @@ class Program:
         return None
 
     def _corrected(self, weights: dict[int, Fraction], residual: list[float]) -> dict[int, Fraction]:
-        """With as little weight on new members as may be. Empty if that fails."""
+        """With as little weight on new members as may be, and within half the slack. Empty if that fails."""
         size = max(map(abs, residual)) / self.unit
         # The program's variables start from a cut in each member's weight, since they cannot be negative.
         cuts = {i: min(float(w) / self.columns[i][0] / size, _LARGEST_CUT) for i, w in weights.items()}
-        wanted = [0, *(-pull / self.unit / size for pull in residual)]
+        spread = math.fsum(float(w) * self.columns[i][4] / self.columns[i][0] for i, w in weights.items())
+        room = min(max(1 - _SLACK / 2 - spread, 0) / size, _LARGEST_ROOM)
+        wanted = [0, *(-pull / self.unit / size for pull in residual), room]
         terms = [[cut * entry for entry in self.columns[i]] for i, cut in cuts.items()]
         # The built-in sum rounds differently from one Python to the next.
         totals = [own + math.fsum(term[row] for term in terms) for row, own in enumerate(wanted)]
         is_new = [float(i not in weights) for i in range(len(self.columns))]
-        solved = kernel.module().minimize(is_new, [(*column[:4], 0) for column in self.columns], (*totals, 0))
+        solved = kernel.module().minimize([*is_new, 0], [*self.columns, _UNUSED_SPREAD], totals)
         if solved is None:
             return {}
-        steps = dict.fromkeys(cuts, 0.0) | dict(solved[0])
+        steps = dict.fromkeys(cuts, 0.0) | {i: step for i, step in solved[0] if i < len(is_new)}
         changes = {i: (step - cuts.get(i, 0)) * self.columns[i][0] * size for i, step in steps.items()}
         corrected = {i: weights.get(i, 0) + Fraction(change) for i, change in changes.items()}
         return {i: w for i, w in corrected.items() if w > 0}
