@@ -62,6 +62,16 @@ def test_correcting_the_weights_keeps_the_distance_below_epsilon(alpha):
     assert mixture.expected_cost < 90
 
 
+@pytest.mark.parametrize(
+    ("angles", "epsilon", "most"),
+    [(("0.06", "1e-10", "1"), 1e-10, 52), (("0.33", "1e-7", "1"), 1e-10, 52)],
+)
+def test_a_target_near_an_axis_is_balanced(angles, epsilon, most):
+    mixture = zs.synthesize_mixture(zs.zyz(*angles), epsilon, effort="fast")
+    check(mixture, oracles.zyz(*angles), epsilon)
+    assert mixture.expected_cost < most
+
+
 @pytest.mark.parametrize("balanced", [True, False])
 def test_the_distance_is_half_the_diamond_norm(balanced):
     for angles in oracles.haar_angles(21, 3):

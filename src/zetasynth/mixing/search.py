@@ -30,6 +30,7 @@ from .program import Candidate, Program
 _EXACT = 1e-14  # a word this near is the target, up to the rounding of floats
 _ROUNDS = {"fast": 3, "default": 7, "proof": 40}
 _WORDS = {"fast": 16, "default": 32, "proof": 400}
+_BALANCING_WORDS = 128
 _STEP = 2**0.5  # between the radii of shells
 
 Weighted = list[tuple[Fraction, Word]]
@@ -96,9 +97,10 @@ class _Columns:
         return min(math.sqrt(self.epsilon) * _STEP**shell, 0.75)
 
     def best(self) -> Weighted:
-        program = None
-        for shell in (1, -1, -3, 3):
-            self.fill(shell, math.inf)
+        program, count = None, _WORDS[self.options.effort]
+        # For a structured target, a shell's few cheapest words can all lie on one side.
+        for shell, words in ((1, count), (-1, count), (-3, count), (3, count), (1, max(count, _BALANCING_WORDS))):
+            self.fill(shell, math.inf, words)
             if self.candidates and (program := Program(list(self.candidates.values()), self.epsilon)).feasible:
                 break
         if not (program and program.feasible):
@@ -107,7 +109,7 @@ class _Columns:
             if not (choice := self.most_promising(program)):
                 break
             known = len(self.candidates)
-            self.fill(*choice)
+            self.fill(*choice, count)
             if len(self.candidates) > known:
                 better = Program(list(self.candidates.values()), self.epsilon, program)
                 program = better if better.feasible else program
@@ -138,8 +140,8 @@ class _Columns:
                 options.append((limit + slope * math.log2(self.radius(shell)), shell, limit))
         return max(options)[1:] if options else None
 
-    def fill(self, shell: int, limit: float) -> None:
-        listing = Listing(self.problem, self.radius(shell), limit, _WORDS[self.options.effort], self.parity)
+    def fill(self, shell: int, limit: float, count: int) -> None:
+        listing = Listing(self.problem, self.radius(shell), limit, count, self.parity)
         if self.epsilon < MIN_GENERAL_MIXTURE_EPSILON and not listing.is_rotation():
             if self.candidates:
                 self.listed[shell] = math.inf

@@ -24,6 +24,7 @@ from .walk import TreeWalk
 
 _SWEEP_RADII = {2: rotation.MAX_EPSILON, 4: 3e-3}  # by lanes: from here the walk finds cheaper words
 _TILTED_RADIUS, _OFF_AXIS = 1e-6, 0.5  # below that radius, a target this far off an axis counts as a rotation
+_BY_AXIS = 2.0**-6  # above it; nearer the axis, the walk would fill the list with the images of one word
 _NEAR = 2.0**-8  # of the radius; the kernel's offset is too rough for a nearer word
 _GRAIN = 2.0**-20  # of a word's distance; two words of one cost that are closer count as one
 _SWEEP_SHARE = 1 / 8  # of the work that the walk would get
@@ -51,7 +52,7 @@ class Listing(Goal):
         self._kept: list[tuple[float, int, tuple[float, ...], Listed]] = []
         self._seen: set[tuple[float, ...]] = set()
         self._target = _floats(problem.quaternion)
-        off_axis = _OFF_AXIS if radius < _TILTED_RADIUS else ON_AXIS
+        off_axis = _OFF_AXIS if radius < _TILTED_RADIUS else _BY_AXIS
         is_fine = radius < _SWEEP_RADII[problem.options.gate_set.lanes]
         self._frame = rotation.recognise(self, off_axis) if is_fine else None
 
