@@ -72,6 +72,13 @@ def test_a_target_near_an_axis_is_balanced(angles, epsilon, most):
     assert mixture.expected_cost < most
 
 
+@pytest.mark.parametrize("price", [7, 100])
+def test_a_dear_sqrt_t_never_makes_a_mixture_dearer(price):
+    plain = zs.synthesize_mixture(zs.rz(1), 1e-8, effort="fast")
+    dear = zs.synthesize_mixture(zs.rz(1), 1e-8, effort="fast", gate_set=SQRT_T, sqrt_t_cost=price)
+    assert dear.expected_cost <= plain.expected_cost < 41
+
+
 @pytest.mark.parametrize("balanced", [True, False])
 def test_the_distance_is_half_the_diamond_norm(balanced):
     for angles in oracles.haar_angles(21, 3):

@@ -6,6 +6,7 @@ with those limits, the most promising first, until none is left or the effort is
 
 import itertools
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -28,6 +29,7 @@ from .mixture import Mixture
 from .program import Candidate, Program
 
 _EXACT = 1e-14  # a word this near is the target, up to the rounding of floats
+_DEAR_PRICE = 3  # above it, the cheapest words may be long ones without √T, which a listing with √T does not reach
 _ROUNDS = {"fast": 3, "default": 7, "proof": 40}
 _WORDS = {"fast": 16, "default": 32, "proof": 400}
 _BALANCING_WORDS = 128
@@ -55,7 +57,10 @@ def solve_mixture(target: Target, options: Options) -> Mixture:
     single = Cheapest(problem)
     routes.search_short_words(single, options.gate_set)
     if not single.best or (single.best.cost > 0 and single.best.verified.distance > _EXACT):
-        mixture = _verified(problem, _Columns(problem).best())
+        mixture = _mixed(problem)
+        if options.gate_set is not CLIFFORD_T and options.sqrt_t_cost > _DEAR_PRICE:
+            plain = _mixed(Problem(target, replace(options, gate_set=CLIFFORD_T)))
+            mixture = min(filter(None, (mixture, plain)), key=lambda found: found.expected_cost, default=None)
         if mixture and mixture.expected_cost < single.limit:
             bound, single = single.bound, Cheapest(problem, limit=mixture.expected_cost)
             single.prove(bound)
@@ -71,8 +76,9 @@ def solve_mixture(target: Target, options: Options) -> Mixture:
     return Mixture((member,), (Fraction(1),), float(member.cost), member.distance)
 
 
-def _verified(problem: Problem, weighted: Weighted) -> Mixture | None:
-    if not weighted:
+def _mixed(problem: Problem) -> Mixture | None:
+    """Verified."""
+    if not (weighted := _Columns(problem).best()):
         return None
     probabilities, words = zip(*weighted, strict=True)
     price, verifier = problem.options.sqrt_t_cost, problem.verifier
