@@ -64,6 +64,13 @@ def test_rotations_hold_on_every_outcome(kind, angle, epsilon, gate_set, mix):
     assert result.expected_cost < -math.log2(epsilon) / (1 + mix) + 6
 
 
+@pytest.mark.parametrize("gate_set", GATE_SETS)
+def test_rounds_that_succeed_exactly_are_mixed(gate_set):
+    with mpmath.workdps(80):
+        angle = str(2 * mpmath.atan(0.5))
+    assert checked("rz", [angle], 1e-24, gate_set=gate_set, mix=True).expected_cost < 20
+
+
 @pytest.mark.parametrize(("gate_set", "mix", "slope"), [(T, False, 1.06), (T, True, 0.55), (ROOT, True, 0.42)])
 def test_the_deepest_precision(gate_set, mix, slope):
     assert checked("ry", ["0.3"], 1e-100, gate_set=gate_set, mix=mix).expected_cost < slope * math.log2(1e100)

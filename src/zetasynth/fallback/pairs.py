@@ -169,6 +169,8 @@ def _finished(search: Search, aim: arb, epsilon: float, pair: _Pair) -> Weighted
         own_side = (math.asin(min(radius, 1)) + side * shift) / 2
         # The second ball is for when the correction has outweighed the round's own pull.
         for centre, reach in ((shift, radius), (side * own_side, math.sin(own_side))):
+            if reach <= 0:  # both rounds are all but exact, and rounding has left nothing on this side
+                return []
             chain = _chain(search, aim, member, centre, reach)
             with balls.Precision(search.bits):
                 moment = channel.moments(balls.rotation(Z, 2 * aim), channel.gadget_outcomes(chain.gadget))
