@@ -24,7 +24,10 @@ def product(gates):
     a, b, c, d = 1, 0, 0, 1
     for gate in gates:
         e, f, g, h = ENTRIES[gate]
-        a, b, c, d = e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
+        if gate in EIGHTHS:
+            c, d = h * c, h * d
+        else:
+            a, b, c, d = e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d
     return mp.matrix([[a, b], [c, d]])
 
 
@@ -69,8 +72,14 @@ def to_numpy(matrix):
 
 def points(matrices):
     """Unitaries as unit vectors of R^4, up to sign."""
-    special = matrices / np.sqrt(np.linalg.det(matrices))[..., None, None]
-    return np.concatenate([special[..., 0].real, special[..., 0].imag], axis=-1)
+    determinants = matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
+    columns = matrices[..., 0] / np.sqrt(determinants.astype(complex))[..., None]
+    return np.concatenate([columns.real, columns.imag], axis=-1)
+
+
+def each_times(matrices, factor):
+    """As `matrices @ factor`, which NumPy would do one small matrix at a time."""
+    return (matrices.reshape(-1, 2) @ factor).reshape(-1, 2, 2)
 
 
 @functools.cache
@@ -99,7 +108,7 @@ def rotation_products(turns, price, limit):
                 for known, known_costs, last in frontier:
                     total = known_costs + (price if turn % 2 else 1)
                     if last != axis and (keep := total <= limit).any():
-                        matrices.append(known[keep] @ rotation)
+                        matrices.append(each_times(known[keep], rotation))
                         costs.append(total[keep])
             if matrices:
                 longer.append((np.concatenate(matrices), np.concatenate(costs), axis))
@@ -111,9 +120,10 @@ def rotation_products(turns, price, limit):
 @functools.cache
 def _right_halves(turns, price, limit):
     matrices, costs = rotation_products(turns, price, limit)
-    matrices = (matrices[:, None] @ cliffords()).reshape(-1, 2, 2)
+    matrices = np.concatenate([each_times(matrices, clifford) for clifford in cliffords()])
     vectors = points(matrices)
-    return cKDTree(np.concatenate([vectors, -vectors])), np.tile(matrices, (2, 1, 1)), np.tile(np.repeat(costs, 24), 2)
+    tree = cKDTree(np.concatenate([vectors, -vectors]), balanced_tree=False)
+    return tree, np.tile(matrices, (2, 1, 1)), np.tile(costs, 2 * 24)
 
 
 def circuits_near(target, epsilon, gate_set, price, limit):
@@ -122,9 +132,11 @@ def circuits_near(target, epsilon, gate_set, price, limit):
     half = max(0, math.floor(limit / 2 - 1))
     tree, right, right_costs = _right_halves(turns, price, half)
     left, left_costs = rotation_products(turns, price, min(limit, limit - half + step - 1e-9))
-    wanted = points(left.conj().transpose(0, 2, 1) @ to_numpy(target))
-    near = tree.query_ball_point(wanted, math.sqrt(2 - 2 * math.sqrt(1 - epsilon**2)))
-    pairs = [(i, j) for i, row in enumerate(near) for j in row if left_costs[i] + right_costs[j] <= limit]
+    wanted = points(each_times(left.conj().transpose(0, 2, 1), to_numpy(target)))
+    radius = math.sqrt(2 - 2 * math.sqrt(1 - epsilon**2))
+    matched = np.flatnonzero(tree.query(wanted, distance_upper_bound=1.01 * radius)[0] < math.inf)
+    near = zip(matched, tree.query_ball_point(wanted[matched], radius), strict=True)
+    pairs = [(i, j) for i, row in near for j in row if left_costs[i] + right_costs[j] <= limit]
     return [(left[i] @ right[j], left_costs[i] + right_costs[j]) for i, j in pairs]
 
 

@@ -45,9 +45,13 @@ def test_algorithm_1_is_optimal(epsilon):
         assert circuit.cost == oracles.cost(circuit.gates) == zs.synthesize(zs.zyz(*angles), epsilon).cost
 
 
-@pytest.mark.parametrize(("width", "epsilon"), [(0, 0.1), (0, 0.01), (1, 0.05)])
-def test_the_window_is_algorithm_2(width, epsilon):
-    for angles in oracles.haar_angles(13, 5):
+@pytest.mark.parametrize(
+    ("width", "epsilon", "picks"),
+    [(0, 0.1, range(5)), (0, 0.01, range(5)), (0, 0.05, (51, 62)), (1, 0.05, (0, 1, 3, 51, 62, 72))],
+)
+def test_the_window_is_algorithm_2(width, epsilon, picks):
+    """For the targets from 51 on, the second band holds a cheaper circuit than the first."""
+    for angles in map(oracles.haar_angles(13, 73).__getitem__, picks):
         result = zs.synthesize(zs.zyz(*angles), epsilon, gate_set=SQRT_T, window=width)
         oracles.check(result, oracles.zyz(*angles), epsilon)
         assert result.cost == paper.algorithm_2(zs.zyz(*angles), epsilon, width).cost

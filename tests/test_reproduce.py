@@ -18,6 +18,7 @@ def test_it_writes_everything_and_resumes(run, tmp_path, monkeypatch):
     ]
     assert f"| 1e-3 | {sum(costs) / 2:.2f} (18.8) |" in (tmp_path / "tables.md").read_text()
 
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, draft, **__: draft.touch())  # the slow part
     path.write_text("\n".join(lines[:9]) + "\n" + lines[9][:40])
     assert run(*command)[0] == 0
     resumed = path.read_text().splitlines()
