@@ -17,7 +17,6 @@ _NOISE = 1e-11  # a scaled weight below this is the solver's rounding
 _CORRECTIONS = 40
 _LARGEST_CUT = 1e4  # of a weight, in units of the residual that a correction removes
 _LARGEST_ROOM = 1e5  # for more spread, in the same units
-_UNUSED_SPREAD = (0, 0, 0, 0, 1)
 
 Column = tuple[float, float, float, float, float]
 """The rows are the total weight, the three pulls and the spread."""
@@ -44,11 +43,11 @@ class Program:
         self.columns: list[Column] = known + [self._column(candidate) for candidate in candidates[len(known) :]]
         least = min([candidate.cost for candidate in candidates])
         costs = [min(c.cost - least, _DEAREST) * column[0] for c, column in zip(candidates, self.columns, strict=True)]
-        solved = kernel.module().minimize([*costs, 0], [*self.columns, _UNUSED_SPREAD], (1, 0, 0, 0, 1 - _SLACK))
+        solved = self._minimize(costs, (1, 0, 0, 0, 1 - _SLACK))
         self.feasible = solved is not None
-        if self.feasible:
+        if solved is not None:
             weights, (base, *slopes, curvature) = solved
-            self.weights = {i: w * self.columns[i][0] for i, w in weights if i < len(costs) and w > _NOISE}
+            self.weights = {i: w * self.columns[i][0] for i, w in weights.items() if w > _NOISE}
             self._base = least + base
             self._slope = math.sqrt(math.fsum(slope * slope for slope in slopes)) / self.unit
             self._curvature = -curvature / epsilon
@@ -60,6 +59,15 @@ class Program:
         scale = 1 / max(1, radius / self.unit, spread)
         per_pull = scale / self.unit
         return scale, x * per_pull, y * per_pull, z * per_pull, spread * scale
+
+    def _minimize(self, costs: list[float], totals: Sequence[float]) -> tuple[dict[int, float], list[float]] | None:
+        """The columns' weights and the rows' duals. The spread may stay below its total."""
+        unused_spread = (0, 0, 0, 0, 1)
+        solved = kernel.module().minimize([*costs, 0], [*self.columns, unused_spread], totals)
+        if solved is None:
+            return None
+        weights, duals = solved
+        return {i: w for i, w in weights if i < len(costs)}, duals
 
     def worth(self, inner: float, outer: float) -> float:
         """By duality, a word between those radii can improve the optimum only if it costs less than this."""
@@ -91,10 +99,10 @@ class Program:
         # The built-in sum rounds differently from one Python to the next.
         totals = [own + math.fsum(term[row] for term in terms) for row, own in enumerate(wanted)]
         is_new = [float(i not in weights) for i in range(len(self.columns))]
-        solved = kernel.module().minimize([*is_new, 0], [*self.columns, _UNUSED_SPREAD], totals)
+        solved = self._minimize(is_new, totals)
         if solved is None:
             return {}
-        steps = dict.fromkeys(cuts, 0.0) | {i: step for i, step in solved[0] if i < len(is_new)}
+        steps = dict.fromkeys(cuts, 0.0) | solved[0]
         changes = {i: (step - cuts.get(i, 0)) * self.columns[i][0] * size for i, step in steps.items()}
         corrected = {i: weights.get(i, 0) + Fraction(change) for i, change in changes.items()}
         return {i: w for i, w in corrected.items() if w > 0}

@@ -29,7 +29,6 @@ from .mixture import Mixture
 from .program import Candidate, Program
 
 _EXACT = 1e-14  # a word this near is the target, up to the rounding of floats
-_DEAR_PRICE = 3  # above it, the cheapest words may be long ones without √T, which a listing with √T does not reach
 _ROUNDS = {"fast": 3, "default": 7, "proof": 40}
 _WORDS = {"fast": 16, "default": 32, "proof": 400}
 _BALANCING_WORDS = 128
@@ -58,7 +57,8 @@ def solve_mixture(target: Target, options: Options) -> Mixture:
     routes.search_short_words(single, options.gate_set)
     if not single.best or (single.best.cost > 0 and single.best.verified.distance > _EXACT):
         mixture = _mixed(problem)
-        if options.gate_set is not CLIFFORD_T and options.sqrt_t_cost > _DEAR_PRICE:
+        if options.gate_set is not CLIFFORD_T and options.sqrt_t_cost > routes.DEAR_PRICE:
+            # A listing with √T does not reach the long words without it.
             plain = _mixed(Problem(target, replace(options, gate_set=CLIFFORD_T)))
             mixture = min(filter(None, (mixture, plain)), key=lambda found: found.expected_cost, default=None)
         if mixture and mixture.expected_cost < single.limit:

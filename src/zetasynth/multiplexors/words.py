@@ -20,8 +20,6 @@ from .weaving import Ends, Weave, likely_length, weave
 Choices = list[list[Word]]
 """Words for each block, all of one parity."""
 
-_ON_AXIS = 2.0**-30  # of epsilon; a target this near an axis has its symmetries, to well within a job's slack
-
 
 def words_of_parity(problem: Problem, parity: int | None, limit: float = math.inf) -> list[Word]:
     """The cheapest Clifford+T words of that parity that one search meets, if they cost less than the limit."""
@@ -81,7 +79,8 @@ def _length(words: list[Word]) -> int:
 
 def _with_images(problem: Problem, words: list[Word]) -> list[Word]:
     """A word is as near to a z rotation after it is conjugated by T, or transposed. Its ends then differ."""
-    frame = rotation.recognise(Cheapest(problem), _ON_AXIS) if words and _length(words) else None
+    # So near an axis, the symmetries hold to well within a job's slack.
+    frame = rotation.recognise(Cheapest(problem), rotation.ON_AXIS) if words and _length(words) else None
     if frame:
         left, right, flip = frame.left.inverse(), frame.right.inverse(), Word((), GATES["x"])
         inner = [left @ word @ right for word in words[:2]]

@@ -13,8 +13,9 @@ from .symmetry import AxisWalk
 from .walk import BUDGETS, TUNING, TreeWalk
 
 _SQRT_T_PROOF_EPSILON = 5e-7  # below this, the walk would not prove a rotation within its budget
-# Above this price the cheapest words are long ones with few √T gates, which the walk seeks out down to this epsilon.
-_DEAR_PRICE, _DEAR_WALK_EPSILON = 3, 1e-9
+DEAR_PRICE = 3
+"""Above this price of √T, the cheapest words are long ones with few √T gates or none."""
+_DEAR_WALK_EPSILON = 1e-9  # the walk seeks those out down to here
 _QUICK_PROOF_EPSILON = 5e-6  # from here the walk nearly always ends, and the norm equation only gives it a start
 _START_SHARE = 0.1
 _PROOF_BUDGETS = 3  # what the walk may then spend, in place of one
@@ -78,7 +79,7 @@ def _search_sqrt_t(goal: Cheapest, frame: Frame | None) -> None:
         least_t_count = _floor(goal, frame)
         share = _START_SHARE if goal.epsilon >= _QUICK_PROOF_EPSILON else 1
         rotation.search(goal, CLIFFORD_SQRT_T, frame, share=share, least_t_count=least_t_count)
-        is_dear = goal.problem.options.sqrt_t_cost > _DEAR_PRICE
+        is_dear = goal.problem.options.sqrt_t_cost > DEAR_PRICE
         if goal.settled or not _may_walk(goal, _DEAR_WALK_EPSILON if is_dear else _SQRT_T_PROOF_EPSILON):
             return
     walk = TreeWalk(goal, CLIFFORD_SQRT_T)
