@@ -13,8 +13,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-function(add_kernel name)
-  nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS kernel/bindings.cpp)
+function(add_kernel name source package)
+  nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS ${source})
   target_compile_definitions(${name} PRIVATE ZETASYNTH_BUILD=${name})
   # No contraction: the builds must round alike, so that they return the same circuits.
   target_compile_options(${name} PRIVATE
@@ -26,14 +26,14 @@ function(add_kernel name)
     target_compile_options(${name} PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_link_options(${name} PRIVATE -fsanitize=address,undefined)
   endif()
-  install(TARGETS ${name} LIBRARY DESTINATION zetasynth/search)
+  install(TARGETS ${name} LIBRARY DESTINATION zetasynth/${package})
 endfunction()
 
-add_kernel(_portable)
+add_kernel(_portable kernel/bindings.cpp search)
 set(processor "${CMAKE_SYSTEM_PROCESSOR}")
 if(APPLE AND CMAKE_OSX_ARCHITECTURES)  # a Mac can build for the other processor
   set(processor "${CMAKE_OSX_ARCHITECTURES}")
 endif()
 if(processor MATCHES "^(x86_64|AMD64|amd64)$")
-  add_kernel(_avx2 -mavx2 -mfma -mbmi)
+  add_kernel(_avx2 kernel/bindings.cpp search -mavx2 -mfma -mbmi)
 endif()

@@ -8,7 +8,7 @@ from pathlib import Path
 from zetasynth.program import form
 from zetasynth.program.classical import BOOL, Bit, Cast, Constant, Operator, Register
 from zetasynth.program.lowering import lower
-from zetasynth.program.spelling import spelling_of
+from zetasynth.program.sequences import sequence_of
 from zetasynth.qasm.reading import parse
 from zetasynth.qiskit.writing import to_circuit
 
@@ -31,8 +31,8 @@ def as_written(program):
     """Gate for gate, with a T for every turn."""
 
     def spelled(operation):
-        if isinstance(operation, form.CliffordGate | form.Turn):
-            return form.Spelled((operation.qubit,), spelling_of(f"{getattr(operation, 'name', 't')} 0"))
+        if isinstance(operation, form.CliffordGate | form.Rotation):
+            return form.Subcircuit((operation.qubit,), sequence_of(f"{getattr(operation, 'name', 't')} 0"))
         return operation
 
     return form.map_blocks(program, lambda block, _: replace(block, operations=list(map(spelled, block.operations))))
@@ -54,7 +54,7 @@ class Trace:
         match operation:
             case form.CliffordGate(qubit, name):
                 self.events.append((name, qubit))
-            case form.Turn(_, _, angle):
+            case form.Rotation(_, _, angle):
                 self.events.append(("rz", round(angle.eighths * math.pi / 8 + angle.rest / 2**1152, 6)))
             case form.Measure():
                 self.events.append(("measure", *operation.qubits))

@@ -25,7 +25,7 @@ from zetasynth.compiler.drafts import Basis
 from zetasynth.compiler.settings import check_settings
 from zetasynth.program.angle import Angle
 from zetasynth.program.classical import Register
-from zetasynth.program.form import Block, Gadget, Program, Turn, qubits_of
+from zetasynth.program.form import Block, Gadget, Program, Rotation, qubits_of
 from zetasynth.qiskit import ZetasynthPass, clifford_target
 
 
@@ -198,7 +198,7 @@ def test_a_wide_x_among_gates_that_are_lowered_by_parities(share):
 @pytest.mark.parametrize("share", ["off", "linked"])
 def test_an_ancilla_that_holds_an_and_is_not_taken_for_a_rotation(share):
     settings, pool = check_settings(1e-6, ancillas=1, share=share), Pool((5,), Register("outcome", (0,)))
-    body = Block([Turn(qubit, Z, Angle.of(0.3)) for qubit in range(5)])
+    body = Block([Rotation(qubit, Z, Angle.of(0.3)) for qubit in range(5)])
     program = Program(Block([Gadget(tuple(range(6)), (body,))]), 5)
     (gadget,) = Basis(program, settings, 5).finished(pool, 1).body.operations
     assert all(5 not in qubits_of(operation) for operation in gadget.bodies[0].operations)

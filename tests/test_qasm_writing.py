@@ -10,8 +10,8 @@ from simulation import assert_close, assert_same_branches
 
 import zetasynth as zs
 from zetasynth.program.classical import Register
-from zetasynth.program.form import Block, Program, Spelled
-from zetasynth.program.spelling import spelling_of
+from zetasynth.program.form import Block, Program, Subcircuit
+from zetasynth.program.sequences import sequence_of
 from zetasynth.qasm.writing import lines, needs_version_3
 
 LOADS = {2: qasm2.loads, 3: qasm3.loads}
@@ -36,8 +36,8 @@ def test_gates_load_in_qiskit_and_in_our_reader(version):
 
 
 def test_a_spelling_goes_on_each_pieces_own_qubits():
-    spelling = spelling_of("t 1, cx 1 0, h 11")
-    pieces = [Spelled(tuple(range(start, start + 12)), spelling) for start in (0, 1)] * 5000
+    sequence = sequence_of("t 1, cx 1 0, h 11")
+    pieces = [Subcircuit(tuple(range(start, start + 12)), sequence) for start in (0, 1)] * 5000
     chunks = list(lines(Program(Block(pieces), 13), 2))
     gates = "t q[1];\ncx q[1], q[0];\nh q[11];\nt q[2];\ncx q[2], q[1];\nh q[12];\n"
     assert "".join(chunks).endswith("qreg q[13];\n" + gates * 5000)

@@ -19,7 +19,7 @@ from simulation import assert_close, assert_same_branches, branches
 
 import zetasynth as zs
 from zetasynth.compiler import repeats, stretches
-from zetasynth.program.form import Choice, Piece, Repeat
+from zetasynth.program.form import Choice, Repeat, Synthesized
 from zetasynth.qiskit import ZetasynthPass, clifford_target
 
 COSTLY = ("t", "tdg", "sqrt_t", "sqrt_tdg")
@@ -190,8 +190,8 @@ def test_a_mixed_group_is_within_its_bound_on_average():
     (index,) = [k for k, op in enumerate(program.body.operations) if len(getattr(op, "qubits", ())) == 2]
     qubits, choice = program.body.operations[index]
     gap = -np.outer(wanted, wanted.conj())
-    for probability, spelling in zip(choice.probabilities, choice.options, strict=True):
-        program.body.operations[index] = Piece(qubits, Choice((spelling,)))
+    for probability, sequence in zip(choice.probabilities, choice.options, strict=True):
+        program.body.operations[index] = Synthesized(qubits, Choice((sequence,)))
         drawn = Operator(result.sample(0)).data.ravel() / 2
         gap += float(probability) * np.outer(drawn, drawn.conj())
     assert 1e-4 < np.abs(np.linalg.eigvalsh(gap)).sum() / 2 <= result.error_bound <= 1e-3
@@ -289,5 +289,5 @@ def test_steps_that_repeat_are_compiled_once_and_written_out(monkeypatch, mix):
     assert (counts["t"] + counts["tdg"], "for_loop" in counts) == (result.t_count, False)
     assert result.t_depth == result.circuit.depth(lambda instruction: instruction.name in COSTLY)
     assert_close(circuit, result.circuit, 0.2 if mix else result.error_bound)
-    pieces = [op.spelling for op in result._written.body.operations if len(getattr(op, "qubits", ())) == 2]
+    pieces = [op.sequence for op in result._written.body.operations if len(getattr(op, "qubits", ())) == 2]
     assert (len(set(pieces)) > len(pieces) / 2) == mix

@@ -34,11 +34,11 @@ def special(word):
     return matrix / np.sqrt(complex(np.linalg.det(matrix)))
 
 
-def block_matrices(spelling, count):
+def block_matrices(sequence, count):
     """Position s is 1 in the blocks that have all its bits."""
     for block in range(count):
-        matrix = np.exp(1j * math.pi * spelling.phase / 16) * np.eye(2)
-        for name, (first, *others) in spelling.steps:
+        matrix = np.exp(1j * math.pi * sequence.phase / 16) * np.eye(2)
+        for name, (first, *others) in sequence.steps:
             if first == 0:
                 matrix = ONE_QUBIT[name] @ matrix
             elif first & block == first:
@@ -49,10 +49,10 @@ def block_matrices(spelling, count):
 def check_weave(words, targets=None):
     """Returns how many T gates it takes beyond the longest word's."""
     targets = targets or [Verifier(as_target(special(word), 1e-9), Fraction(1, 10**9)) for word in words]
-    spelling, _ = spelled(weave(words), targets)
-    for made, verifier in zip(block_matrices(spelling, len(words)), targets, strict=True):
+    sequence, _ = spelled(weave(words), targets)
+    for made, verifier in zip(block_matrices(sequence, len(words)), targets, strict=True):
         assert np.abs(made - verifier.unitary.matrix()).max() < 1e-12
-    return spelling.t_count - max(len(word.syllables) for word in words)
+    return sequence.t_count - max(len(word.syllables) for word in words)
 
 
 def paths(length):
@@ -85,9 +85,9 @@ def test_long_words_of_any_lengths(blocks, most):
 def test_the_gates_are_those_of_a_two_qubit_circuit():
     words = [random_word(random.Random(seed), 7) for seed in (1, 2)]
     verifiers = [Verifier(as_target(special(word), 1e-9), Fraction(1, 10**9)) for word in words]
-    spelling, _ = spelled(weave(words), verifiers)
-    circuit = QuantumCircuit(2, global_phase=math.pi * spelling.phase / 16)
-    for name, positions in spelling.steps:
+    sequence, _ = spelled(weave(words), verifiers)
+    circuit = QuantumCircuit(2, global_phase=math.pi * sequence.phase / 16)
+    for name, positions in sequence.steps:
         getattr(circuit, name)(*positions)
     assert np.allclose(Operator(circuit).data, block_diag(*map(special, words)), rtol=0, atol=1e-12)
 

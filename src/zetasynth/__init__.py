@@ -7,6 +7,7 @@ __all__ = [
     "DeadlineError",
     "InputError",
     "Result",
+    "VerificationError",
     "ZetasynthError",
     "compile_circuit",
     "rx",
@@ -26,7 +27,7 @@ __all__ = [
 _HOMES = {
     "synthesize_many": "batch",
     "compile_circuit": "circuits",
-    **dict.fromkeys(("DeadlineError", "InputError", "ZetasynthError"), "errors"),
+    **dict.fromkeys(("DeadlineError", "InputError", "VerificationError", "ZetasynthError"), "errors"),
     "synthesize_fallback": "fallback_circuits",
     "synthesize_mixture": "mixing",
     "Result": "result",
@@ -40,7 +41,7 @@ TYPE_CHECKING = False  # type checkers know the name, and importing typing is sl
 if TYPE_CHECKING:
     from .batch import synthesize_many
     from .circuits import compile_circuit
-    from .errors import DeadlineError, InputError, ZetasynthError
+    from .errors import DeadlineError, InputError, VerificationError, ZetasynthError
     from .fallback_circuits import synthesize_fallback
     from .mixing import synthesize_mixture
     from .result import Result

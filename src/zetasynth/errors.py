@@ -15,6 +15,13 @@ class DeadlineError(ZetasynthError, TimeoutError):
     """The deadline passed before any circuit was found."""
 
 
+class VerificationError(ZetasynthError):
+    """A result failed its check, and was not returned. That is a bug in zetasynth, and not a fault of the input."""
+
+    def __str__(self) -> str:
+        return f"the result failed its check: {super().__str__()}. This is a bug in zetasynth; please report it"
+
+
 def quote(value: object) -> str:
     """A user's value for a message: on one line, and short."""
     if isinstance(value, int) and value.bit_length() > 200:

@@ -12,7 +12,7 @@ from ..algebra.cliffords import X, Y, Z
 from ..errors import InputError, quote
 from ..program import matrices, modifiers, numeric
 from ..program.angle import ZERO, Angle
-from ..program.form import Block, CliffordGate, Turn, qubits_of
+from ..program.form import Block, CliffordGate, Rotation, qubits_of
 from ..program.gates import GATES, controlled_x, pauli_rotation, phase_gate
 
 Qubits = Sequence[int]
@@ -83,7 +83,7 @@ def controlled(block: Block, controls: Qubits, states: Sequence[int] | None = No
     match block.operations:
         case [CliffordGate(target, "x")] if block.double_phase == ZERO:
             controlled_x(closed, controls, target)
-        case [Turn(target, axis, angle)] if axis == Z and block.double_phase == angle:
+        case [Rotation(target, axis, angle)] if axis == Z and block.double_phase == angle:
             phase_gate(closed, [*controls, target], angle)
         case _:
             return modifiers.controlled(block, controls, states)

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..program.classical import BOOL, Cast, Expression, Register
-from ..program.form import Block, Box, Branch, Fence, Measure, Program, Reset
+from ..program.form import Block, Box, Branch, Instruction, Measure, Program, Reset
 from ..program.limits import MAX_QUBITS, too_many_qubits
 
 
@@ -77,7 +77,7 @@ class Reader(ABC):
         """It may do anything to its qubits, unless it is said to measure each into a bit, to reset each, or both."""
         own, origin = self.indices(qubits), self.origin(original)
         bits = self._bit_indices(measured_into)
-        fence: Fence
+        fence: Instruction
         if len(own) == 1 and bits and not resets:
             fence = Measure(own, bits[0], origin=origin)
         elif len(own) == 1 and resets and not bits:

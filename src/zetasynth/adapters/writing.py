@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..program.angle import Angle
 from ..program.classical import Bit, as_equality
-from ..program.form import Block, Branch, Fence, ForLoop, Link, Measure, Reset, Spelled, WhileLoop
+from ..program.form import Block, Branch, ForLoop, Instruction, Measure, Reset, Subcircuit, TwoQubitGate, WhileLoop
 
 
 class Gate(NamedTuple):
@@ -63,20 +63,20 @@ class Flattening:
 
     def statements(self, block: Block, guards: Guards = ()) -> Iterator[tuple[Statement, Guards]]:
         for operation in block.operations:
-            if isinstance(operation, Spelled):
+            if isinstance(operation, Subcircuit):
                 place = operation.qubits.__getitem__
-                for name, positions in operation.spelling.steps:
+                for name, positions in operation.sequence.steps:
                     yield Gate(name, tuple(map(place, positions))), guards
-            elif isinstance(operation, Link):
+            elif isinstance(operation, TwoQubitGate):
                 yield Gate(operation.name, (operation.control, operation.target)), guards
             else:
-                assert isinstance(operation, Fence), "the program has not been written"
+                assert isinstance(operation, Instruction), "the program has not been written"
                 yield from self._fence(operation, guards)
         # The phase that follows one of our own outcomes has no meaning.
         if not block.double_phase.is_multiple(32) and not any(isinstance(guard, Outcome) for guard in guards):
             yield Phase(_half_turns(block.double_phase) / 2), guards
 
-    def _fence(self, fence: Fence, guards: Guards) -> Iterator[tuple[Statement, Guards]]:
+    def _fence(self, fence: Instruction, guards: Guards) -> Iterator[tuple[Statement, Guards]]:
         """Our own measurements and resets drop their conditions, which Cirq and PennyLane could not express.
 
         That is harmless: where a branch is not taken, the ancillas that it would measure hold nothing of value.

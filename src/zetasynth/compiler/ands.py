@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..program.classical import Register, equals
-from ..program.form import Block, Branch, Link, Measure, Operation, Program, Turn
+from ..program.form import Block, Branch, Measure, Operation, Program, Rotation, TwoQubitGate
 from ..program.gates import GATES
 from ..program.lowering import lower
 
@@ -33,21 +33,21 @@ def erase_and(block: Block, first: int, second: int, ancilla: int, outcome: Regi
     block.extend(_template(("h", 0)), (ancilla,))
     mend = Block()
     mend.extend(_template(("x", 0)), (ancilla,))
-    link = Link("cz", first, second)
+    link = TwoQubitGate("cz", first, second)
     mend.operations += [link] if is_linked else through(link, ancilla)
     branch = Branch((first, second, ancilla), (mend,), equals(outcome, 1), probability=0.5)
     block.operations += [Measure((ancilla,), *outcome.indices), branch]
 
 
-def through(link: Link, ancilla: int) -> list[Link]:
+def through(link: TwoQubitGate, ancilla: int) -> list[TwoQubitGate]:
     """The same link by way of a clean ancilla."""
-    copy = Link("cx", link.control, ancilla)
-    return [copy, Link(link.name, ancilla, link.target), copy]
+    copy = TwoQubitGate("cx", link.control, ancilla)
+    return [copy, TwoQubitGate(link.name, ancilla, link.target), copy]
 
 
 def undone(gates: Iterable[Operation]) -> list[Operation]:
     """The inverse of turns and links."""
-    return [Turn(g.qubit, g.axis, -g.angle) if isinstance(g, Turn) else g for g in reversed(list(gates))]
+    return [Rotation(g.qubit, g.axis, -g.angle) if isinstance(g, Rotation) else g for g in reversed(list(gates))]
 
 
 @cache

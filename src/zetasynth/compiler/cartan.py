@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..program import numeric
 from ..program.angle import ZERO, Angle
-from ..program.form import Block, Link, Operation, Turn, moved, qubits_of, runs_of
+from ..program.form import Block, Operation, Rotation, TwoQubitGate, moved, qubits_of, runs_of
 from ..program.matrices import TwoQubitGates, cartan_gates, cosine_sine_gates
 from ..program.numeric import Matrix
 from ..program.prices import Estimate
@@ -47,9 +47,9 @@ def fewer_turns(old: TwoQubitGates, estimate: Estimate) -> Iterator[tuple[Matrix
 def _links_cancel(operations: list[Operation]) -> bool:
     frame = Frame()
     for operation in operations:
-        if isinstance(operation, Link):
+        if isinstance(operation, TwoQubitGate):
             frame.link(operation)
-        elif isinstance(operation, Turn) and operation.angle.is_multiple(4):
+        elif isinstance(operation, Rotation) and operation.angle.is_multiple(4):
             frame.turn(operation.qubit, operation.axis, operation.angle.eighths // 4)
         else:
             return False
@@ -71,7 +71,7 @@ def rewrite_pairs(block: Block, estimate: Estimate, tolerance: float, rewrites: 
     operations, position = block.operations, 0
     while position < len(operations):
         operation = operations[position]
-        if isinstance(operation, Link) and operations[position : position + 3] == _swap(*operation[1:]):
+        if isinstance(operation, TwoQubitGate) and operations[position : position + 3] == _swap(*operation[1:]):
             rewriter.swap(operation.control, operation.target)
             position += 3
         else:
@@ -85,10 +85,10 @@ def _may_have_stretches(operations: list[Operation], estimate: Estimate) -> bool
     partners: dict[int, tuple[int, bool]] = {}  # also whether the two have had a second link
     turns: dict[int, int] = {}
     for operation in operations:
-        if type(operation) is Turn:
+        if type(operation) is Rotation:
             if not operation.angle.is_multiple(estimate.step):
                 turns[operation.qubit] = turns.get(operation.qubit, 0) + 1
-        elif type(operation) is Link:
+        elif type(operation) is TwoQubitGate:
             _, first, second = operation
             between = turns.pop(first, 0) + turns.pop(second, 0)
             (other, had_second), (own, _) = partners.get(first, (-1, False)), partners.get(second, (-1, False))
@@ -99,8 +99,8 @@ def _may_have_stretches(operations: list[Operation], estimate: Estimate) -> bool
     return False
 
 
-def _swap(first: int, second: int) -> list[Link]:
-    return [Link("cx", first, second), Link("cx", second, first), Link("cx", first, second)]
+def _swap(first: int, second: int) -> list[TwoQubitGate]:
+    return [TwoQubitGate("cx", first, second), TwoQubitGate("cx", second, first), TwoQubitGate("cx", first, second)]
 
 
 class _Stretch(NamedTuple):
@@ -128,21 +128,21 @@ class _Rewriter:
         self.slots.append([*_swap(first, second)])
 
     def add(self, operation: Operation) -> None:
-        if isinstance(operation, Turn):
+        if isinstance(operation, Rotation):
             self.tails.setdefault(self.wire_on.get(operation.qubit, operation.qubit), []).append(operation[1:])
             return
         qubits = qubits_of(operation)
         wires = tuple([self.wire_on.get(qubit, qubit) for qubit in qubits])
-        if isinstance(operation, Link) and (stretch := self.open.get(wires[0])) and wires[1] in stretch.wires:
-            link = Link(operation.name, *map(stretch.wires.index, wires))
+        if isinstance(operation, TwoQubitGate) and (stretch := self.open.get(wires[0])) and wires[1] in stretch.wires:
+            link = TwoQubitGate(operation.name, *map(stretch.wires.index, wires))
             stretch.gates.inside.extend([*self.take_tails(stretch.wires, _POSITIONS), link])
             return
         for wire in wires:
             self.close(wire)
         slot: list[Operation] = []
         self.slots.append(slot)
-        if isinstance(operation, Link):
-            gates = TwoQubitGates(self.take_tails(wires, _POSITIONS), [Link(operation.name, *_POSITIONS)], [])
+        if isinstance(operation, TwoQubitGate):
+            gates = TwoQubitGates(self.take_tails(wires, _POSITIONS), [TwoQubitGate(operation.name, *_POSITIONS)], [])
             self.open |= dict.fromkeys(wires, _Stretch(wires, qubits, gates, slot))
         else:
             slot += [*self.take_tails(wires, qubits), operation]
@@ -160,9 +160,9 @@ class _Rewriter:
         self.result.operations = [operation for slot in self.slots for operation in slot]
         return self.result
 
-    def take_tails(self, wires: tuple[int, ...], qubits: tuple[int, ...]) -> list[Turn]:
+    def take_tails(self, wires: tuple[int, ...], qubits: tuple[int, ...]) -> list[Rotation]:
         pairs = zip(wires, qubits, strict=True)
-        return [Turn(qubit, *turn) for wire, qubit in pairs for turn in self.tails.pop(wire, ())]
+        return [Rotation(qubit, *turn) for wire, qubit in pairs for turn in self.tails.pop(wire, ())]
 
     def close(self, wire: int) -> None:
         if wire not in self.open:

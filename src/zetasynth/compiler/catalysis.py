@@ -7,8 +7,8 @@ from fractions import Fraction
 from ..errors import InputError
 from ..options import MIN_EPSILON, check_options
 from ..program.classical import Register, equals
-from ..program.form import Block, Branch, Flow, Measure, Operation, Program, Reset, Spelled, map_blocks
-from ..program.spelling import ROOT_GATES, Spelling, spelling_of, step
+from ..program.form import Block, Branch, Flow, Measure, Operation, Program, Reset, Subcircuit, map_blocks
+from ..program.sequences import ROOT_GATES, GateSequence, sequence_of, step
 from ..synthesis import solve
 from ..targets import rz
 
@@ -19,11 +19,11 @@ _STATES_PER_RUN = 2
 _PREPARE = "h 0, h 1, h 3, t 3, x 2, cx 0 1, cx 0 2"
 _AND = "cx 1 3, cx 2 3, cx 3 1, cx 3 2, tdg 1, tdg 2, t 3, cx 3 1, cx 3 2, h 3, s 3"  # of qubits 1 and 2, onto 3
 _PHASE_ON_CARRY = "cx 0 3, t 3, cx 0 3"
-_ADD = spelling_of(f"{_PREPARE}, {_AND}, {_PHASE_ON_CARRY}, h 3")
-_MEND_AND = spelling_of("cz 0 1")
-_WRITE_SUM = spelling_of("cx 0 1, cx 1 2, x 2")
-_COPY = spelling_of("cx 0 1")
-_CORRECTIONS = {"sqrt_t": (1, spelling_of("t 0")), "sqrt_tdg": (0, spelling_of("tdg 0"))}
+_ADD = sequence_of(f"{_PREPARE}, {_AND}, {_PHASE_ON_CARRY}, h 3")
+_MEND_AND = sequence_of("cz 0 1")
+_WRITE_SUM = sequence_of("cx 0 1, cx 1 2, x 2")
+_COPY = sequence_of("cx 0 1")
+_CORRECTIONS = {"sqrt_t": (1, sequence_of("t 0")), "sqrt_tdg": (0, sequence_of("tdg 0"))}
 
 
 def factory_run(factory: tuple[int, ...], outcome: Register) -> list[Operation]:
@@ -34,15 +34,17 @@ def factory_run(factory: tuple[int, ...], outcome: Register) -> list[Operation]:
     figure ends with a CX from qubit 0 to qubits 1 and 2, which restores c instead of writing the sum there and
     leaves the three entangled; here the second of those is controlled by qubit 1.
     """
-    mend = Branch(factory[1:3], (Block([Spelled(factory[1:3], _MEND_AND)]),), equals(outcome, 1))
-    return [Spelled(factory, _ADD), Measure(factory[3:], *outcome.indices), mend, Spelled(factory, _WRITE_SUM)]
+    mend = Branch(factory[1:3], (Block([Subcircuit(factory[1:3], _MEND_AND)]),), equals(outcome, 1))
+    return [Subcircuit(factory, _ADD), Measure(factory[3:], *outcome.indices), mend, Subcircuit(factory, _WRITE_SUM)]
 
 
 def injection(name: str, qubit: int, state: int, outcome: Register) -> list[Operation]:
     """Applies √T or its inverse to the qubit, using up a state √T|+>, and a T gate half of the time."""
     wrong_outcome, correction = _CORRECTIONS[name]  # 0 has applied √T, and 1 its inverse
-    mend = Branch((qubit,), (Block([Spelled((qubit,), correction)]),), equals(outcome, wrong_outcome), probability=0.5)
-    return [Spelled((qubit, state), _COPY), Measure((state,), *outcome.indices), mend]
+    mend = Branch(
+        (qubit,), (Block([Subcircuit((qubit,), correction)]),), equals(outcome, wrong_outcome), probability=0.5
+    )
+    return [Subcircuit((qubit, state), _COPY), Measure((state,), *outcome.indices), mend]
 
 
 class Catalyst:
@@ -54,7 +56,7 @@ class Catalyst:
         if own > epsilon / 20:
             raise InputError(f"catalysis needs an epsilon of at least {20 * MIN_EPSILON:g}")
         result = solve(rz("pi/8"), check_options(own))
-        self.preparation = Spelling(tuple(step(name, 0) for name in ("h", *result.gates)))
+        self.preparation = GateSequence(tuple(step(name, 0) for name in ("h", *result.gates)))
         self.error = result.distance * (1 + result.distance + 1e-12)
         """It counts once: all that follows the preparation is one channel, which cannot stretch it."""
 
@@ -63,7 +65,7 @@ class Catalyst:
         program, factory = written.with_qubits("factory", FACTORY_QUBITS)
         program, outcome = program.with_bits("outcome", 1)
         program = map_blocks(program, lambda block, _: _rewritten(block, factory.indices, outcome))
-        program.body.operations.insert(0, Spelled((factory.indices[_CATALYST],), self.preparation))
+        program.body.operations.insert(0, Subcircuit((factory.indices[_CATALYST],), self.preparation))
         return program
 
 
@@ -73,14 +75,14 @@ def _rewritten(block: Block, factory: tuple[int, ...], outcome: Register) -> Blo
     operations: list[Operation] = []
     stock = 0
     for operation in block.operations:
-        if not (isinstance(operation, Spelled) and operation.spelling.sqrt_t_count):
+        if not (isinstance(operation, Subcircuit) and operation.sequence.sqrt_t_count):
             operations.append(operation)
             if isinstance(operation, Flow) and factory[0] in operation.qubits:
                 stock = 0
             continue
-        for is_root, steps in itertools.groupby(operation.spelling.steps, lambda gate: gate.name in ROOT_GATES):
+        for is_root, steps in itertools.groupby(operation.sequence.steps, lambda gate: gate.name in ROOT_GATES):
             if not is_root:
-                operations.append(Spelled(operation.qubits, Spelling(tuple(steps))))
+                operations.append(Subcircuit(operation.qubits, GateSequence(tuple(steps))))
                 continue
             for name, (position,) in steps:
                 if not stock:

@@ -4,7 +4,7 @@ import bisect
 import math
 from dataclasses import dataclass, field
 
-from ..program.form import Block, Fence, Flow, Gadget, Measure, Operation, qubits_of
+from ..program.form import Block, Flow, Gadget, Instruction, Measure, Operation, qubits_of
 from .ands import Pool
 
 
@@ -27,7 +27,7 @@ class Closings:
         self.default = -1 if is_nested else math.inf
         self.ends: dict[int, float] = {}
         for position, operation in enumerate(block.operations):
-            if isinstance(operation, Gadget) or not isinstance(operation, Fence):
+            if isinstance(operation, Gadget) or not isinstance(operation, Instruction):
                 for qubit in qubits_of(operation):
                     self.ends[qubit] = math.inf
             else:

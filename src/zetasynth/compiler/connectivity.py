@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Container, Iterable
 
-from ..program.form import Link, Operation
+from ..program.form import Operation, TwoQubitGate
 from .ands import through
 
 Tree = list[tuple[int, int]]
@@ -30,7 +30,9 @@ class Connectivity:
         """Links that are not allowed go through the ancilla, which must be clean."""
         result: list[Operation] = []
         for gate in gates:
-            result += through(gate, ancilla) if isinstance(gate, Link) and not self.are_linked(*gate[1:]) else [gate]
+            result += (
+                through(gate, ancilla) if isinstance(gate, TwoQubitGate) and not self.are_linked(*gate[1:]) else [gate]
+            )
         return result
 
     def tree(self, root: int, qubits: Collection[int], avoided: Container[int]) -> Tree | None:

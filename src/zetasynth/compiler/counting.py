@@ -9,7 +9,7 @@ import operator
 from typing import NamedTuple
 
 from ..program.classical import Bit, Register, leaves
-from ..program.form import Block, Branch, Choice, Fence, Flow, Link, Measure, Piece, Spelled
+from ..program.form import Block, Branch, Choice, Flow, Instruction, Measure, Subcircuit, Synthesized, TwoQubitGate
 
 
 class Counts(NamedTuple):
@@ -23,11 +23,13 @@ class Counts(NamedTuple):
 def count(block: Block, *, mean: bool = False) -> Counts:
     """With `mean`, a branch of our own gadgets counts as often as it is taken on average."""
     known: dict[Choice, Counts] = {}
-    rows: list[tuple[float, ...]] = [(0, 0, sum([isinstance(operation, Link) for operation in block.operations]))]
+    rows: list[tuple[float, ...]] = [
+        (0, 0, sum([isinstance(operation, TwoQubitGate) for operation in block.operations]))
+    ]
     for operation in block.operations:
-        if isinstance(operation, Spelled):
-            rows.append(operation.spelling.counts)
-        elif isinstance(operation, Piece):
+        if isinstance(operation, Subcircuit):
+            rows.append(operation.sequence.counts)
+        elif isinstance(operation, Synthesized):
             if operation.choice not in known:
                 known[operation.choice] = _mean_counts(operation.choice, mean)
             rows.append(known[operation.choice])
@@ -49,18 +51,18 @@ def t_depth(block: Block) -> int:
     """The most T and √T gates on any path through a written block. Control flow holds all its wires throughout."""
     depths: dict[object, int] = collections.defaultdict(int)
     for operation in block.operations:
-        if isinstance(operation, Link):
+        if isinstance(operation, TwoQubitGate):
             _, first, second = operation
             depths[first] = depths[second] = max(depths[first], depths[second])
-        elif isinstance(operation, Spelled):
-            qubits, spelling = operation
+        elif isinstance(operation, Subcircuit):
+            qubits, sequence = operation
             if len(qubits) == 1:
-                depths[qubits[0]] += spelling.counts[0] + spelling.counts[1]
+                depths[qubits[0]] += sequence.counts[0] + sequence.counts[1]
                 continue
             starts = [depths[qubit] for qubit in qubits]
-            for qubit, paths in zip(qubits, spelling.t_paths, strict=False):
+            for qubit, paths in zip(qubits, sequence.t_paths, strict=False):
                 depths[qubit] = max([starts[position] + length for position, length in paths])
-        elif isinstance(operation, Fence):
+        elif isinstance(operation, Instruction):
             wires = _wires(operation)
             end = max([depths.get(wire, 0) for wire in wires], default=0)
             if isinstance(operation, Flow):
@@ -73,10 +75,10 @@ def _passes(repeats: float) -> float:
     return 1 if repeats == math.inf else repeats
 
 
-def _wires(fence: Fence) -> set[object]:
+def _wires(fence: Instruction) -> set[object]:
     wires: set[object] = {*fence.qubits, *([Bit(fence.bit)] if isinstance(fence, Measure) else [])}
     for leaf in (leaf for expression in fence.expressions for leaf in leaves(expression)):
         wires.update(map(Bit, leaf.indices) if isinstance(leaf, Register) else [leaf])
     for body in fence.bodies if isinstance(fence, Flow) else ():
-        wires.update(*(_wires(operation) for operation in body.operations if isinstance(operation, Fence)))
+        wires.update(*(_wires(operation) for operation in body.operations if isinstance(operation, Instruction)))
     return wires

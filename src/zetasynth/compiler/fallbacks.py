@@ -4,24 +4,24 @@ import math
 
 from ..algebra.cliffords import X
 from ..program.angle import HALF_TURN, QUARTER_TURN, Angle
-from ..program.form import Block, Operation, PlacedRun, Program, Rotation, Turn, map_blocks, with_runs
+from ..program.form import Block, FallbackRotation, Operation, PlacedRun, Program, Rotation, map_blocks, with_runs
 from ..program.numeric import ONTO_Z
 from ..program.prices import Estimate
 from .ands import undone
 from .forecast import Forecast
 
 
-def by_fallback(turn: Turn, ancilla: int) -> list[Operation]:
+def by_fallback(turn: Rotation, ancilla: int) -> list[Operation]:
     """Cliffords leave a z rotation by at most π/4, so that more rotations are equal."""
     qubit, axis, angle = turn
     quarters = Angle(4 * round(angle.radians() / QUARTER_TURN.radians()))
     rest = angle.plus(quarters, -1)
-    before: list[Operation] = [Turn(qubit, *onto) for onto in ONTO_Z[axis]]
+    before: list[Operation] = [Rotation(qubit, *onto) for onto in ONTO_Z[axis]]
     if math.sin(rest.radians()) < 0:
-        before.append(Turn(qubit, X, HALF_TURN))
+        before.append(Rotation(qubit, X, HALF_TURN))
         rest = -rest
     rest = Angle(rest.eighths % 32, rest.rest)
-    return [Turn(qubit, axis, quarters), *before, Rotation((qubit, ancilla), rest), *undone(before)]
+    return [Rotation(qubit, axis, quarters), *before, FallbackRotation((qubit, ancilla), rest), *undone(before)]
 
 
 def with_fallbacks(program: Program, estimate: Estimate, forecast: Forecast, ancilla: int) -> Program:
@@ -34,7 +34,7 @@ def with_fallbacks(program: Program, estimate: Estimate, forecast: Forecast, anc
             if not isinstance(item, PlacedRun):
                 result.operations.append(item)
                 continue
-            turns = [Turn(item.qubit, *turn) for turn in item.run]
+            turns = [Rotation(item.qubit, *turn) for turn in item.run]
             is_split = estimate.inexact_turns(turns) * forecast.rotation(1) <= whole
             for turn in turns:
                 is_marked = is_split and not turn.angle.is_multiple(estimate.step)

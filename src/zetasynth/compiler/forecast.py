@@ -7,7 +7,7 @@ from functools import cache
 from ..algebra.cliffords import Z
 from ..algebra.gate_sets import CLIFFORD_T
 from ..options import MIN_GENERAL_MIXTURE_EPSILON, WALK_EPSILON
-from ..program.form import Block, Multiplexor, Program, Rotation, Run, runs_of
+from ..program.form import Block, FallbackRotation, Multiplexor, Program, Run, runs_of
 from ..program.prices import Estimate
 from ..search.kernel import MIN_CAP
 from .ands import AND_COST
@@ -95,7 +95,7 @@ def likely_cost(program: Program, settings: Settings) -> float:
                 exact += weight * estimate.cost(run)
             else:
                 runs[run] = runs.get(run, 0) + weight
-        rotations += weight * sum([isinstance(operation, Rotation) for operation in block.operations])
+        rotations += weight * sum([isinstance(operation, FallbackRotation) for operation in block.operations])
         weaving += [(weight, len(op.runs).bit_length() - 1) for op in block.operations if isinstance(op, Multiplexor)]
     parts = rotations + sum(runs.values()) + sum(weight for weight, _ in weaving)
     left = float(settings.options.epsilon) - program.body.total_error()
@@ -122,7 +122,7 @@ def _inexact_parts(block: Block, estimate: Estimate) -> Iterator[tuple[Run, ...]
     for operation in block.operations:
         if isinstance(operation, Multiplexor):
             yield operation.runs
-        elif isinstance(operation, Rotation):
+        elif isinstance(operation, FallbackRotation):
             yield (((Z, operation.angle),),)
 
 

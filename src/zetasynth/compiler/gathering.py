@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ..algebra.cliffords import QUARTER_TURNS, X, Y, Z
 from ..program.angle import QUARTER_TURN
-from ..program.form import Link, Operation, Turn
+from ..program.form import Operation, Rotation, TwoQubitGate
 from .ands import undone
 from .connectivity import Connectivity, Tree
 
@@ -27,7 +27,7 @@ class Gathering:
 
     @cached_property
     def link_count(self) -> int:
-        return sum([isinstance(gate, Link) for gate in self.gates])
+        return sum([isinstance(gate, TwoQubitGate) for gate in self.gates])
 
     @cached_property
     def inverse(self) -> list[Operation]:
@@ -38,12 +38,12 @@ def conjugate(factors: Factors, gates: Iterable[Operation]) -> int:
     """Changes the operator to what it is after those quarter turns and CX gates, and returns the sign."""
     sign = 1
     for gate in gates:
-        if isinstance(gate, Turn):
+        if isinstance(gate, Rotation):
             if gate.qubit in factors:
                 image = QUARTER_TURNS[gate.axis](factors[gate.qubit])
                 factors[gate.qubit], sign = abs(image), sign if image > 0 else -sign
             continue
-        assert isinstance(gate, Link)
+        assert isinstance(gate, TwoQubitGate)
         before = factors.pop(gate.control, 0), factors.pop(gate.target, 0)
         # With 0 for the identity, axes multiply by exclusive or.
         after = before[0] ^ Z * (before[1] in (Y, Z)), before[1] ^ X * (before[0] in (X, Y))
@@ -100,10 +100,10 @@ def diagonalise(operators: list[Factors], ancillas: Iterable[int]) -> tuple[list
             wires.append(wire := min(own))
             gatherer.isolate(factors, wire)
             for earlier in sorted(factors.keys() - {wire}):
-                gatherer.apply(Link("cx", earlier, wire))
+                gatherer.apply(TwoQubitGate("cx", earlier, wire))
         else:
             wires.append(next(spares))
-            copies += [Link("cx", earlier, wires[-1]) for earlier in sorted(factors)]
+            copies += [TwoQubitGate("cx", earlier, wires[-1]) for earlier in sorted(factors)]
     return [*gatherer.gates, *copies], wires, [conjugate(dict(factors), gatherer.gates) for factors in operators]
 
 
@@ -152,17 +152,17 @@ class _Gatherer:
         for child, parent in tree or ():
             if parent not in factors:
                 self.turn(factors, child, X)
-                self.apply(Link("cx", child, parent))
+                self.apply(TwoQubitGate("cx", child, parent))
             is_z = factors[parent] == Z
             self.turn(factors, child, Z if is_z else X)
-            self.apply(Link("cx", child, parent) if is_z else Link("cx", parent, child))
+            self.apply(TwoQubitGate("cx", child, parent) if is_z else TwoQubitGate("cx", parent, child))
         return tree is not None
 
     def turn(self, factors: Factors, qubit: int, axis: int) -> None:
         if factors[qubit] != axis:
-            self.apply(Turn(qubit, factors[qubit] ^ axis, QUARTER_TURN))
+            self.apply(Rotation(qubit, factors[qubit] ^ axis, QUARTER_TURN))
 
-    def apply(self, gate: Turn | Link) -> None:
+    def apply(self, gate: Rotation | TwoQubitGate) -> None:
         self.gates.append(gate)
         for factors in (*self.axes, *self.controls):
             conjugate(factors, (gate,))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..algebra.cliffords import X, Z
 from ..program.angle import HALF_TURN, Angle
-from ..program.form import Block, Gadget, Link, Operation, Turn
+from ..program.form import Block, Gadget, Operation, Rotation, TwoQubitGate
 from .ands import AND_COST, Pool, compute_and, erase_and, undone
 from .closing import Closed, Closings
 from .connectivity import Connectivity
@@ -139,7 +139,7 @@ def _alone(item: Item, viewpoint: Viewpoint, terms: Terms, closed: Closed) -> li
     gathering = gather([factors], [], terms.connectivity, closed)
     assert gathering, "the links that spread a rotation also gather it"
     sign = viewpoint.sign(item.pauli, factors) * conjugate(factors, gathering.gates)
-    turn = Turn(gathering.target, factors[gathering.target], item.turn.angle.times(sign))
+    turn = Rotation(gathering.target, factors[gathering.target], item.turn.angle.times(sign))
     return [*gathering.gates, turn, *undone(gathering.gates)]
 
 
@@ -158,10 +158,10 @@ def _gadget(items: list[Item], viewpoint: Viewpoint, terms: Terms) -> Gadget:
         common = common or angle.times(direction)
         # What is left beside the common angle is a Clifford, up to rounding.
         rest, error = angle.plus(common, -direction).snapped(1e-12)
-        body.operations.append(Turn(wire, Z, rest))
+        body.operations.append(Rotation(wire, Z, rest))
         body.charge(error)
         if direction < 0:
-            gates.append(flip_gate := Turn(wire, X, HALF_TURN))
+            gates.append(flip_gate := Rotation(wire, X, HALF_TURN))
             body.operations.append(flip_gate)
     assert common
     _phase_by_weight(body, wires, common, pool, terms.connectivity)
@@ -178,10 +178,17 @@ def _phase_by_weight(block: Block, wires: list[int], angle: Angle, pool: Pool, c
             total, *others = [column.pop() for _ in range(min(len(column), 3))]
             carries.append(carry := next(ancillas))
             if len(others) == 2:  # with b + a and c + a in the others, the carry is their AND plus a
-                before = [*(Link("cx", total, other) for other in others), *(Link("cx", o, total) for o in others)]
-                inputs, after = others, [Link("cx", qubit, carry) for qubit in (total, *others)]
+                before = [
+                    *(TwoQubitGate("cx", total, other) for other in others),
+                    *(TwoQubitGate("cx", o, total) for o in others),
+                ]
+                inputs, after = others, [TwoQubitGate("cx", qubit, carry) for qubit in (total, *others)]
             else:
-                before, inputs, after = [Link("cx", others[0], total)], [total, *others], [Link("cx", others[0], carry)]
+                before, inputs, after = (
+                    [TwoQubitGate("cx", others[0], total)],
+                    [total, *others],
+                    [TwoQubitGate("cx", others[0], carry)],
+                )
             adders.append((connectivity.bridged(before, carry), inputs, carry, after))
             column.append(total)
         bits, column = bits + column, carries
@@ -189,7 +196,7 @@ def _phase_by_weight(block: Block, wires: list[int], angle: Angle, pool: Pool, c
         block.operations += before_and
         compute_and(block, first, second, carry)
         block.operations += after
-    block.operations += [Turn(bit, Z, angle.times(1 << place)) for place, bit in enumerate(bits)]
+    block.operations += [Rotation(bit, Z, angle.times(1 << place)) for place, bit in enumerate(bits)]
     block.shift(angle.times((1 << len(bits)) - 1 - len(wires)))
     for before_and, (first, second), carry, after in reversed(adders):
         block.operations += after

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..program.form import Block, Fence, Operation, PlacedRun, Turn, qubits_of, with_runs
+from ..program.form import Block, Instruction, Operation, PlacedRun, Rotation, qubits_of, with_runs
 from ..program.prices import Estimate
 
 _FENCES = -1  # a wire of their own keeps the fences in order
@@ -16,9 +16,9 @@ def layered(block: Block, estimate: Estimate) -> Block:
     for item in with_runs(operations):
         if isinstance(item, PlacedRun):
             wires, is_inexact = (item.qubit,), not estimate.is_exact(item.run)
-            members: list[Operation] = [Turn(item.qubit, *turn) for turn in item.run]
+            members: list[Operation] = [Rotation(item.qubit, *turn) for turn in item.run]
         else:
-            wires = (*qubits_of(item), _FENCES) if isinstance(item, Fence) else qubits_of(item)  # type: ignore[assignment]
+            wires = (*qubits_of(item), _FENCES) if isinstance(item, Instruction) else qubits_of(item)  # type: ignore[assignment]
             is_inexact, members = False, [item]
         depth = max([depths.get(wire, 0) for wire in wires])
         if depth == len(layers):
@@ -36,7 +36,7 @@ def _split_off_final_fences(operations: list[Operation]) -> tuple[list[Operation
     final: list[Operation] = []
     for position in reversed(range(len(operations))):
         operation = operations[position]
-        if not isinstance(operation, Fence):
+        if not isinstance(operation, Instruction):
             busy.update(qubits_of(operation))
             rest.append(operation)
         elif busy.isdisjoint(operation.qubits):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..algebra.cliffords import Z
 from ..program.angle import ZERO, Angle
-from ..program.form import Barrier, Block, Delay, Fence, Link, Operation, Reset, Turn, qubits_of
+from ..program.form import Barrier, Block, Delay, Instruction, Operation, Reset, Rotation, TwoQubitGate, qubits_of
 from .paulis import Frame, Pauli
 from .stabilizers import Stabilizers
 
@@ -90,13 +90,13 @@ def merge(block: Block, step: int, tolerance: float) -> Block:
     rotations: list[_Rotation] = []
     runs: collections.Counter[int] = collections.Counter()
     for position, operation in enumerate(block.operations):
-        if not isinstance(operation, Turn):
+        if not isinstance(operation, Rotation):
             for qubit in qubits_of(operation):
                 runs[qubit] += 1
-            if isinstance(operation, Link):
+            if isinstance(operation, TwoQubitGate):
                 frame.link(operation)
             else:
-                assert isinstance(operation, Fence)
+                assert isinstance(operation, Instruction)
                 for obstacle in frame.obstacles(operation):
                     history.push(obstacle[:2])
                     if not isinstance(operation, Barrier | Delay):
@@ -125,14 +125,14 @@ def merge(block: Block, step: int, tolerance: float) -> Block:
                 continue
             rotation.members.clear()
             angle = rotation.angle.times(sign)
-            result[position] = Turn(qubit, axis, angle)
+            result[position] = Rotation(qubit, axis, angle)
         frame.turn(qubit, axis, angle.eighths // 4)
 
     for rotation, member in _place([rotation for rotation in rotations if rotation.members], step):
         turn = block.operations[member.position]
-        assert isinstance(turn, Turn)
+        assert isinstance(turn, Rotation)
         angle = rotation.angle if member.sign > 0 else -rotation.angle
-        result[member.position] = turn if angle == turn.angle else Turn(turn.qubit, turn.axis, angle)
+        result[member.position] = turn if angle == turn.angle else Rotation(turn.qubit, turn.axis, angle)
     operations = [operation for operation in result if operation is not None]
     return replace(block, operations=operations, double_phase=double_phase, error=error)
 

@@ -16,7 +16,7 @@ from ..multiplexors.weaving import weave
 from ..multiplexors.words import best_weave, choices_for
 from ..options import Options
 from ..program.form import Choice, Run
-from ..program.spelling import CERTAIN, Spelling, step
+from ..program.sequences import CERTAIN, GateSequence, step
 from ..targets import Target
 from ..verification import Verified, Verifier
 from .runs import Canonical, RunTarget, exact_word
@@ -118,10 +118,10 @@ def _weaves(job: Job) -> list[Choice]:
     alternatives, choices = choices_for(blocks, job.options), []
     for member in job.members:
         woven = best_weave([job.carried(words, member) for words in alternatives])
-        spelling, measured = spelled(woven, job.verifiers(member))
+        sequence, measured = spelled(woven, job.verifiers(member))
         distance = max(block.distance for block in measured)
         assert distance <= job.options.epsilon + job.slack, "a weave does not match the runs that it was made for"
-        choices.append(Choice((spelling,), CERTAIN, operator_norm(distance)))
+        choices.append(Choice((sequence,), CERTAIN, operator_norm(distance)))
     return choices
 
 
@@ -137,7 +137,7 @@ def _mixed_weaves(job: Job) -> list[Choice]:
         error = mixtures.distance(verifiers, [own.blocks for own in measured], probabilities)
         if error > job.options.epsilon + 2 * job.slack:
             return []
-        choices.append(Choice(tuple(own.spelling for own in measured), probabilities, error))
+        choices.append(Choice(tuple(own.sequence for own in measured), probabilities, error))
     return choices
 
 
@@ -146,5 +146,5 @@ def operator_norm(distance: float) -> float:
     return distance * math.sqrt(2 / (1 + math.sqrt(1 - distance**2))) * (1 + 1e-12)
 
 
-def _spelling(verified: Verified) -> Spelling:
-    return Spelling(tuple([step(name, 0) for name in verified.gates]), round(verified.global_phase * 16 / math.pi))
+def _spelling(verified: Verified) -> GateSequence:
+    return GateSequence(tuple([step(name, 0) for name in verified.gates]), round(verified.global_phase * 16 / math.pi))

@@ -1,7 +1,7 @@
 """Pauli operators on many qubits, and the Clifford frame that relates a point of a circuit to its start."""
 
 from ..algebra.cliffords import X, Y, Z, quarter_turns
-from ..program.form import Fence, Gadget, Link, Measure
+from ..program.form import Gadget, Instruction, Measure, TwoQubitGate
 
 Pauli = tuple[int, int, int]
 """(x, z, k) is i**k X**x Z**z, with one bit of x and z per qubit."""
@@ -29,12 +29,12 @@ class Frame:
         back = quarter_turns(axis, -quarters % 4)
         self.rows[qubit] = self.pauli(qubit, back.x), self.pauli(qubit, back.z)
 
-    def link(self, link: Link) -> None:
+    def link(self, link: TwoQubitGate) -> None:
         (ax, az), (bx, bz) = self.row(link.control), self.row(link.target)
         self.rows[link.control] = times(ax, bx if link.name == "cx" else bz), az
         self.rows[link.target] = (bx, times(az, bz)) if link.name == "cx" else (times(az, bx), bz)
 
-    def obstacles(self, fence: Fence) -> list[Pauli]:
+    def obstacles(self, fence: Instruction) -> list[Pauli]:
         """A rotation can pass the fence if it commutes with these."""
         kept = (Z,) if isinstance(fence, Measure) else fence.axes if isinstance(fence, Gadget) else ()
         others = [self.pauli(qubit, axis) for qubit in fence.qubits[len(kept) :] for axis in (X, Z)]

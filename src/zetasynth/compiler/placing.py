@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..algebra.cliffords import Z
 from ..program.control import simplified
-from ..program.form import Block, Link, Multiplexor, Operation, Run, Turn
+from ..program.form import Block, Multiplexor, Operation, Rotation, Run, TwoQubitGate
 from .ands import Pool, compute_and, erase_and
 from .closing import Closed, Closings
 from .connectivity import Connectivity
@@ -70,9 +70,9 @@ class _Placer(NamedTuple):
         if len(set(runs)) > 1 or not group.axes:
             self.multiplex(block, gathering, runs)
         elif pool.qubits and len(runs[0]) == 1 and any(self.stretch.items[i].is_inexact for i in group.members):
-            block.operations += by_fallback(Turn(gathering.target, *runs[0][0]), pool.qubits[0])
+            block.operations += by_fallback(Rotation(gathering.target, *runs[0][0]), pool.qubits[0])
         else:
-            block.operations += [Turn(gathering.target, *turn) for turn in runs[0]]
+            block.operations += [Rotation(gathering.target, *turn) for turn in runs[0]]
         block.operations += gathering.inverse
 
     def factors(self, indices: list[int]) -> Factors:
@@ -135,5 +135,5 @@ class _Placer(NamedTuple):
         """Onto an ancilla, which all qubits are linked to. A product of controls that was there takes its place."""
         target, ancilla = wires[0], wires[-1] if ands else self.site.pool.qubits[0]
         wires[0], wires[-1] = ancilla, target if ands else wires[-1]
-        there, back = Link("cx", target, ancilla), Link("cx", ancilla, target)
+        there, back = TwoQubitGate("cx", target, ancilla), TwoQubitGate("cx", ancilla, target)
         return [back, there, back] if ands else [there, back]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..program.form import Block, Operation, Program, Repeat, Turn, map_blocks, with_bodies
+from ..program.form import Block, Operation, Program, Repeat, Rotation, map_blocks, with_bodies
 from ..program.prices import Estimate
 from .merging import merge
 
@@ -50,7 +50,7 @@ def written_out(program: Program) -> Program:
 
 def _next_inexact(operations: list[Operation], start: int, estimate: Estimate) -> int:
     for position in range(start, len(operations)):
-        if isinstance(turn := operations[position], Turn) and not turn.angle.is_multiple(estimate.step):
+        if isinstance(turn := operations[position], Rotation) and not turn.angle.is_multiple(estimate.step):
             return position
     return len(operations)
 

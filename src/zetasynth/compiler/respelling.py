@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 from ..program import numeric
-from ..program.form import Block, Operation, PlacedRun, Run, Turn, with_runs
+from ..program.form import Block, Operation, PlacedRun, Rotation, Run, with_runs
 from ..program.prices import Estimate
 
 
@@ -23,7 +23,7 @@ def replace_runs(block: Block, replacement: Callable[[Run], Block | None]) -> Bl
             result.extend(new, [item.qubit])
             has_changed = True
         else:
-            result.operations += [Turn(item.qubit, *turn) for turn in item.run]
+            result.operations += [Rotation(item.qubit, *turn) for turn in item.run]
     return result if has_changed else block
 
 

@@ -5,14 +5,25 @@ from dataclasses import replace
 from ..mixing.mixture import RandomBytes, draw
 from ..program.angle import Angle
 from ..program.classical import Register, as_equality, equals
-from ..program.form import Block, Branch, Fence, Link, Measure, Operation, Piece, Program, Spelled, map_blocks
+from ..program.form import (
+    Block,
+    Branch,
+    Instruction,
+    Measure,
+    Operation,
+    Program,
+    Subcircuit,
+    Synthesized,
+    TwoQubitGate,
+    map_blocks,
+)
 
 
 def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
     def spelled(block: Block, _: float) -> Block:
         result, phase = block.emptied(), 0
         for operation in block.operations:
-            if not isinstance(operation, Piece):
+            if not isinstance(operation, Synthesized):
                 result.operations.append(operation)
                 continue
             options, probabilities = operation.choice.options, operation.choice.probabilities
@@ -24,7 +35,7 @@ def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Pr
             else:
                 phase += option.phase
                 if option.steps:
-                    result.operations.append(Spelled(operation.qubits, option))
+                    result.operations.append(Subcircuit(operation.qubits, option))
         result.shift(Angle(phase))
         return result
 
@@ -33,12 +44,12 @@ def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Pr
 
 def _placed(block: Block, qubits: tuple[int, ...], outcome: Register) -> Block:
     def placed(operation: Operation) -> Operation:
-        if isinstance(operation, Link):
-            return Link(operation.name, qubits[operation.control], qubits[operation.target])
-        assert isinstance(operation, Spelled | Fence)
+        if isinstance(operation, TwoQubitGate):
+            return TwoQubitGate(operation.name, qubits[operation.control], qubits[operation.target])
+        assert isinstance(operation, Subcircuit | Instruction)
         own = tuple(qubits[position] for position in operation.qubits)
-        if isinstance(operation, Spelled):
-            return Spelled(own, operation.spelling)
+        if isinstance(operation, Subcircuit):
+            return Subcircuit(own, operation.sequence)
         if isinstance(operation, Branch):
             equality = as_equality(operation.condition)
             assert equality

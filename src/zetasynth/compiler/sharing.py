@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..program.angle import Angle
-from ..program.form import Block, Flow, Gadget, Link, Program, map_blocks, with_bodies
+from ..program.form import Block, Flow, Gadget, Program, TwoQubitGate, map_blocks, with_bodies
 from . import hamming
 from .ands import Pool
 from .cancelling import cancel_links
@@ -115,7 +115,7 @@ def _links(program: Program, settings: Settings) -> set[tuple[int, int]] | None:
     if settings.share == "all" and settings.couplings is None:
         return None
     operations = (operation for block, _ in program.body.nested() for operation in block.operations)
-    links = {(min(link[1:]), max(link[1:])) for link in operations if isinstance(link, Link)}
+    links = {(min(link[1:]), max(link[1:])) for link in operations if isinstance(link, TwoQubitGate)}
     links = {link for link in links if link[1] < program.qubit_count}
     couplings = {(min(pair), max(pair)) for pair in settings.couplings or ()}
     # A circuit that has not been routed yet keeps to its own links.

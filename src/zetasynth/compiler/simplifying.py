@@ -12,7 +12,7 @@ from ..program.form import (
     ControlledX,
     Multiplexor,
     Program,
-    Turn,
+    Rotation,
     map_blocks,
     qubits_of,
     runs_of,
@@ -174,7 +174,7 @@ def inexact_turns(program: Program, step: int) -> float:
     count = 0.0
     for block, repeats in program.body.nested():
         if repeats < math.inf:
-            turns = sum([not op.angle.is_multiple(step) for op in block.operations if isinstance(op, Turn)])
+            turns = sum([not op.angle.is_multiple(step) for op in block.operations if isinstance(op, Rotation)])
             controlled = sum([isinstance(op, _SEVERAL_TURNS) for op in block.operations])
             count += repeats * (turns + 3 * controlled)
     return max(count, 1)

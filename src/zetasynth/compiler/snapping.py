@@ -2,7 +2,7 @@
 
 import math
 
-from ..program.form import Block, Program, Run, Turn, map_blocks, runs_of
+from ..program.form import Block, Program, Rotation, Run, map_blocks, runs_of
 from ..program.prices import Estimate
 from .respelling import replace_runs
 
@@ -19,7 +19,7 @@ def snap(program: Program, estimate: Estimate, epsilon: float, mix: bool) -> Pro
                     weights[run] = weights.get(run, 0) + repeats
     chosen = _worthwhile(weights, estimate.step, epsilon - program.body.total_error(), mix)
 
-    exact = {run: Block([Turn(0, *turn) for turn in new], error=error) for run, (new, error) in chosen.items()}
+    exact = {run: Block([Rotation(0, *turn) for turn in new], error=error) for run, (new, error) in chosen.items()}
 
     def snapped(block: Block, repeats: float) -> Block:
         return replace_runs(block, exact.get) if 0 < repeats < math.inf else block

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..algebra.cliffords import X, Y, Z
 from ..program.angle import Angle
-from ..program.form import Fence, Link, Operation, Turn, qubits_of
+from ..program.form import Instruction, Operation, Rotation, TwoQubitGate, qubits_of
 from .gathering import Factors
 from .paulis import Frame, Pauli, times
 
@@ -59,7 +59,7 @@ class Viewpoint:
 class Item(NamedTuple):
     position: int
     """Among the block's operations."""
-    turn: Turn | None
+    turn: Rotation | None
     """None for a fence."""
     pauli: Pauli
     viewpoint: Viewpoint | None
@@ -113,7 +113,7 @@ class Stretch:
         self.end = len(operations)
         for position in range(start, len(operations)):
             operation, index = operations[position], len(self.items)
-            if isinstance(operation, Turn) and not operation.angle.is_multiple(4):
+            if isinstance(operation, Rotation) and not operation.angle.is_multiple(4):
                 is_inexact = not is_exact(operation.angle)
                 if index >= _MAX_ITEMS and operation.qubit not in open_runs:
                     self.end = position
@@ -129,19 +129,19 @@ class Stretch:
                 if index >= 2 * _MAX_ITEMS:  # within one very long run
                     self.end = position + 1
                     break
-            elif not self.items and not isinstance(operation, Fence):
+            elif not self.items and not isinstance(operation, Instruction):
                 continue  # the frame starts at the first item, which keeps the operators short
-            elif isinstance(operation, Turn):
+            elif isinstance(operation, Rotation):
                 frame.turn(operation.qubit, operation.axis, operation.angle.eighths // 4)
                 viewpoint = None
             else:
                 for qubit in qubits_of(operation):
                     open_runs.pop(qubit, None)
-                if isinstance(operation, Link):
+                if isinstance(operation, TwoQubitGate):
                     frame.link(operation)
                     viewpoint = None
                 else:
-                    assert isinstance(operation, Fence)
+                    assert isinstance(operation, Instruction)
                     if index >= _MAX_ITEMS:
                         self.end = position
                         break

@@ -7,7 +7,18 @@ from ..algebra.cliffords import Z
 from ..algebra.gate_sets import CLIFFORD_T
 from ..errors import InputError, quote
 from ..parallel import Workers
-from ..program.form import Block, Choice, Multiplexor, Piece, PlacedRun, Program, Rotation, Run, map_blocks, with_runs
+from ..program.form import (
+    Block,
+    Choice,
+    FallbackRotation,
+    Multiplexor,
+    PlacedRun,
+    Program,
+    Run,
+    Synthesized,
+    map_blocks,
+    with_runs,
+)
 from ..program.prices import Estimate
 from .budget import Budget
 from .parts import Part, exact_choice
@@ -15,7 +26,7 @@ from .runs import exact_word
 from .settings import Settings, exact_step
 from .simplifying import estimate_for
 
-_Inexact = PlacedRun | Multiplexor | Rotation
+_Inexact = PlacedRun | Multiplexor | FallbackRotation
 """What may be inexact."""
 
 _DEAR_ROOT = 5  # above this price, an exact √T is sometimes worth approximating
@@ -38,7 +49,7 @@ def synthesized(program: Program, settings: Settings, pool: Workers) -> Program:
         for item in with_runs(block.operations):
             if isinstance(item, _Inexact):
                 qubits = (item.qubit,) if isinstance(item, PlacedRun) else item.qubits
-                item = Piece(qubits, choices[_part(item, settings)])
+                item = Synthesized(qubits, choices[_part(item, settings)])
                 errors.append(item.choice.error)
             result.operations.append(item)
         result.error = math.fsum(errors)
@@ -50,7 +61,7 @@ def synthesized(program: Program, settings: Settings, pool: Workers) -> Program:
 def _part(item: _Inexact, settings: Settings) -> Part:
     if isinstance(item, Multiplexor):
         return Part(item.runs, CLIFFORD_T)
-    if isinstance(item, Rotation):
+    if isinstance(item, FallbackRotation):
         return Part((((Z, item.angle),),), settings.gate_set_of(item.qubits[0]), has_ancilla=True)
     return Part((item.run,), settings.gate_set_of(item.qubit))
 

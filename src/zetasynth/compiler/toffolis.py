@@ -18,9 +18,9 @@ from ..program.form import (
     ControlledX,
     Flow,
     Gadget,
-    Link,
     Operation,
     Program,
+    TwoQubitGate,
     map_blocks,
     with_bodies,
 )
@@ -173,7 +173,7 @@ class _Rewriter:
             body.extend(borrowed.controlled_x_with_clean_qubit(len(rest)), [*rest, target, *spare])
             body.operations += hadamards
         elif len(rest) == 1:
-            body.operations.append(Link("cx" if is_x else "cz", rest[0], target))
+            body.operations.append(TwoQubitGate("cx" if is_x else "cz", rest[0], target))
         else:
             self.act(body, operation, rest)
         _erase(body, inputs, chain, self.pool)

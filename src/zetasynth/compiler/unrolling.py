@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..errors import InputError
-from ..program.form import Block, Flow, ForLoop, Program, Turn, jumps_out, map_blocks
+from ..program.form import Block, Flow, ForLoop, Program, Rotation, jumps_out, map_blocks
 from ..program.limits import MAX_OPERATIONS, too_many_gates
 
 
@@ -24,7 +24,7 @@ def unroll(program: Program) -> Program:
 
 def _is_inexact(loop: Flow) -> bool:
     operations = (operation for block, _ in loop.bodies[0].nested() for operation in block.operations)
-    return any(isinstance(operation, Turn) and not operation.angle.is_multiple(2) for operation in operations)
+    return any(isinstance(operation, Rotation) and not operation.angle.is_multiple(2) for operation in operations)
 
 
 def _write_out(loop: ForLoop, result: Block) -> None:

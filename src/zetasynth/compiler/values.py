@@ -30,7 +30,7 @@ class Values:
 
     def apply(self, operation: Operation) -> None:
         match operation:
-            case form.Link("cx", control, target):
+            case form.TwoQubitGate("cx", control, target):
                 self._add(target, self.of(control))
             case form.ControlledX(controls, target):
                 factors = frozenset(map(self.of, controls))
@@ -39,11 +39,11 @@ class Values:
                 self._add(qubit, _ONE)
             case form.CliffordGate(qubit, "h" | "sx" | "sxdg"):
                 self._forget([qubit])
-            case form.Turn(qubit, axis, _) if axis != Z:
+            case form.Rotation(qubit, axis, _) if axis != Z:
                 self._forget([qubit])
             case form.ControlledRun(_, target, run) if any(axis != Z for axis, _ in run):
                 self._forget([target])
-            case form.Fence() if form.jumps_out(operation):  # what follows may never run
+            case form.Instruction() if form.jumps_out(operation):  # what follows may never run
                 self._values.clear()
             case form.Reset() | form.Flow():
                 self._forget(operation.qubits)

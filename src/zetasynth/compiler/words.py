@@ -9,8 +9,8 @@ from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import TURNS
 from ..options import MIN_EPSILON, Options
 from ..program.angle import Angle
-from ..program.form import Block, Program, Run, Turn, map_blocks
-from ..program.gates import CLIFFORD_TURNS
+from ..program.form import Block, Program, Rotation, Run, map_blocks
+from ..program.gates import CLIFFORD_ROTATIONS
 from ..program.prices import Estimate
 from ..search.goal import Cheapest, Problem
 from ..search.walk import TreeWalk
@@ -50,7 +50,7 @@ def _short_word(run: Run, options: Options, limit: float) -> Block | None:
     phase = Angle(round(verified.global_phase * 16 / math.pi))
     block = Block(double_phase=phase, error=operator_norm(verified.distance))
     for name in verified.gates:
-        turns, double_phase = CLIFFORD_TURNS.get(name) or (((Z, Angle(TURNS[name])),), Angle(TURNS[name]))
-        block.operations += [Turn(0, *turn) for turn in turns]
+        turns, double_phase = CLIFFORD_ROTATIONS.get(name) or (((Z, Angle(TURNS[name])),), Angle(TURNS[name]))
+        block.operations += [Rotation(0, *turn) for turn in turns]
         block.shift(double_phase)
     return block

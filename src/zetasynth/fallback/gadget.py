@@ -11,14 +11,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..program.classical import Bit, equals
-from ..program.form import Block, Branch, Link, Measure, Operation, Spelled
-from ..program.spelling import Spelling, spelling_of, step
+from ..program.form import Block, Branch, Measure, Operation, Subcircuit, TwoQubitGate
+from ..program.sequences import GateSequence, sequence_of, step
 
 DATA, ANCILLA = BOTH = (0, 1)
 OUTCOME = Bit(0)
-_COPY = Link("cx", DATA, ANCILLA)
+_COPY = TwoQubitGate("cx", DATA, ANCILLA)
 _MEASURE = Measure((ANCILLA,), OUTCOME.index)
-_FLIP_BOTH = Spelled(BOTH, spelling_of("x 0, x 1"))
+_FLIP_BOTH = Subcircuit(BOTH, sequence_of("x 0, x 1"))
 
 Gates = tuple[str, ...]
 
@@ -44,4 +44,4 @@ def operations(gadget: Gadget, failures: Sequence[float]) -> list[Operation]:
 
 
 def _spelled(gates: Gates) -> list[Operation]:
-    return [Spelled((DATA,), Spelling(tuple(step(name, 0) for name in gates)))] if gates else []
+    return [Subcircuit((DATA,), GateSequence(tuple(step(name, 0) for name in gates)))] if gates else []

@@ -13,7 +13,7 @@ from ..algebra.products import multiply_gates
 from ..algebra.words import cost_of
 from ..program.angle import Angle
 from ..program.form import Block
-from ..program.spelling import ROOT_GATES, T_GATES
+from ..program.sequences import ROOT_GATES, T_GATES
 from ..verification import Verifier
 from . import channel
 from .gadget import Gadget, Gates, operations

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..algebra import cliffords
 from ..algebra.cliffords import AXES, SPELLINGS, Clifford, X, Y, Z
 from ..algebra.words import Syllable, spell_syllable
-from ..program.spelling import Spelling, Step, step
+from ..program.sequences import GateSequence, Step, step
 from ..verification import Verified, Verifier
 from .weaving import Weave
 
@@ -22,7 +22,7 @@ _ON_TARGET = {"cx": "x", "cz": "z"}
 
 
 class Measured(NamedTuple):
-    spelling: Spelling
+    sequence: GateSequence
     blocks: list[Verified]
     """Each block's gates and distance. With the spelling's phase, each is as near as any phase can bring it."""
 
@@ -37,7 +37,7 @@ def spelled(woven: Weave, verifiers: Sequence[Verifier]) -> Measured:
         steps += [step(_PHASE_GATES[count % 4], wire)] if count % 4 else []
     for block, phase in enumerate(phases):
         assert (phases[0] + 8 * _block_quarters(steps, block) - phase) % 32 == 0, "the blocks' phases do not agree"
-    return Measured(Spelling(tuple(steps), phases[0]), blocks)
+    return Measured(GateSequence(tuple(steps), phases[0]), blocks)
 
 
 def _block_gates(steps: Sequence[Step], block: int) -> tuple[str, ...]:

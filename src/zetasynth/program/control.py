@@ -13,15 +13,15 @@ from .form import (
     ControlledPhase,
     ControlledRun,
     ControlledX,
-    Link,
     Operation,
     PlacedRun,
+    Rotation,
     Run,
-    Turn,
+    TwoQubitGate,
     qubits_of,
     with_runs,
 )
-from .gates import CLIFFORD_TURNS, controlled_x, phase_gate
+from .gates import CLIFFORD_ROTATIONS, controlled_x, phase_gate
 
 _INVERSES = {"s": "sdg", "sdg": "s", "sx": "sxdg", "sxdg": "sx"}
 _REACH = 64  # how many gates back on a qubit an inverse is sought
@@ -63,15 +63,15 @@ def simplified(run: Run) -> Run:
 
 
 def inverse_of(operation: Operation) -> Operation:
-    if isinstance(operation, Turn):
-        return Turn(operation.qubit, operation.axis, -operation.angle)
+    if isinstance(operation, Rotation):
+        return Rotation(operation.qubit, operation.axis, -operation.angle)
     if isinstance(operation, CliffordGate):
         return CliffordGate(operation.qubit, _INVERSES.get(operation.name, operation.name))
     if isinstance(operation, ControlledRun):
         return replace(operation, run=numeric.inverse_run(operation.run))
     if isinstance(operation, ControlledPhase):
         return replace(operation, angle=-operation.angle)
-    assert isinstance(operation, Link | ControlledX | Barrier)
+    assert isinstance(operation, TwoQubitGate | ControlledX | Barrier)
     return operation
 
 
@@ -108,8 +108,8 @@ class _Controlling:
         turns: list[Operation] = []
         for operation in operations:
             if isinstance(operation, CliffordGate):
-                run, double_phase = CLIFFORD_TURNS[operation.name]
-                turns += [Turn(operation.qubit, *turn) for turn in run]
+                run, double_phase = CLIFFORD_ROTATIONS[operation.name]
+                turns += [Rotation(operation.qubit, *turn) for turn in run]
                 self.double_phase = self.double_phase.plus(double_phase)
             else:
                 turns.append(operation)
@@ -119,9 +119,9 @@ class _Controlling:
                 self._add_run(item.qubit, simplified(item.run))
                 continue
             self._reflect()
-            if isinstance(item, Link) and item.name == "cx":
+            if isinstance(item, TwoQubitGate) and item.name == "cx":
                 controlled_x(self.result, (*controls, item.control), item.target)
-            elif isinstance(item, Link):
+            elif isinstance(item, TwoQubitGate):
                 emit(ControlledPhase((*controls, item.control, item.target), HALF_TURN))
             elif isinstance(item, ControlledX | ControlledRun):
                 emit(replace(item, controls=controls + item.controls))
@@ -159,8 +159,8 @@ class _Controlling:
         if not self.reflections:
             return
         (target, *others), operations = self.reflections, self.result.operations
-        frames = [Turn(qubit, *turn) for qubit, frame in self.reflections.items() for turn in frame]
-        gather = [*map(inverse_of, reversed(frames)), *(Link("cx", other, target) for other in others)]
+        frames = [Rotation(qubit, *turn) for qubit, frame in self.reflections.items() for turn in frame]
+        gather = [*map(inverse_of, reversed(frames)), *(TwoQubitGate("cx", other, target) for other in others)]
         operations += gather
         self.last_reflection = len(operations), target
         operations += [ControlledPhase((*self.controls, target), HALF_TURN), *map(inverse_of, reversed(gather))]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..algebra.cliffords import X, Z
 from .angle import ZERO, Angle
-from .form import Block, Link, Turn
+from .form import Block, Rotation, TwoQubitGate
 from .numeric import nearly_exact
 
 Reals = NDArray[np.float64]
@@ -19,13 +19,15 @@ def parity_turns(block: Block, controls: Sequence[int], target: int, axis: int, 
 
     def move_to(wanted: int) -> None:
         changed = parity ^ wanted
-        block.operations += [Link(name, control, target) for k, control in enumerate(controls) if changed >> k & 1]
+        block.operations += [
+            TwoQubitGate(name, control, target) for k, control in enumerate(controls) if changed >> k & 1
+        ]
 
     for count in range(len(angles)):
         if angles[subset := count ^ count >> 1] != ZERO:
             move_to(subset)
             parity = subset
-            block.operations.append(Turn(target, axis, angles[subset]))
+            block.operations.append(Rotation(target, axis, angles[subset]))
     move_to(0)
 
 

@@ -18,10 +18,10 @@ from typing import Literal, NamedTuple
 from .angle import ZERO, Angle
 from .classical import Expression, Register, Variable
 from .limits import MAX_OPERATIONS, MAX_QUBITS, too_many_gates
-from .spelling import CERTAIN, Spelling
+from .sequences import CERTAIN, GateSequence
 
 
-class Turn(NamedTuple):
+class Rotation(NamedTuple):
     """exp(-i angle P / 2), where P is X, Y or Z for axis 1, 2 or 3."""
 
     qubit: int
@@ -29,7 +29,7 @@ class Turn(NamedTuple):
     angle: Angle
 
 
-class Link(NamedTuple):
+class TwoQubitGate(NamedTuple):
     name: str
     """cx or cz."""
     control: int
@@ -69,15 +69,44 @@ class ControlledPhase:
     angle: Angle
 
 
+class PauliRotation(NamedTuple):
+    """exp(-i angle P / 2), where P has those axes on those qubits."""
+
+    qubits: tuple[int, ...]
+    axes: tuple[int, ...]
+    angle: Angle
+
+
 class Multiplexor(NamedTuple):
-    """`runs[b]` acts on the first qubit where the controls are the bits of b."""
+    """`runs[b]` acts on the first qubit where the controls are the bits of b. With one run there is no control."""
 
     qubits: tuple[int, ...]
     """After the first, qubit s holds the product of the controls in the bit set s."""
     runs: tuple[Run, ...]
+    by_fallback: bool = False
+    """Then one more qubit comes last: a clean ancilla, which the gates may measure and must leave clean."""
 
 
-class Rotation(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A pass's claim that `new` can stand for `old`. Both are on the positions from 0 to `width` - 1."""
+
+    old: tuple[Operation, ...]
+    new: Block
+    """Its phase is part of the claim. Its error is only the pass's estimate: the check measures that itself."""
+    width: int
+    clean: int = 0
+    """So many of the last positions are ancillas, which start and end at 0 and which `old` does not use."""
+
+
+class Rewrite(NamedTuple):
+    """One use of a rule, with its position k on `qubits[k]`."""
+
+    qubits: tuple[int, ...]
+    rule: Rule
+
+
+class FallbackRotation(NamedTuple):
     """About z on the first qubit. The second is a clean ancilla that it may use."""
 
     qubits: tuple[int, int]
@@ -88,28 +117,28 @@ class Rotation(NamedTuple):
 class Choice:
     """The gates that stand for a piece: one option, unless it is mixed."""
 
-    options: tuple[Spelling | Block, ...]
+    options: tuple[GateSequence | Block, ...]
     """A block is a written one on the piece's positions, and on bit 0."""
     probabilities: tuple[Fraction, ...] = CERTAIN
     error: float = 0.0
 
 
-class Piece(NamedTuple):
+class Synthesized(NamedTuple):
     """A synthesized part of a circuit. Many pieces share one choice, which is expanded only when it is written."""
 
     qubits: tuple[int, ...]
     choice: Choice
 
 
-class Spelled(NamedTuple):
+class Subcircuit(NamedTuple):
     """A piece with its draw made. Position k of the spelling is `qubits[k]`."""
 
     qubits: tuple[int, ...]
-    spelling: Spelling
+    sequence: GateSequence
 
 
 @dataclass(frozen=True, slots=True)
-class Fence:
+class Instruction:
     """Anything but a gate. Fences keep their order, and no gate on their qubits passes them."""
 
     qubits: tuple[int, ...]
@@ -122,24 +151,24 @@ class Fence:
 
 
 @dataclass(frozen=True, slots=True)
-class Measure(Fence):
+class Measure(Instruction):
     """Of one qubit."""
 
     bit: int
 
 
 @dataclass(frozen=True, slots=True)
-class Reset(Fence):
+class Reset(Instruction):
     """Of one qubit."""
 
 
 @dataclass(frozen=True, slots=True)
-class Barrier(Fence):
+class Barrier(Instruction):
     pass
 
 
 @dataclass(frozen=True, slots=True)
-class Delay(Fence):
+class Delay(Instruction):
     duration: Expression
 
     @property
@@ -148,7 +177,7 @@ class Delay(Fence):
 
 
 @dataclass(frozen=True, slots=True)
-class Store(Fence):
+class Store(Instruction):
     """On no qubits. The target is a bit, a register, a variable, or an index into one of the last two."""
 
     target: Expression
@@ -160,12 +189,32 @@ class Store(Fence):
 
 
 @dataclass(frozen=True, slots=True)
-class Jump(Fence):
+class Jump(Instruction):
     name: Literal["break", "continue"]
 
 
 @dataclass(frozen=True, slots=True)
-class Flow(Fence):
+class And(Instruction):
+    """Puts the product of its first two qubits in the third, a clean ancilla."""
+
+
+@dataclass(frozen=True, slots=True)
+class Unand(Instruction):
+    """The inverse of `And`, by a measurement. The third qubit must hold that product."""
+
+
+@dataclass(frozen=True, slots=True)
+class Allocate(Instruction):
+    """Marks where a clean ancilla comes into use."""
+
+
+@dataclass(frozen=True, slots=True)
+class Release(Instruction):
+    """Marks where an ancilla is clean again."""
+
+
+@dataclass(frozen=True, slots=True)
+class Flow(Instruction):
     """Control flow. A reader may leave `qubits` empty: lowering adds those of the bodies."""
 
     bodies: tuple[Block, ...]
@@ -255,7 +304,8 @@ class Gadget(Flow):
 
 
 Controlled = ControlledX | ControlledRun | ControlledPhase
-Operation = Turn | Link | CliffordGate | Controlled | Multiplexor | Rotation | Piece | Spelled | Fence
+Gate = Rotation | TwoQubitGate | CliffordGate | Controlled | PauliRotation | Multiplexor | FallbackRotation
+Operation = Gate | Rewrite | Synthesized | Subcircuit | Instruction
 
 
 @dataclass(slots=True)
@@ -280,7 +330,7 @@ class Block:
             self.rounded_gate = self.rounded_gate or gate
 
     def extend(self, other: Block, qubits: Sequence[int] | None = None) -> None:
-        """Appends the other block. If that has only gates and barriers, its qubit k can be put on `qubits[k]`."""
+        """Appends the other block, whose qubit k can be put on `qubits[k]`."""
         if len(self.operations) + len(other.operations) > MAX_OPERATIONS:
             raise too_many_gates()
         self.operations += other.operations if qubits is None else [moved(op, qubits) for op in other.operations]
@@ -342,9 +392,9 @@ def repeated(repeats: float, flow: Flow) -> float:
 
 
 def qubits_of(operation: Operation) -> tuple[int, ...]:
-    if isinstance(operation, Turn | CliffordGate):
+    if isinstance(operation, Rotation | CliffordGate):
         return (operation.qubit,)
-    if isinstance(operation, Link):
+    if isinstance(operation, TwoQubitGate):
         return operation.control, operation.target
     if isinstance(operation, ControlledX | ControlledRun):
         return (*operation.controls, operation.target)
@@ -352,17 +402,23 @@ def qubits_of(operation: Operation) -> tuple[int, ...]:
 
 
 def moved(operation: Operation, qubits: Sequence[int]) -> Operation:
-    if isinstance(operation, Turn):
-        return Turn(qubits[operation.qubit], operation.axis, operation.angle)
-    if isinstance(operation, Link):
-        return Link(operation.name, qubits[operation.control], qubits[operation.target])
+    """With its qubit k on `qubits[k]`."""
+    if isinstance(operation, Rotation):
+        return Rotation(qubits[operation.qubit], operation.axis, operation.angle)
+    if isinstance(operation, TwoQubitGate):
+        return TwoQubitGate(operation.name, qubits[operation.control], qubits[operation.target])
     if isinstance(operation, CliffordGate):
         return CliffordGate(qubits[operation.qubit], operation.name)
     if isinstance(operation, ControlledX | ControlledRun):
         controls = tuple(qubits[q] for q in operation.controls)
         return replace(operation, controls=controls, target=qubits[operation.target])
-    assert isinstance(operation, ControlledPhase | Barrier), "only gates and barriers can be moved"
-    return replace(operation, qubits=tuple(qubits[q] for q in operation.qubits))
+    placed = tuple([qubits[q] for q in operation.qubits])
+    if isinstance(operation, Flow):
+        bodies = (replace(body, operations=[moved(op, qubits) for op in body.operations]) for body in operation.bodies)
+        return replace(operation, qubits=placed, bodies=tuple(bodies))
+    if isinstance(operation, ControlledPhase | Instruction):
+        return replace(operation, qubits=placed)
+    return operation._replace(qubits=placed)
 
 
 def with_bodies(flow: Flow, change: Callable[[Block], Block]) -> Flow:
@@ -404,7 +460,7 @@ def _widen_jumps(body: Block, qubits: tuple[int, ...]) -> Block:
     """A jump skips the rest of the pass on every qubit of its loop, so it must fence them all."""
 
     def widened(operation: Operation) -> Operation:
-        if not (isinstance(operation, Fence) and jumps_out(operation)):
+        if not (isinstance(operation, Instruction) and jumps_out(operation)):
             return operation
         if isinstance(operation, Flow):
             return replace(operation, qubits=qubits, bodies=tuple(_widen_jumps(b, qubits) for b in operation.bodies))
@@ -422,7 +478,7 @@ def with_runs(operations: Iterable[Operation]) -> Iterator[PlacedRun | Operation
     """The same operations, with the turns gathered into runs that are as long as possible."""
     pending: dict[int, list[tuple[int, Angle]]] = {}
     for operation in operations:
-        if isinstance(operation, Turn):
+        if isinstance(operation, Rotation):
             pending.setdefault(operation.qubit, []).append(operation[1:])
             continue
         for qubit in qubits_of(operation):

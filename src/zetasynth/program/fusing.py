@@ -3,14 +3,23 @@
 from dataclasses import replace
 
 from .control import inverse_of
-from .form import CliffordGate, ControlledPhase, ControlledRun, ControlledX, Fence, Link, Operation, qubits_of
+from .form import (
+    CliffordGate,
+    ControlledPhase,
+    ControlledRun,
+    ControlledX,
+    Instruction,
+    Operation,
+    TwoQubitGate,
+    qubits_of,
+)
 
 
 def fused(operations: list[Operation]) -> list[Operation]:
     result: list[Operation | None] = []
     stacks: dict[int, list[int]] = {}
     for operation in operations:
-        if isinstance(operation, Fence):
+        if isinstance(operation, Instruction):
             stacks.clear()  # control flow does not know its qubits yet
             result.append(operation)
             continue
@@ -43,4 +52,4 @@ def _joined(first: Operation, second: Operation) -> list[Operation] | None:
         )
     if isinstance(first, ControlledX) and isinstance(second, ControlledX):
         return [] if first.target == second.target else None
-    return [] if isinstance(second, CliffordGate | Link) and first == inverse_of(second) else None
+    return [] if isinstance(second, CliffordGate | TwoQubitGate) and first == inverse_of(second) else None

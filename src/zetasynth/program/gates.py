@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..algebra.cliffords import X, Y, Z
 from .angle import HALF_TURN, QUARTER_TURN, ZERO, Angle
-from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Turn
+from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Rotation, TwoQubitGate
 
 Angles = Sequence[Angle]
 Qubits = Sequence[int]
@@ -18,7 +18,7 @@ Apply = Callable[[Block, Angles, Qubits], None]
 
 T_ANGLE = Angle(2)
 
-CLIFFORD_TURNS: dict[str, tuple[tuple[tuple[int, Angle], ...], Angle]] = {
+CLIFFORD_ROTATIONS: dict[str, tuple[tuple[tuple[int, Angle], ...], Angle]] = {
     "x": (((X, HALF_TURN),), HALF_TURN),
     "y": (((Y, HALF_TURN),), HALF_TURN),
     "z": (((Z, HALF_TURN),), HALF_TURN),
@@ -47,7 +47,7 @@ def phase_gate(block: Block, qubits: Qubits, angle: Angle) -> None:
     if len(qubits) > 1:
         block.operations.append(ControlledPhase(tuple(qubits), angle))
     elif qubits:
-        block.operations.append(Turn(qubits[0], Z, angle))
+        block.operations.append(Rotation(qubits[0], Z, angle))
         block.shift(angle)
     else:
         block.shift(angle.times(2))
@@ -58,16 +58,16 @@ def controlled_x(block: Block, controls: Qubits, target: int) -> None:
     if len(controls) > 1:
         block.operations.append(ControlledX(tuple(controls), target))
     else:
-        block.operations.append(Link("cx", controls[0], target) if controls else CliffordGate(target, "x"))
+        block.operations.append(TwoQubitGate("cx", controls[0], target) if controls else CliffordGate(target, "x"))
 
 
 def pauli_rotation(block: Block, qubits: Qubits, axes: Sequence[int], angle: Angle) -> None:
     """exp(-i angle P / 2), where P has those axes on those qubits, at least one."""
     onto_z = {X: (Y, -QUARTER_TURN), Y: (X, QUARTER_TURN)}
-    turns = [Turn(qubit, *onto_z[axis]) for qubit, axis in zip(qubits, axes, strict=True) if axis != Z]
-    ladder = [Link("cx", qubits[k], qubits[k + 1]) for k in range(len(qubits) - 1)]
-    block.operations += [*turns, *ladder, Turn(qubits[-1], Z, angle), *reversed(ladder)]
-    block.operations += [Turn(qubit, axis, -turn) for qubit, axis, turn in turns]
+    turns = [Rotation(qubit, *onto_z[axis]) for qubit, axis in zip(qubits, axes, strict=True) if axis != Z]
+    ladder = [TwoQubitGate("cx", qubits[k], qubits[k + 1]) for k in range(len(qubits) - 1)]
+    block.operations += [*turns, *ladder, Rotation(qubits[-1], Z, angle), *reversed(ladder)]
+    block.operations += [Rotation(qubit, axis, -turn) for qubit, axis, turn in turns]
 
 
 def _clifford(name: str) -> Gate:
@@ -75,11 +75,11 @@ def _clifford(name: str) -> Gate:
 
 
 def _link(name: str) -> Gate:
-    return Gate(0, 2, lambda block, _, qubits: block.operations.append(Link(name, qubits[0], qubits[1])))
+    return Gate(0, 2, lambda block, _, qubits: block.operations.append(TwoQubitGate(name, qubits[0], qubits[1])))
 
 
 def _turn(axis: int) -> Gate:
-    return Gate(1, 1, lambda block, angles, qubits: block.operations.append(Turn(qubits[0], axis, angles[0])))
+    return Gate(1, 1, lambda block, angles, qubits: block.operations.append(Rotation(qubits[0], axis, angles[0])))
 
 
 def _controlled_turn(axis: int) -> Gate:
@@ -119,7 +119,7 @@ def _sequence(qubit_count: int, text: str) -> Gate:
 
 def _u(block: Block, angles: Angles, qubits: Qubits) -> None:
     (theta, phi, lam), qubit = angles, qubits[0]
-    block.operations += [Turn(qubit, Z, lam), Turn(qubit, Y, theta), Turn(qubit, Z, phi)]
+    block.operations += [Rotation(qubit, Z, lam), Rotation(qubit, Y, theta), Rotation(qubit, Z, phi)]
     block.shift(phi.plus(lam))
 
 
@@ -131,12 +131,16 @@ def _cu(block: Block, angles: Angles, qubits: Qubits) -> None:
 
 def _r(block: Block, angles: Angles, qubits: Qubits) -> None:
     (theta, phi), qubit = angles, qubits[0]
-    block.operations += [Turn(qubit, Z, -phi), Turn(qubit, X, theta), Turn(qubit, Z, phi)]
+    block.operations += [Rotation(qubit, Z, -phi), Rotation(qubit, X, theta), Rotation(qubit, Z, phi)]
 
 
 def _ch(block: Block, _: Angles, qubits: Qubits) -> None:
     control, target = qubits
-    block.operations += [Turn(target, Y, -T_ANGLE), Link("cz", control, target), Turn(target, Y, T_ANGLE)]
+    block.operations += [
+        Rotation(target, Y, -T_ANGLE),
+        TwoQubitGate("cz", control, target),
+        Rotation(target, Y, T_ANGLE),
+    ]
 
 
 def _ecr(block: Block, _: Angles, qubits: Qubits) -> None:
@@ -150,10 +154,10 @@ def _exchange(sign: int) -> Gate:
     def apply(block: Block, angles: Angles, qubits: Qubits) -> None:
         theta, beta = angles
         qubit, twist = (qubits[0], beta) if sign > 0 else (qubits[1], -beta)
-        block.operations.append(Turn(qubit, Z, twist))
+        block.operations.append(Rotation(qubit, Z, twist))
         pauli_rotation(block, qubits, (X, X), theta.half())
         pauli_rotation(block, qubits, (Y, Y), theta.half().times(sign))
-        block.operations.append(Turn(qubit, Z, -twist))
+        block.operations.append(Rotation(qubit, Z, -twist))
 
     return Gate(2, 2, apply)
 
@@ -166,7 +170,7 @@ def _with_angles(name: str, *angles: Angle) -> Apply:
 def _special_u(block: Block, angles: Angles, qubits: Qubits) -> None:
     """Rz(φ) Ry(θ) Rz(λ)."""
     (theta, phi, lam), qubit = angles, qubits[0]
-    block.operations += [Turn(qubit, Z, lam), Turn(qubit, Y, theta), Turn(qubit, Z, phi)]
+    block.operations += [Rotation(qubit, Z, lam), Rotation(qubit, Y, theta), Rotation(qubit, Z, phi)]
 
 
 def _phased_u(block: Block, angles: Angles, qubits: Qubits) -> None:
@@ -185,7 +189,7 @@ def _phased_xz(block: Block, angles: Angles, qubits: Qubits) -> None:
 
 def _gpi(block: Block, angles: Angles, qubits: Qubits) -> None:
     """cos(φ) X + sin(φ) Y."""
-    block.operations += [CliffordGate(qubits[0], "x"), Turn(qubits[0], Z, angles[0].times(2))]
+    block.operations += [CliffordGate(qubits[0], "x"), Rotation(qubits[0], Z, angles[0].times(2))]
 
 
 def _canonical(block: Block, angles: Angles, qubits: Qubits) -> None:
@@ -216,8 +220,8 @@ def _phased_swap(block: Block, angles: Angles, qubits: Qubits) -> None:
 
 def _molmer_sorensen(block: Block, angles: Angles, qubits: Qubits) -> None:
     """exp(-iθ gpi(φ0) ⊗ gpi(φ1) / 2), with θ last."""
-    twists = [Turn(qubit, Z, phi) for qubit, phi in zip(qubits, angles[:2], strict=True)]
-    block.operations += [Turn(qubit, axis, -phi) for qubit, axis, phi in twists]
+    twists = [Rotation(qubit, Z, phi) for qubit, phi in zip(qubits, angles[:2], strict=True)]
+    block.operations += [Rotation(qubit, axis, -phi) for qubit, axis, phi in twists]
     pauli_rotation(block, qubits, (X, X), angles[2])
     block.operations += twists
 
@@ -242,7 +246,7 @@ def _controlled_ix(block: Block, _: Angles, qubits: Qubits) -> None:
 GATES: dict[str, Gate] = {
     "global_phase": _phase(0),
     "id": Gate(0, 1, lambda *_: None),
-    **{name: _clifford(name) for name in CLIFFORD_TURNS},
+    **{name: _clifford(name) for name in CLIFFORD_ROTATIONS},
     "t": _fixed_phase(1, 2),
     "tdg": _fixed_phase(1, -2),
     "sqrt_t": _fixed_phase(1, 1),

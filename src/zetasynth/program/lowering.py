@@ -14,12 +14,12 @@ from .form import (
     Gadget,
     Measure,
     Program,
-    Turn,
+    Rotation,
     qubits_of,
     with_bodies,
 )
 from .fusing import fused
-from .gates import CLIFFORD_TURNS
+from .gates import CLIFFORD_ROTATIONS
 from .limits import MAX_OPERATIONS, too_many_gates
 from .multicontrol import Multicontrol, Price
 from .prices import ROUGH
@@ -45,7 +45,7 @@ def wide_gates(block: Block) -> Iterator[Controlled]:
 class _Lowering:
     def __init__(self, qubit_count: int, multicontrol: Multicontrol, in_gadgets: "_Lowering | None" = None) -> None:
         self.qubit_count, self.multicontrol, self.in_gadgets = qubit_count, multicontrol, in_gadgets
-        self.cliffords: dict[CliffordGate, tuple[list[Turn], int]] = {}
+        self.cliffords: dict[CliffordGate, tuple[list[Rotation], int]] = {}
         self.circuits: dict[tuple[object, ...], Block] = {}
         self.placed: dict[Controlled, Block] = {}
         self.measured: set[int] = in_gadgets.measured if in_gadgets else set()
@@ -71,9 +71,9 @@ class _Lowering:
         result.shift(Angle(eighths))
         return result
 
-    def clifford(self, gate: CliffordGate) -> tuple[list[Turn], int]:
-        run, double_phase = CLIFFORD_TURNS[gate.name]
-        self.cliffords[gate] = [Turn(gate.qubit, *turn) for turn in run], int(double_phase.eighths)
+    def clifford(self, gate: CliffordGate) -> tuple[list[Rotation], int]:
+        run, double_phase = CLIFFORD_ROTATIONS[gate.name]
+        self.cliffords[gate] = [Rotation(gate.qubit, *turn) for turn in run], int(double_phase.eighths)
         return self.cliffords[gate]
 
     def controlled(self, block: Block, gate: Controlled) -> None:

@@ -15,7 +15,7 @@ from ..errors import InputError, quote
 from . import borrowed, diagonals, numeric
 from .angle import QUARTER_TURN, ZERO
 from .control import controlled
-from .form import Block, ControlledPhase, ControlledRun, Link, Operation, Turn
+from .form import Block, ControlledPhase, ControlledRun, Operation, Rotation, TwoQubitGate
 from .gates import phase_gate
 from .numeric import Matrix
 from .prices import rough_cost
@@ -68,9 +68,9 @@ def diagonal(entries: Any, qubits: Sequence[int]) -> Block:
 
 
 class TwoQubitGates(NamedTuple):
-    before: list[Turn]
+    before: list[Rotation]
     inside: list[Operation]
-    after: list[Turn]
+    after: list[Rotation]
 
     @property
     def operations(self) -> list[Operation]:
@@ -80,9 +80,9 @@ class TwoQubitGates(NamedTuple):
 def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitGates]:
     """Up to phase, and not yet measured. A CX turns exp(i(a XX + b YY + c ZZ)) into turns about XI, -XZ and IZ."""
     first, second = qubits
-    cx, cz = Link("cx", first, second), Link("cz", first, second)
+    cx, cz = TwoQubitGate("cx", first, second), TwoQubitGate("cz", first, second)
 
-    def turns(matrices: Sequence[Matrix]) -> list[Turn]:
+    def turns(matrices: Sequence[Matrix]) -> list[Rotation]:
         return numeric.euler_turns(matrices[0], first) + numeric.euler_turns(matrices[1], second)
 
     for before, (xx, yy, zz), after in borrowed.cartan_forms(matrix):
@@ -93,11 +93,11 @@ def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitGate
         if c == ZERO:  # it is the least; quarter turns about x take YY to ZZ
             into, back = (numeric.run_matrix(((X, angle),)) for angle in (QUARTER_TURN, -QUARTER_TURN))
             before, after = (into @ before[0], into @ before[1]), (after[0] @ back, after[1] @ back)
-            inside: list[Operation] = [cx, Turn(first, X, a), Turn(second, Z, -b), cx]
+            inside: list[Operation] = [cx, Rotation(first, X, a), Rotation(second, Z, -b), cx]
         else:
             # CZ then CX is one CX between quarter turns about z.
-            inside = [cx, Turn(first, X, a), Turn(second, Z, c), cz, Turn(first, X, b)]
-            inside += [Turn(first, Z, -QUARTER_TURN), Turn(second, Z, -QUARTER_TURN), cx]
+            inside = [cx, Rotation(first, X, a), Rotation(second, Z, c), cz, Rotation(first, X, b)]
+            inside += [Rotation(first, Z, -QUARTER_TURN), Rotation(second, Z, -QUARTER_TURN), cx]
             after = after[0], after[1] @ numeric.run_matrix(((Z, QUARTER_TURN),))
         yield TwoQubitGates(turns(before), inside, turns(after))
 
@@ -109,12 +109,12 @@ def cosine_sine_gates(matrix: Matrix, qubits: Sequence[int]) -> TwoQubitGates:
     first, second = qubits
     after, angles, before = cossin(matrix, 2, 2, separate=True)
 
-    def multiplexed(blocks: Sequence[Matrix]) -> tuple[list[Operation], Turn]:
+    def multiplexed(blocks: Sequence[Matrix]) -> tuple[list[Operation], Rotation]:
         """Also the turn of the control that gives the blocks their relative phase."""
         phases = [cmath.phase(np.linalg.det(block)) / 2 for block in blocks]
         zero, one = (block * cmath.exp(-1j * phase) for block, phase in zip(blocks, phases, strict=True))
         operations = _demultiplexed(zero, one, (first,), second).operations
-        return operations, Turn(second, Z, numeric.nearly_exact(phases[1] - phases[0]))
+        return operations, Rotation(second, Z, numeric.nearly_exact(phases[1] - phases[0]))
 
     (opening, opening_phase), (closing, closing_phase) = multiplexed(before), multiplexed(after)
     middle = diagonals.uniformly_controlled([first], second, Y, 2 * angles).operations
@@ -245,7 +245,7 @@ def _charge(block: Block, gap: float, slack: float) -> Block:
 def is_exact(block: Block) -> bool:
     """Whether every angle is a multiple of π/8."""
     for operation in block.operations:
-        if isinstance(operation, Turn | ControlledPhase) and not operation.angle.is_multiple(1):
+        if isinstance(operation, Rotation | ControlledPhase) and not operation.angle.is_multiple(1):
             return False
         if isinstance(operation, ControlledRun) and not all(angle.is_multiple(1) for _, angle in operation.run):
             return False

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from . import matrices, numeric
 from .control import controlled, inverse
-from .form import Block, ControlledPhase, Turn, qubits_of
+from .form import Block, ControlledPhase, Rotation, qubits_of
 from .limits import MAX_GATES, too_many_gates
 from .prices import ROUGH, rough_cost
 
@@ -31,8 +31,8 @@ def power(block: Block, exponent: float) -> Block:
     match base.operations:
         case []:
             return result
-        case [Turn(qubit, axis, angle)]:
-            result.operations.append(Turn(qubit, axis, angle.times(count)))
+        case [Rotation(qubit, axis, angle)]:
+            result.operations.append(Rotation(qubit, axis, angle.times(count)))
             return result
         case [ControlledPhase(wires, angle)]:
             result.operations.append(ControlledPhase(wires, angle.times(count)))

@@ -11,8 +11,8 @@ from ..algebra.cliffords import X, Y, Z
 from . import borrowed, diagonals, numeric
 from .angle import HALF_TURN, ZERO, Angle
 from .control import inverse, simplified
-from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Run, Turn
-from .gates import CLIFFORD_TURNS, phase_gate
+from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Rotation, Run, TwoQubitGate
+from .gates import CLIFFORD_ROTATIONS, phase_gate
 from .limits import MAX_OPERATIONS, too_many_gates
 
 Price = Callable[[Block], float]
@@ -47,7 +47,9 @@ class Multicontrol:
         if angle.is_multiple(16):
             return Block()
         if angle.is_multiple(8):
-            return Block([Link("cz", 0, 1)]) if controls == 1 else _between_h(self.flip(controls, idle), controls)
+            return (
+                Block([TwoQubitGate("cz", 0, 1)]) if controls == 1 else _between_h(self.flip(controls, idle), controls)
+            )
         return self._cheapest(self._phase_circuits(controls, idle, angle))
 
     def _cheapest(self, circuits: Iterator[Block]) -> Block:
@@ -56,7 +58,7 @@ class Multicontrol:
 
     def _flip_circuits(self, controls: int, idle: int) -> Iterator[Block]:
         if controls == 1:
-            yield Block([Link("cx", 0, 1)])
+            yield Block([TwoQubitGate("cx", 0, 1)])
         elif controls == 2 or self._takes_parities(controls):
             yield _between_h(_polynomial(controls, HALF_TURN), controls)
         elif idle:
@@ -101,9 +103,9 @@ class Multicontrol:
             yield block
         if run and (controls > 1 or not is_euler):
             frame, angle, error = numeric.diagonalised(run)
-            block = Block([Turn(controls, *turn) for turn in numeric.inverse_run(frame)], error=error)
+            block = Block([Rotation(controls, *turn) for turn in numeric.inverse_run(frame)], error=error)
             block.extend(self.run(controls, idle, ((Z, angle),)))
-            block.operations += [Turn(controls, *turn) for turn in frame]
+            block.operations += [Rotation(controls, *turn) for turn in frame]
             yield block
 
     def _turn_circuits(self, controls: int, idle: int, axis: int, angle: Angle) -> Iterator[Block]:
@@ -125,7 +127,7 @@ class Multicontrol:
                 spare = [*others, *range(controls + 1, controls + 1 + idle)]
                 flip = self._reversal(len(own), len(spare), axis, _other_axis(axis))
                 block.extend(flip if turn < 2 else inverse(flip), [*own, controls, *spare])
-                block.operations.append(Turn(controls, axis, angle.half().half().times(1 if turn % 2 else -1)))
+                block.operations.append(Rotation(controls, axis, angle.half().half().times(1 if turn % 2 else -1)))
             yield block
 
     def _between_flips(self, controls: int, idle: int, run: Run) -> Block:
@@ -135,8 +137,8 @@ class Multicontrol:
         (_, first), (inner, middle), (_, last) = run + padding[len(run) - 1 :]
         flip = self._reversal(controls, idle, outer, inner)
 
-        def turns(*pairs: tuple[int, Angle]) -> list[Turn]:
-            return [Turn(controls, axis, angle) for axis, angle in pairs if angle != ZERO]
+        def turns(*pairs: tuple[int, Angle]) -> list[Rotation]:
+            return [Rotation(controls, axis, angle) for axis, angle in pairs if angle != ZERO]
 
         block = Block([*turns((outer, first.plus(last, -1).half()))])
         block.extend(flip)
@@ -166,8 +168,8 @@ class Multicontrol:
         result = block.emptied()
         for operation in block.operations:
             if isinstance(operation, CliffordGate):
-                run, double_phase = CLIFFORD_TURNS[operation.name]
-                result.operations += [Turn(operation.qubit, *turn) for turn in run]
+                run, double_phase = CLIFFORD_ROTATIONS[operation.name]
+                result.operations += [Rotation(operation.qubit, *turn) for turn in run]
                 result.shift(double_phase)
             elif isinstance(operation, ControlledX | ControlledRun | ControlledPhase):
                 result.extend(*self.circuit(operation, 0))
@@ -191,14 +193,14 @@ def _other_axis(axis: int) -> int:
 
 
 def _between_h(block: Block, target: int) -> Block:
-    return _conjugated(block, CLIFFORD_TURNS["h"][0], target)
+    return _conjugated(block, CLIFFORD_ROTATIONS["h"][0], target)
 
 
 def _conjugated(block: Block, run: Run, target: int) -> Block:
     """The run, the block, and the run's inverse."""
-    result = Block([Turn(target, *turn) for turn in run])
+    result = Block([Rotation(target, *turn) for turn in run])
     result.extend(block)
-    result.operations += [Turn(target, *turn) for turn in numeric.inverse_run(run)]
+    result.operations += [Rotation(target, *turn) for turn in numeric.inverse_run(run)]
     return result
 
 

@@ -13,8 +13,19 @@ from numpy.typing import NDArray
 
 from ..algebra.cliffords import X, Y, Z
 from .angle import QUARTER_TURN, Angle
-from .form import Barrier, Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Link, Operation, Run, Turn
-from .gates import CLIFFORD_TURNS
+from .form import (
+    Barrier,
+    Block,
+    CliffordGate,
+    ControlledPhase,
+    ControlledRun,
+    ControlledX,
+    Operation,
+    Rotation,
+    Run,
+    TwoQubitGate,
+)
+from .gates import CLIFFORD_ROTATIONS
 
 Matrix = NDArray[np.complex128]
 
@@ -66,12 +77,12 @@ def block_matrix(block: Block, qubits: Sequence[int]) -> Matrix:
 
 
 def _as_controlled(operation: Operation) -> tuple[tuple[int, ...], int, Matrix]:
-    if isinstance(operation, Turn):
+    if isinstance(operation, Rotation):
         return (), operation.qubit, run_matrix((operation[1:],))
-    if isinstance(operation, Link):
+    if isinstance(operation, TwoQubitGate):
         return (operation.control,), operation.target, PAULIS[X if operation.name == "cx" else Z]
     if isinstance(operation, CliffordGate):
-        run, double_phase = CLIFFORD_TURNS[operation.name]
+        run, double_phase = CLIFFORD_ROTATIONS[operation.name]
         return (), operation.qubit, cmath.exp(0.5j * double_phase.radians()) * run_matrix(run)
     if isinstance(operation, ControlledX):
         return operation.controls, operation.target, PAULIS[X]
@@ -81,17 +92,17 @@ def _as_controlled(operation: Operation) -> tuple[tuple[int, ...], int, Matrix]:
     return operation.qubits[1:], operation.qubits[0], np.diag([1, cmath.exp(1j * operation.angle.radians())])
 
 
-def euler_turns(matrix: Matrix, qubit: int) -> list[Turn]:
+def euler_turns(matrix: Matrix, qubit: int) -> list[Rotation]:
     """Up to phase. Angles that are all but exact become exact, so measure the outcome with `compare`."""
     u, v = matrix[:, 0] / cmath.sqrt(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
     total, difference = -2 * cmath.phase(u), 2 * cmath.phase(v)
     if min(abs(u), abs(v)) < NEARLY:  # only one of the two is determined
         total = difference = total if abs(u) > abs(v) else difference
     angles = (total - difference) / 2, 2 * math.atan2(abs(v), abs(u)), (total + difference) / 2
-    return [Turn(qubit, axis, nearly_exact(angle)) for axis, angle in zip((Z, Y, Z), angles, strict=True)]
+    return [Rotation(qubit, axis, nearly_exact(angle)) for axis, angle in zip((Z, Y, Z), angles, strict=True)]
 
 
-def fewest_turns(matrix: Matrix, qubit: int, step: int) -> list[Turn]:
+def fewest_turns(matrix: Matrix, qubit: int, step: int) -> list[Rotation]:
     """As `euler_turns`, with the two outer axes that leave the fewest angles other than multiples of `step` eighths.
 
     The middle angle is exact if the gate takes one axis to an exact angle from another.
@@ -101,7 +112,9 @@ def fewest_turns(matrix: Matrix, qubit: int, step: int) -> list[Turn]:
         cosine = np.vdot(PAULIS[last], matrix @ PAULIS[first] @ matrix.conj().T).real / 2
         if first == last == Z or abs(math.sin(8 / step * math.acos(min(max(cosine, -1), 1)))) < 1e-6:
             inner = euler_turns(run_matrix(after) @ matrix @ run_matrix(inverse_run(before)), qubit)
-            options.append([*(Turn(qubit, *t) for t in before), *inner, *(Turn(qubit, *t) for t in inverse_run(after))])
+            options.append(
+                [*(Rotation(qubit, *t) for t in before), *inner, *(Rotation(qubit, *t) for t in inverse_run(after))]
+            )
     return min(options, key=lambda turns: [sum(not t.angle.is_multiple(k) for t in turns) for k in (step, 4)])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..algebra.cliffords import Z
-from .form import ControlledPhase, ControlledRun, ControlledX, Operation, Run, Turn, runs_of
+from .form import ControlledPhase, ControlledRun, ControlledX, Operation, Rotation, Run, runs_of
 
 
 class Estimate(NamedTuple):
@@ -27,7 +27,7 @@ class Estimate(NamedTuple):
         return sum(map(self.cost, runs_of(operations)))
 
     def inexact_turns(self, operations: Iterable[Operation]) -> int:
-        return sum([not op.angle.is_multiple(self.step) for op in operations if isinstance(op, Turn)])
+        return sum([not op.angle.is_multiple(self.step) for op in operations if isinstance(op, Rotation)])
 
 
 ROUGH = Estimate(step=1, sqrt_t_cost=20, approximation=50)

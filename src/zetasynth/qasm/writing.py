@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from ..errors import InputError, quote
 from ..program.angle import Angle
-from ..program.form import Block, Box, ForLoop, Program, Spelled, jumps_out
+from ..program.form import Block, Box, ForLoop, Program, Subcircuit, jumps_out
 from .dialects import LIBRARY_GATES
 from .output.version2 import Version2
 from .output.version3 import Version3
@@ -19,8 +19,8 @@ def lines(program: Program, version: int) -> Iterator[str]:
     if version not in (2, 3):
         raise InputError(f"the OpenQASM version must be 2 or 3, not {quote(version)}")
     writer = Version2(program) if version == 2 else Version3(program)
-    pieces = (op for block, _ in program.body.nested() for op in block.operations if isinstance(op, Spelled))
-    definitions = _ROOT_DEFINITIONS if any(piece.spelling.sqrt_t_count for piece in pieces) else ""
+    pieces = (op for block, _ in program.body.nested() for op in block.operations if isinstance(op, Subcircuit))
+    definitions = _ROOT_DEFINITIONS if any(piece.sequence.sqrt_t_count for piece in pieces) else ""
     return _chunks(writer.texts(definitions, _double_phase(program.body).radians() / 2 % math.tau))
 
 

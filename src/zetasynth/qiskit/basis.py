@@ -12,7 +12,7 @@ from qiskit.quantum_info import Operator
 from qiskit.transpiler import Target
 
 from ..errors import InputError
-from ..program.spelling import LINK_GATES, ONE_QUBIT_GATES, ROOT_GATES, T_GATES
+from ..program.sequences import ONE_QUBIT_GATES, ROOT_GATES, T_GATES, TWO_QUBIT_GATES
 from .gates import GATES, STANDARD_GATES
 
 _FIXED = {name: GATES.get(name) or STANDARD_GATES[name] for name in (*ONE_QUBIT_GATES, "sx", "sxdg")}
@@ -65,7 +65,7 @@ class Basis:
                 result._append(instruction.replace(operation=flow.replace_blocks(bodies)))
             elif name not in GATES or self.has(name, *where):
                 result._append(instruction)
-            elif name in LINK_GATES:
+            elif name in TWO_QUBIT_GATES:
                 native, order = self._native_link(name, where)
                 before, after, phase = _NATIVE_CZ[native]
                 hadamards = [["h"] * (name == "cx" and position == 1) for position in order]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import Gate, QuantumCircuit, library
 
-from ..program.spelling import LINK_GATES, ONE_QUBIT_GATES
+from ..program.sequences import ONE_QUBIT_GATES, TWO_QUBIT_GATES
 
 
 class RootGate(Gate):  # type: ignore[misc]
@@ -44,4 +44,4 @@ class SqrtTdgGate(RootGate):
 
 ROOT_GATES = {"sqrt_t": SqrtTGate(), "sqrt_tdg": SqrtTdgGate()}
 STANDARD_GATES = library.get_standard_gate_name_mapping()
-GATES = {name: ROOT_GATES.get(name) or STANDARD_GATES[name] for name in (*ONE_QUBIT_GATES, *LINK_GATES)}
+GATES = {name: ROOT_GATES.get(name) or STANDARD_GATES[name] for name in (*ONE_QUBIT_GATES, *TWO_QUBIT_GATES)}

@@ -67,7 +67,7 @@ class _Reader:
     def gates(self, circuit: qc.QuantumCircuit) -> Block:
         block = self.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
         for operation in block.operations:
-            if isinstance(operation, form.Fence) and not isinstance(operation, form.Barrier):
+            if isinstance(operation, form.Instruction) and not isinstance(operation, form.Barrier):
                 raise InputError(f"the definition of a gate holds a {type(operation).__name__.lower()}")
         return block
 
@@ -108,7 +108,7 @@ class _Reader:
             block.extend(self.block(_definition(operation), qubits, bits))
         return None
 
-    def fence(self, operation: Any, qubits: tuple[int, ...], bits: list[int], slots: Bits) -> form.Fence | None:
+    def fence(self, operation: Any, qubits: tuple[int, ...], bits: list[int], slots: Bits) -> form.Instruction | None:
         def value(node: Any) -> Expression:
             return classical.read(node, slots, self.variable)
 

@@ -9,7 +9,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
 from ..errors import InputError
-from ..program.spelling import ROOT_GATES
+from ..program.sequences import ROOT_GATES
 
 _BOUND = "zetasynth_error_bound"
 _RUN = "zetasynth_run"

@@ -9,8 +9,8 @@ from qiskit.circuit.classical import expr
 
 from ..program import form
 from ..program.classical import Bit, Constant, Expression, Register, Variable, as_equality, leaves
-from ..program.form import Block, Fence, Flow, Link, Program, Spelled, Turn
-from ..program.spelling import Step
+from ..program.form import Block, Flow, Instruction, Program, Rotation, Subcircuit, TwoQubitGate
+from ..program.sequences import Step
 from . import classical
 from .gates import GATES
 from .shell import Shell
@@ -27,7 +27,7 @@ def to_circuit(program: Program, shell: Shell | None = None) -> qc.QuantumCircui
     for variable in (*program.inputs, *program.body.variables):
         if variable not in shell.variables:
             writer.declare(circuit, variable, is_input=variable in program.inputs)
-    fences = (operation for operation in program.body.operations if isinstance(operation, Fence))
+    fences = (operation for operation in program.body.operations if isinstance(operation, Instruction))
     writer.add_registers(circuit, (leaf for fence in fences for e in fence.expressions for leaf in leaves(e)))
     writer.fill(circuit, program.body, ())
     return circuit
@@ -73,26 +73,26 @@ class _Writer:
         """Qiskit wants a jump, and any branch that holds one, to have all the bits of its loop."""
         append = circuit._append  # Qiskit's documented path without checks
         for operation in block.operations:
-            if isinstance(operation, Spelled):
+            if isinstance(operation, Subcircuit):
                 known = self.instructions.setdefault(operation.qubits, {})
-                for step in operation.spelling.steps:
+                for step in operation.sequence.steps:
                     if step not in known:
                         qubits = [self.qubits[operation.qubits[position]] for position in step.positions]
                         known[step] = qc.CircuitInstruction(GATES[step.name], qubits)
                     append(known[step])
-            elif isinstance(operation, Link):
+            elif isinstance(operation, TwoQubitGate):
                 qubits = [self.qubits[operation.control], self.qubits[operation.target]]
                 append(qc.CircuitInstruction(GATES[operation.name], qubits))
-            elif isinstance(operation, Turn):
+            elif isinstance(operation, Rotation):
                 gate = _TURNS[operation.axis - 1](operation.angle.radians())
                 append(qc.CircuitInstruction(gate, [self.qubits[operation.qubit]]))
             else:
-                assert isinstance(operation, Fence), "the program has not been lowered"
+                assert isinstance(operation, Instruction), "the program has not been lowered"
                 for instruction in self.fence(operation, loop_bits):
                     append(instruction)
         circuit.global_phase = block.double_phase.radians() / 2
 
-    def fence(self, fence: Fence, loop_bits: tuple[int, ...]) -> Iterator[qc.CircuitInstruction]:
+    def fence(self, fence: Instruction, loop_bits: tuple[int, ...]) -> Iterator[qc.CircuitInstruction]:
         original = None if fence.origin is None else self.shell.origins[fence.origin]
         qubits, bits = [self.qubits[index] for index in fence.qubits], tuple[int, ...]()
         match fence:
@@ -165,7 +165,7 @@ class _Writer:
         return (classical.write(duration, self.resolve),)
 
 
-def _resources(fence: Fence) -> dict[_Resource, None]:
+def _resources(fence: Instruction) -> dict[_Resource, None]:
     """What it uses from outside itself, in a fixed order."""
     used = dict.fromkeys(leaf for expression in fence.expressions for leaf in leaves(expression))
     if isinstance(fence, form.Measure):
@@ -178,7 +178,7 @@ def _resources(fence: Fence) -> dict[_Resource, None]:
 
 
 def _free_resources(block: Block) -> dict[_Resource, None]:
-    fences = (operation for operation in block.operations if isinstance(operation, Fence))
+    fences = (operation for operation in block.operations if isinstance(operation, Instruction))
     return dict.fromkeys(used for fence in fences for used in _resources(fence) if used not in block.variables)
 
 

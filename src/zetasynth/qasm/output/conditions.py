@@ -4,7 +4,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from ...program.classical import BOOL, Bit, Cast, Constant, Expression, Operator, Register, as_equality, equals
-from ...program.form import Block, Branch, Flow, Operation, Spelled, Switch
+from ...program.form import Block, Branch, Flow, Operation, Subcircuit, Switch
 
 _MAX_TESTS = 16
 """In the nested branches that stand for one."""
@@ -153,6 +153,6 @@ def _checked_depth(result: Block, bodies: list[Block], room: int) -> int:
 
 def _is_free(operation: Operation) -> bool:
     """To write twice."""
-    if isinstance(operation, Spelled):
-        return not (operation.spelling.t_count or operation.spelling.sqrt_t_count)
+    if isinstance(operation, Subcircuit):
+        return not (operation.sequence.t_count or operation.sequence.sqrt_t_count)
     return not isinstance(operation, Flow)

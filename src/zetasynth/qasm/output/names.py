@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...program.classical import Register, Variable
 from ...program.form import Program
-from ...program.spelling import ROOT_GATES
+from ...program.sequences import ROOT_GATES
 from ..dialects import LIBRARY_GATES
 from ..vocabulary import CONSTANTS, FUNCTIONS, KEYWORDS
 

@@ -4,7 +4,19 @@ from collections.abc import Iterator
 
 from ...errors import InputError
 from ...program.classical import Bit, Constant, as_equality
-from ...program.form import Barrier, Branch, Delay, Fence, Link, Measure, Operation, Program, Reset, Spelled, Switch
+from ...program.form import (
+    Barrier,
+    Branch,
+    Delay,
+    Instruction,
+    Measure,
+    Operation,
+    Program,
+    Reset,
+    Subcircuit,
+    Switch,
+    TwoQubitGate,
+)
 from .conditions import plain_branch
 from .gate_lines import GateLines
 from .names import Names
@@ -31,9 +43,9 @@ class Version2:
         if program.inputs:
             raise _lacks("inputs")
         for operation in program.body.operations:
-            if isinstance(operation, Fence):
+            if isinstance(operation, Instruction):
                 for prefix, inner in self._conditioned(operation):
-                    if isinstance(inner, Fence):
+                    if isinstance(inner, Instruction):
                         self._fence(inner, prefix)
 
     def texts(self, definitions: str, phase: float) -> Iterator[str]:
@@ -44,17 +56,19 @@ class Version2:
         for keyword, registers in (("qreg", names.qubit_registers), ("creg", names.bit_registers)):
             yield from (f"{keyword} {register.name}[{len(register.indices)}];\n" for register in registers)
         for outer in self._program.body.operations:
-            for prefix, operation in self._conditioned(outer) if isinstance(outer, Fence) else (("", outer),):
-                if isinstance(operation, Spelled):
+            for prefix, operation in self._conditioned(outer) if isinstance(outer, Instruction) else (("", outer),):
+                if isinstance(operation, Subcircuit):
                     yield gates.spelled(operation, prefix)
                 else:
                     yield (
-                        gates.link(operation, prefix) if isinstance(operation, Link) else self._fence(operation, prefix)
+                        gates.link(operation, prefix)
+                        if isinstance(operation, TwoQubitGate)
+                        else self._fence(operation, prefix)
                     )
         if phase:
             yield f"// global phase: {phase!r}\n"
 
-    def _conditioned(self, fence: Fence) -> Iterator[tuple[str, Operation]]:
+    def _conditioned(self, fence: Instruction) -> Iterator[tuple[str, Operation]]:
         """Each operation with the condition that starts its line."""
         if not isinstance(fence, Branch | Switch):
             yield "", fence
@@ -88,7 +102,7 @@ class Version2:
                 yield f"if ({name} == {wanted}) ", operation
 
     def _fence(self, fence: Operation, prefix: str) -> str:
-        assert isinstance(fence, Fence), "the program is not at the written stage"
+        assert isinstance(fence, Instruction), "the program is not at the written stage"
         qubits = [self._names.qubits[qubit] for qubit in fence.qubits]
         match fence:
             case Measure():

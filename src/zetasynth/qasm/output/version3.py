@@ -9,17 +9,17 @@ from ...program.form import (
     Box,
     Branch,
     Delay,
-    Fence,
     Flow,
     ForLoop,
+    Instruction,
     Jump,
-    Link,
     Measure,
     Program,
     Reset,
-    Spelled,
     Store,
+    Subcircuit,
     Switch,
+    TwoQubitGate,
     WhileLoop,
 )
 from ..limits import MAX_BLOCK_NESTING
@@ -69,11 +69,15 @@ class Version3:
         for operation in block.operations:
             if isinstance(operation, Flow):
                 yield from self._flow(operation, indent, room)
-            elif isinstance(operation, Fence):
+            elif isinstance(operation, Instruction):
                 yield self._fence(operation, indent)
             elif not self._is_rehearsal:
-                assert isinstance(operation, Spelled | Link), "the program is not at the written stage"
-                yield gates.link(operation, indent) if isinstance(operation, Link) else gates.spelled(operation, indent)
+                assert isinstance(operation, Subcircuit | TwoQubitGate), "the program is not at the written stage"
+                yield (
+                    gates.link(operation, indent)
+                    if isinstance(operation, TwoQubitGate)
+                    else gates.spelled(operation, indent)
+                )
 
     def _flow(self, flow: Flow, indent: str, room: int) -> Iterator[str]:
         inner = indent + _INDENT
@@ -111,7 +115,7 @@ class Version3:
     def _arms(self, branch: Branch) -> list[tuple[str, Block]]:
         """Each body with the condition that can start its every line, if the branch is that simple."""
         equality = self._equality(branch.condition)
-        gates_only = all(isinstance(op, Spelled | Link) for body in branch.bodies for op in body.operations)
+        gates_only = all(isinstance(op, Subcircuit | TwoQubitGate) for body in branch.bodies for op in body.operations)
         if not equality or not gates_only or any(body.variables for body in branch.bodies):
             return []
         register, value = equality
@@ -146,7 +150,7 @@ class Version3:
         step = "" if values.step == 1 else f"{values.step}:"
         return f"for {counter} in [{values[0]}:{step}{values[-1]}]"
 
-    def _fence(self, fence: Fence, indent: str) -> str:
+    def _fence(self, fence: Instruction, indent: str) -> str:
         qubits = ", ".join([self._names.qubits[qubit] for qubit in fence.qubits])
         match fence:
             case Measure():

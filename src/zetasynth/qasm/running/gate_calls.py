@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...errors import InputError, quote
 from ...program import classical, matrices, modifiers
 from ...program.classical import Constant
-from ...program.form import Barrier, Block, Delay, Fence, Operation, moved
+from ...program.form import Barrier, Block, Delay, Instruction, Operation, moved
 from ...program.limits import MAX_NESTING, too_deep
 from .. import dialects
 from ..classical import casts
@@ -197,14 +197,14 @@ class GateCalls:
         finally:
             self._visible, self.own_qubits = caller
         builder.block, builder.place, scopes.frames = outer
-        if any(isinstance(op, Fence) and not isinstance(op, Barrier | Delay) for op in block.operations):
+        if any(isinstance(op, Instruction) and not isinstance(op, Barrier | Delay) for op in block.operations):
             raise _not_unitary(source.name)
         expansion, builder.gate_count = Expansion(block, max(1, builder.gate_count - gate_count)), gate_count
         return expansion
 
     def _modified(self, name: str, gate: Expansion, steps: Sequence[_Step], first: int, width: int) -> Expansion:
         """The gate's own qubits start at `first`. The modifier next to it has the controls just before them."""
-        if any(isinstance(operation, Fence) for operation in gate.block.operations):
+        if any(isinstance(operation, Instruction) for operation in gate.block.operations):
             raise InputError(f"{quote(name)} holds a barrier or a delay, so it cannot take a modifier")
         block, gate_count = _placed(gate.block, range(first, width)), gate.gate_count
         self.builder.spend_plainly(0 if self.scopes.is_global else len(steps) * STEPS_PER_MODIFIER)
@@ -232,7 +232,7 @@ def _placed(block: Block, qubits: Sequence[int]) -> Block:
     """An operation that recurs is moved once."""
 
     def move(operation: Operation) -> Operation:
-        if isinstance(operation, Fence):
+        if isinstance(operation, Instruction):
             return replace(operation, qubits=tuple(qubits[k] for k in operation.qubits))
         return moved(operation, qubits)
 

@@ -4,7 +4,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ...program.classical import Bit, Constant, Expression, Operator, Register, Variable, leaves
-from ...program.form import Block, Branch, Fence, Flow, ForLoop, Jump, Measure, Operation, Program, Store, WhileLoop
+from ...program.form import (
+    Block,
+    Branch,
+    Flow,
+    ForLoop,
+    Instruction,
+    Jump,
+    Measure,
+    Operation,
+    Program,
+    Store,
+    WhileLoop,
+)
 
 Location = int | Variable
 """A bit's index, or a variable."""
@@ -28,23 +40,25 @@ def _locations(expression: Expression) -> Iterator[Location]:
             yield leaf.index if isinstance(leaf, Bit) else leaf
 
 
-def _fences(block: Block) -> Iterator[Fence]:
-    return (operation for inner, _ in block.nested() for operation in inner.operations if isinstance(operation, Fence))
+def _fences(block: Block) -> Iterator[Instruction]:
+    return (
+        operation for inner, _ in block.nested() for operation in inner.operations if isinstance(operation, Instruction)
+    )
 
 
-def _written(fence: Fence) -> set[Location]:
+def _written(fence: Instruction) -> set[Location]:
     if isinstance(fence, Store):
         return set(_locations(fence.target.operands[0] if isinstance(fence.target, Operator) else fence.target))
     return {fence.bit} if isinstance(fence, Measure) else set()
 
 
-def _read(fence: Fence) -> set[Location]:
+def _read(fence: Instruction) -> set[Location]:
     """A store into one bit of a variable keeps the others, so it reads them."""
     is_whole = isinstance(fence, Store) and not isinstance(fence.target, Operator)
     return {place for expression in fence.expressions[is_whole:] for place in _locations(expression)}
 
 
-def _inside(flow: Flow) -> Iterable[Fence]:
+def _inside(flow: Flow) -> Iterable[Instruction]:
     return [fence for body in flow.bodies for fence in _fences(body)]
 
 
@@ -102,7 +116,7 @@ def _drop_overwritten(block: Block, unread: set[Location], unread_on_jump: set[L
                 unread |= starts[0] & starts[1]
             unread -= read
             operation = replace(operation, bodies=bodies)
-        elif isinstance(operation, Fence):
+        elif isinstance(operation, Instruction):
             written = _written(operation)
             if isinstance(operation, Store) and written <= unread:
                 continue
@@ -132,7 +146,7 @@ def _drop_repeated(block: Block, values: dict[Location, object]) -> Block:
                 continue
             else:
                 values[place] = constant
-        elif isinstance(operation, Fence):
+        elif isinstance(operation, Instruction):
             for place in _written(operation):
                 values.pop(place, None)
         operations.append(operation)

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 ONE_QUBIT_GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_tdg")
-LINK_GATES = ("cx", "cz")
+TWO_QUBIT_GATES = ("cx", "cz")
 T_GATES = ("t", "tdg")
 ROOT_GATES = ("sqrt_t", "sqrt_tdg")
 _COSTLY_GATES = (*T_GATES, *ROOT_GATES)
@@ -29,7 +29,7 @@ def step(name: str, *positions: int) -> Step:
 
 
 @dataclass(frozen=True)
-class Spelling:
+class GateSequence:
     steps: tuple[Step, ...]
     """In time order."""
     phase: int = 0
@@ -39,7 +39,7 @@ class Spelling:
     def counts(self) -> tuple[int, int, int]:
         """Of T gates, √T gates and links."""
         names = [name for name, _ in self.steps]
-        t, roots, links = (sum(map(names.count, kind)) for kind in (T_GATES, ROOT_GATES, LINK_GATES))
+        t, roots, links = (sum(map(names.count, kind)) for kind in (T_GATES, ROOT_GATES, TWO_QUBIT_GATES))
         return t, roots, links
 
     @property
@@ -57,7 +57,7 @@ class Spelling:
         reached = [{position: 0} for position in range(width)]
         waiting = [0] * width  # gates that have not been added to the lengths yet
         for name, positions in (*self.steps, *(step("cz", k, k) for k in range(width))):
-            if name not in LINK_GATES:
+            if name not in TWO_QUBIT_GATES:
                 waiting[positions[0]] += name in _COSTLY_GATES
                 continue
             joined: dict[int, int] = {}
@@ -69,6 +69,6 @@ class Spelling:
         return [tuple(paths.items()) for paths in reached]
 
 
-def spelling_of(text: str) -> Spelling:
+def sequence_of(text: str) -> GateSequence:
     """From gates that are each followed by their positions: ``h 1, cx 0 1``."""
-    return Spelling(tuple(step(name, *map(int, positions)) for name, *positions in map(str.split, text.split(","))))
+    return GateSequence(tuple(step(name, *map(int, positions)) for name, *positions in map(str.split, text.split(","))))

@@ -1,0 +1,1 @@
+"""The whole-circuit check. It imports none of the passes."""

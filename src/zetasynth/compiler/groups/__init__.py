@@ -1,0 +1,1 @@
+"""Chooses groups of rotations, shares the error among them, and synthesizes each."""
