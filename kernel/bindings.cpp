@@ -8,7 +8,6 @@
 
 #include <functional>
 
-#include "beam.hpp"
 #include "diagonal.hpp"
 #include "simplex.hpp"
 #include "walk.hpp"
@@ -143,34 +142,6 @@ nb::object minimize(std::vector<double> costs, std::vector<Simplex::Column> colu
   return nb::make_tuple(optimum->weights, optimum->duals);
 }
 
-// A set of items crosses as little-endian bytes.
-ItemSet item_set(const nb::bytes& bytes) {
-  const auto* data = static_cast<const unsigned char*>(bytes.data());
-  ItemSet set{std::vector<std::uint64_t>((bytes.size() + 7) / 8)};
-  for (std::size_t i = 0; i < bytes.size(); ++i) set.words[i / 8] |= std::uint64_t{data[i]} << 8 * (i % 8);
-  return set;
-}
-
-nb::list group_rotations(const std::vector<std::tuple<Key, int, bool, std::int64_t, nb::bytes, nb::bytes>>& given,
-                         std::vector<std::vector<int>> neighbours, bool has_bridge,
-                         const decltype(GroupPrices::by_shape)& by_shape, std::int64_t link_price, std::size_t width,
-                         int seeds) {
-  std::vector<Item> items;
-  for (const auto& [key, qubit, is_inexact, worth, anticommuting, waits_for] : given)
-    items.push_back({key, qubit, is_inexact, worth, item_set(anticommuting), item_set(waits_for)});
-  std::vector<Group> groups;
-  {
-    nb::gil_scoped_release released;
-    const Stretch stretch(std::move(items));
-    const GroupPrices prices{by_shape, link_price};
-    Distances distances(std::move(neighbours), has_bridge);
-    groups = Beam(stretch, prices, distances).search(width, seeds);
-  }
-  nb::list result;
-  for (const Group& group : groups) result.append(nb::make_tuple(group.members, group.axes, group.controls));
-  return result;
-}
-
 bool has_avx2() {
 #ifdef __x86_64__
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi");
@@ -192,8 +163,6 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
   nb::class_<Diagonals>(module, "Diagonals")
       .def("search", search, "level"_a, "parity"_a, "prices"_a, "price_limit"_a, "count"_a, "line_points"_a,
            "rho_steps"_a, "work_limit"_a);
-  module.def("group_rotations", group_rotations, "items"_a, "neighbours"_a, "has_bridge"_a, "prices"_a, "link_price"_a,
-             "width"_a, "seeds"_a);
   module.def("minimize", minimize, "costs"_a, "columns"_a, "totals"_a);
   module.def("has_avx2", has_avx2);
 }

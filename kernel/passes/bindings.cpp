@@ -1,0 +1,203 @@
+// The Python module for the compiler's passes. compiler/pauli/kernel.py documents each function.
+#include <nanobind/stl/array.h>
+
+#include "blocks.hpp"
+#include "cancelling.hpp"
+#include "layering.hpp"
+#include "merging.hpp"
+#include "placing.hpp"
+#include "reading.hpp"
+
+namespace passes {
+
+using PhasedTable = std::vector<std::vector<std::pair<int, int>>>;
+
+std::vector<std::vector<CliffordTable::Phased>> phased(const PhasedTable& given) {
+  std::vector<std::vector<CliffordTable::Phased>> table;
+  for (const auto& row : given) {
+    table.emplace_back();
+    for (const auto& [clifford, phase] : row) table.back().push_back({clifford, phase});
+  }
+  return table;
+}
+
+void construct_vocabulary(Vocabulary* self, nb::object rotation, nb::object clifford_gate, nb::object two_qubit_gate,
+                          nb::dict cliffords, nb::object describe_opaque, std::vector<std::pair<int, int>> preimages,
+                          const PhasedTable& products, const PhasedTable& rotations) {
+  const CliffordTable table{std::move(preimages), phased(products), phased(rotations)};
+  new (self) Vocabulary{rotation, clifford_gate, two_qubit_gate, cliffords, describe_opaque, table};
+}
+
+// The angles of a list's rotations, with Python's exact arithmetic.
+struct Angles {
+  using Angle = nb::object;
+  const nb::list& operations;
+  int step;  // the multiples of so many eighths are exact
+  nb::object add = nb::none();
+
+  Angle at(int position) const { return nb::borrow(field(operations[position], 2)); }
+  Angle sum(const Angle& total, int position, int sign) const { return add(total, position, sign); }
+  static int quarter_turns(const Angle& angle) { return passes::quarter_turns(angle); }
+  bool is_exact(const Angle& angle) const {
+    const int eighths = whole_eighths(angle);
+    return eighths >= 0 && eighths % step == 0;
+  }
+  bool is_inexact_at(int position) const { return !is_exact(at(position)); }
+};
+
+nb::tuple merge(const Vocabulary& vocabulary, const nb::list& operations, int step, nb::object add) {
+  const Circuit circuit = vocabulary.read(operations);
+  Angles angles{operations, step, add};
+  Merger<Angles> merger(circuit, vocabulary.table, angles);
+  merger.run(Poll());
+  nb::list changes, aliases;
+  for (const auto& change : merger.changes) changes.append(nb::make_tuple(change.position, change.sign, change.angle));
+  for (const auto& alias : merger.aliases) aliases.append(nb::make_tuple(alias.position, alias.earlier, alias.sign));
+  return nb::make_tuple(changes, merger.removed, aliases);
+}
+
+nb::tuple cancel(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& gates_of) {
+  const Circuit circuit = vocabulary.read(operations);
+  const Canceller canceller(circuit, vocabulary.table);
+  const std::size_t cliffords = vocabulary.table.preimages.size();
+  std::vector<nb::object> known(circuit.width() * cliffords);
+  nb::list result;
+  for (int position = 0; position < circuit.size(); ++position) {
+    const int outcome = canceller.outcomes[position], wire = circuit.operations[position].wire;
+    if (outcome == Canceller::kKept) {
+      result.append(operations[position]);
+    } else if (outcome) {
+      nb::object& gates = known[wire * cliffords + outcome];
+      if (!gates.is_valid()) gates = gates_of(circuit.qubits[wire], outcome);
+      for (nb::handle gate : nb::borrow<nb::tuple>(gates)) result.append(gate);
+    }
+  }
+  return nb::make_tuple(result, canceller.phase);
+}
+
+std::vector<std::vector<int>> runs(const Vocabulary& vocabulary, const nb::list& operations, int step, int least) {
+  const Angles angles{operations, step};
+  return find_runs(vocabulary.read(operations), least, [&](int position) { return angles.is_inexact_at(position); });
+}
+
+nb::list two_qubit_blocks(const Vocabulary& vocabulary, const nb::list& operations, int step) {
+  const Circuit circuit = vocabulary.read(operations);
+  const Angles angles{operations, step};
+  const auto listed = [](const std::vector<TwoQubitBlock::Gate>& gates) {
+    nb::list list;
+    for (const auto& gate : gates) list.append(nb::make_tuple(gate.position, gate.side));
+    return list;
+  };
+  nb::list result;
+  for (const TwoQubitBlock& block : BlockFinder(circuit).blocks) {
+    int inexact = 0, rotations = 0, two_qubit_gates = 0;
+    for (const auto& gate : block.inside) {
+      const Operation& operation = circuit.operations[gate.position];
+      two_qubit_gates += operation.is_two_qubit();
+      rotations += operation.kind == Kind::kRotation;
+      inexact += operation.kind == Kind::kRotation && angles.is_inexact_at(gate.position);
+    }
+    if (inexact < 2 && (rotations || two_qubit_gates < 2)) continue;
+    const auto qubits = nb::make_tuple(circuit.qubits[block.wires[0]], circuit.qubits[block.wires[1]]);
+    result.append(nb::make_tuple(qubits, listed(block.before), listed(block.inside), listed(block.after)));
+  }
+  return result;
+}
+
+nb::list layered(const Vocabulary& vocabulary, const nb::list& operations, int step) {
+  const Angles angles{operations, step};
+  const auto is_inexact = [&](int position) { return angles.is_inexact_at(position); };
+  nb::list result;
+  for (int position : layered_order(vocabulary.read(operations), is_inexact)) result.append(operations[position]);
+  return result;
+}
+
+using ShapePrices = std::pair<std::array<std::vector<Price>, 3>, std::vector<Price>>;
+
+void construct_prices(Prices* self, const std::vector<ShapePrices>& given, Price two_qubit_gate, Price adder,
+                      Price rotation) {
+  new (self) Prices{{}, two_qubit_gate, adder, rotation};
+  for (const auto& [multiplexors, commuting] : given) self->by_ancillas.push_back({multiplexors, commuting});
+}
+
+class PauliForm {
+ public:
+  PauliForm(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& class_of, int ancillas)
+      : table_(vocabulary.table),
+        circuit_(vocabulary.read(operations)),
+        segment_(circuit_, table_, angle_classes(operations, class_of), ancillas) {}
+
+  Price search(const Prices& prices, Distances& distances, std::size_t width, int seeds) {
+    Schedule found = Beam(segment_, prices, distances).search(width, seeds, Poll());
+    if (found.price < schedule_.price) schedule_ = std::move(found);
+    return schedule_.price;
+  }
+
+  nb::list placements() const {
+    Frame frame(circuit_.width(), table_);
+    int reached = 0;
+    nb::list result;
+    for (const auto& [position, group] : place(segment_, schedule_)) {
+      for (; reached < position; ++reached) frame.apply(circuit_.operations[reached]);
+      nb::list positions, paulis;
+      for (int member : group.members) {
+        positions.append(segment_.nodes[member].position);
+        paulis.append(to_python(frame.localised(segment_.nodes[member].paulis[0])));
+      }
+      nb::list controls;
+      for (const Group::Product& control : group.controls) controls.append(indices_in(group, control));
+      const nb::tuple shape =
+          nb::make_tuple(nb::tuple(paulis), indices_in(group, group.axes), nb::tuple(controls), group.is_hamming_weight);
+      result.append(nb::make_tuple(position, positions, shape));
+    }
+    return result;
+  }
+
+ private:
+  const CliffordTable& table_;
+  Circuit circuit_;
+  Segment segment_;
+  Schedule schedule_{{}, {}, INT64_MAX};
+
+  std::vector<int> angle_classes(const nb::list& operations, const nb::object& class_of) const {
+    std::vector<int> classes(circuit_.size());
+    for (int position = 0; position < circuit_.size(); ++position)
+      if (circuit_.operations[position].kind == Kind::kRotation)
+        classes[position] = nb::cast<int>(class_of(field(operations[position], 2)));
+    return classes;
+  }
+
+  nb::tuple to_python(Frame::Local local) const {
+    for (auto& [wire, axis] : local.factors) wire = circuit_.qubits[wire];
+    std::sort(local.factors.begin(), local.factors.end());
+    return nb::make_tuple(local.sign, nb::tuple(nb::cast(local.factors)));
+  }
+
+  template <class Nodes> static nb::tuple indices_in(const Group& group, const Nodes& nodes) {
+    nb::list indices;
+    for (int node : nodes)
+      if (node >= 0) indices.append(std::find(group.members.begin(), group.members.end(), node) - group.members.begin());
+    return nb::tuple(indices);
+  }
+};
+
+}  // namespace passes
+
+NB_MODULE(_passes, module) {
+  using namespace passes;
+  nb::set_leak_warnings(false);  // the vocabulary lives as long as the interpreter
+  nb::class_<Vocabulary>(module, "Vocabulary")
+      .def("__init__", construct_vocabulary)
+      .def("merge", merge)
+      .def("cancel", cancel)
+      .def("runs", runs)
+      .def("two_qubit_blocks", two_qubit_blocks)
+      .def("layered", layered);
+  nb::class_<Prices>(module, "Prices").def("__init__", construct_prices);
+  nb::class_<Distances>(module, "Distances").def(nb::init<std::vector<std::vector<int>>, bool>());
+  nb::class_<PauliForm>(module, "PauliForm")
+      .def(nb::init<const Vocabulary&, const nb::list&, const nb::object&, int>(), nb::keep_alive<1, 2>())
+      .def("search", &PauliForm::search)
+      .def("placements", &PauliForm::placements);
+  module.attr("T_PRICE") = GroupFinder::kT;
+}
