@@ -20,9 +20,8 @@ from ..program.form import (
     with_runs,
 )
 from ..program.prices import Estimate
-from .budget import Budget
-from .parts import Part, exact_choice
-from .runs import exact_word
+from .groups.runs import exact_word
+from .groups.synthesis import Request, exact_choice, synthesize
 from .settings import Settings, exact_step
 from .simplifying import estimate_for
 
@@ -42,7 +41,7 @@ def synthesized(program: Program, settings: Settings, pool: Workers) -> Program:
         )
     choices, inexact = _sort_parts(program, settings)
     if inexact:
-        choices |= Budget(inexact, epsilon - spent, settings).spend(pool)
+        choices |= synthesize(inexact, epsilon - spent, settings, pool)
 
     def with_pieces(block: Block, _: float) -> Block:
         result, errors = block.emptied(), [block.error]
@@ -58,12 +57,12 @@ def synthesized(program: Program, settings: Settings, pool: Workers) -> Program:
     return map_blocks(program, with_pieces)
 
 
-def _part(item: _Inexact, settings: Settings) -> Part:
+def _part(item: _Inexact, settings: Settings) -> Request:
     if isinstance(item, Multiplexor):
-        return Part(item.runs, CLIFFORD_T)
+        return Request(item.runs, CLIFFORD_T)
     if isinstance(item, FallbackRotation):
-        return Part((((Z, item.angle),),), settings.gate_set_of(item.qubits[0]), has_ancilla=True)
-    return Part((item.run,), settings.gate_set_of(item.qubit))
+        return Request((((Z, item.angle),),), settings.gate_set_of(item.qubits[0]), by_fallback=True)
+    return Request((item.run,), settings.gate_set_of(item.qubit))
 
 
 def _rounding_error(program: Program) -> float:
@@ -73,12 +72,12 @@ def _rounding_error(program: Program) -> float:
     return program.body.total_error()
 
 
-def _sort_parts(program: Program, settings: Settings) -> tuple[dict[Part, Choice], dict[Part, float]]:
+def _sort_parts(program: Program, settings: Settings) -> tuple[dict[Request, Choice], dict[Request, float]]:
     """The exact parts with their gates, and how often each of the others occurs."""
     estimate = estimate_for(program, settings)
-    exact: dict[Part, Choice] = {}
-    inexact: dict[Part, float] = collections.defaultdict(float)
-    unbounded: set[Part] = set()
+    exact: dict[Request, Choice] = {}
+    inexact: dict[Request, float] = collections.defaultdict(float)
+    unbounded: set[Request] = set()
     for block, repeats in program.body.nested():
         items = (item for item in with_runs(block.operations) if isinstance(item, _Inexact))
         for part, count in collections.Counter(_part(item, settings) for item in items).items():

@@ -1,0 +1,37 @@
+"""Runs of rotations on one qubit, as targets and as words."""
+
+import math
+from dataclasses import dataclass
+
+from flint import arb
+
+from ...algebra import balls
+from ...algebra.cliffords import Z
+from ...algebra.words import Syllable, Word
+from ...program.angle import ZERO
+from ...program.form import Run
+from ...targets import Target, Unitary
+
+
+@dataclass(frozen=True)
+class RunTarget(Target):
+    run: Run
+
+    def evaluate(self, bits: int) -> Unitary:
+        # Radii can double with each product. Multiplying in pairs keeps that to a few bits.
+        bits += 8 + 2 * len(self.run).bit_length()
+        with balls.Precision(bits):
+            factors = [balls.rotation(axis, angle.enclosure(bits)) for axis, angle in self.run or ((Z, ZERO),)]
+            while len(factors) > 1:
+                factors = [*map(balls.multiply, factors[1::2], factors[::2]), *factors[len(factors) & -2 :]]
+            return Unitary(factors[0], arb(0))
+
+
+def exact_word(run: Run) -> Word:
+    """Of a run whose angles are all multiples of π/8."""
+    return Word.product(Syllable(axis, int(angle.eighths)) for axis, angle in reversed(run))
+
+
+def operator_norm(distance: float) -> float:
+    """Of the difference of two one-qubit gates at that distance, with the best phase; rounded up."""
+    return distance * math.sqrt(2 / (1 + math.sqrt(1 - distance**2))) * (1 + 1e-12)
