@@ -29,6 +29,7 @@ function(add_kernel name source package)
   install(TARGETS ${name} LIBRARY DESTINATION zetasynth/${package})
 endfunction()
 
+add_kernel(_products kernel/products/bindings.cpp algebra)
 add_kernel(_portable kernel/bindings.cpp search)
 set(processor "${CMAKE_SYSTEM_PROCESSOR}")
 if(APPLE AND CMAKE_OSX_ARCHITECTURES)  # a Mac can build for the other processor
