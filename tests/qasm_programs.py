@@ -28,14 +28,14 @@ def as_circuit(text):
 
 
 def as_written(program):
-    """Gate for gate, with a T for every turn."""
+    """Gate for gate, with a T for every rotation."""
 
-    def spelled(operation):
+    def written(operation):
         if isinstance(operation, form.CliffordGate | form.Rotation):
             return form.Subcircuit((operation.qubit,), sequence_of(f"{getattr(operation, 'name', 't')} 0"))
         return operation
 
-    return form.map_blocks(program, lambda block, _: replace(block, operations=list(map(spelled, block.operations))))
+    return form.map_blocks(program, lambda block, _: replace(block, operations=list(map(written, block.operations))))
 
 
 class Trace:

@@ -1,17 +1,21 @@
 import collections
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from sdk_checks import ROOTS, ROUNDING, gap, random_unitary, reversed_bits, state_gap
 
 import zetasynth as zs
+from zetasynth.program.form import Block, Subcircuit
 from zetasynth.program.numeric import block_matrix
+from zetasynth.program.sequences import sequence_of
 
 cirq = pytest.importorskip("cirq")
 sympy = pytest.importorskip("sympy")
 
 from zetasynth.cirq import clifford_t, compile_circuit  # noqa: E402
 from zetasynth.cirq.reading import CirqReader  # noqa: E402
+from zetasynth.cirq.writing import to_circuit  # noqa: E402
 
 a, b, c, d = QUBITS = cirq.GridQubit(1, 0), cirq.NamedQubit("b"), cirq.LineQubit(7), cirq.GridQubit(0, 3)
 CLIFFORD_T = {cirq.H, cirq.S, cirq.S**-1, cirq.X, cirq.Y, cirq.Z, cirq.T, cirq.T**-1, cirq.CNOT, cirq.CZ}
@@ -208,8 +212,8 @@ def test_terminal_measurements_stay_terminal():
 
 
 def test_neighbours_under_one_condition_merge():
-    turns = [cirq.rz(angle)(b).with_classical_controls("m") for angle in (0.3, -0.3)]
-    assert compile_circuit(cirq.Circuit(cirq.measure(a, key="m"), turns), 1e-6).report.t_count == 0
+    rotations = [cirq.rz(angle)(b).with_classical_controls("m") for angle in (0.3, -0.3)]
+    assert compile_circuit(cirq.Circuit(cirq.measure(a, key="m"), rotations), 1e-6).report.t_count == 0
 
 
 def test_ignored_operations_stay_and_nothing_passes_them():
@@ -230,6 +234,36 @@ def test_nested_circuits(deep):
     assert any(isinstance(op, cirq.CircuitOperation) for op in compiled.all_operations()) == deep
     assert cirq.measurement_key_names(compiled) == {"0:n", "1:n"}
     assert_same_runs(circuit, compiled, 1e-3)
+
+
+@pytest.mark.parametrize("repetitions", [7, -7])
+@pytest.mark.parametrize("has_ids", [False, True])
+def test_a_partly_unrolled_loop_is_written_with_its_new_count(repetitions, has_ids):
+    body = cirq.FrozenCircuit(cirq.T(a), cirq.H(a), cirq.CNOT(a, b))
+    circuit = cirq.Circuit(cirq.CircuitOperation(body, repetitions, qubit_map={a: c}, use_repetition_ids=has_ids))
+    reader = CirqReader(circuit, (), keeps_nesting=True)
+    program = reader.program()
+    (loop,) = program.body.operations
+    assert loop.variable is None
+    gates = "t 0, h 0, cx 0 1" if repetitions > 0 else "cx 0 1, h 0, tdg 0"
+    one_pass = Subcircuit(reader.indices([c, b]), sequence_of(gates))
+    unrolled = Block([replace(loop, bodies=(Block([one_pass] * 3),), values=range(2)), one_pass])
+    assert gap(to_circuit(reader, replace(program, body=unrolled)).unitary(), circuit.unitary()) < ROUNDING
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        cirq.CircuitOperation(cirq.FrozenCircuit(cirq.measure(a, key="m")), 2, use_repetition_ids=True),
+        cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(a).with_classical_controls("m")), 2),
+        cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(a)), 2).with_tags("mine"),
+    ],
+)
+def test_a_loop_with_keys_or_tags_is_not_unrolled(loop):
+    circuit = cirq.Circuit(cirq.measure(b, key="m"), loop)
+    compiled = clifford_t(circuit, epsilon=1e-3, context=cirq.TransformerContext(deep=True))
+    assert list(compiled.all_operations()) == list(circuit.all_operations())
+    assert CirqReader(circuit, (), keeps_nesting=True).program().body.operations[-1].variable
 
 
 def test_repeat_until():

@@ -242,6 +242,11 @@ def test_warnings(source, message, radians):
         ("h q[0.5];", "must be an integer"),
         ("cx q[0], q[0];", "same qubit twice"),
         ("cx q[0:1], q;", "different sizes"),
+        ("qubit[1] a; cx a, q;", "different sizes: 'a' gives a register of one qubit"),
+        ("qreg a[1]; ctrl @ x q, a;", "different sizes: 'a'"),
+        ("cx q[0:0], q[1:2];", "different sizes: 'q'"),
+        ("let a = q[{0}]; cx a, q[1:2];", "different sizes: 'a'"),
+        ("def f(qubit[1] a, qubit[2] b) { cx a, b; } f(q[0], q[1:2]);", "different sizes: 'a'"),
         ("cx q[0];", "takes 2 qubits, not 1"),
         ("rz q[0];", "takes 1 argument, not 0"),
         ("c = measure q;", "3 qubits are measured into 2 bits"),
@@ -278,6 +283,32 @@ def test_warnings(source, message, radians):
 def test_refusals_name_their_line(source, cause):
     with pytest.raises(zs.InputError, match=f"^line 7: .*{cause}"):
         read(THREE + "h q[0];\n/* a comment */ reset q[0];\n" + source)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "qubit a; cx a, q;",
+        "qubit[1] a; cx a[0], q;",
+        "qubit[1] a; let b = a[0]; cx b, q;",
+        "qubit[1] a; def f(qubit b, qubit[3] r) { cx b, r; } f(a, q);",
+        "qubit[1] a; cx a, q[0]; cx a, q[1:1]; cx a[0], q[2];",
+    ],
+)
+def test_a_single_qubit_is_broadcast(source):
+    assert read(THREE + source).body.operations == [("cx", 3, target) for target in range(3)]
+
+
+def test_version_2_does_not_broadcast_a_register_of_one_qubit():
+    with pytest.raises(zs.InputError, match="'a' gives a register of one qubit"):
+        read(TWO + "qreg a[1]; cx a, q;")
+
+
+def test_equal_gates_share_their_operations():
+    statements = "rz(0.3) q[1];\ng(0.2) q[2], q[0];\n"
+    operations = read(TWO + "gate g(t) a, b { cx a, b; rz(t) b; }\n" + statements * 100).body.operations
+    assert len(operations) == 300
+    assert len(set(map(id, operations))) < 10
 
 
 def test_a_repeated_statement_is_blamed_on_the_line_where_it_fails():

@@ -9,8 +9,8 @@ from qiskit.circuit.classical import expr, types
 from simulation import assert_close, assert_same_branches
 
 import zetasynth as zs
-from zetasynth.program.classical import Register
-from zetasynth.program.form import Block, Program, Subcircuit
+from zetasynth.program.classical import Bit, Register
+from zetasynth.program.form import Block, Branch, Measure, Program, Subcircuit, TwoQubitGate
 from zetasynth.program.sequences import sequence_of
 from zetasynth.qasm.writing import lines, needs_version_3
 
@@ -35,10 +35,10 @@ def test_gates_load_in_qiskit_and_in_our_reader(version):
     assert_close(circuit, as_circuit(text), 0)
 
 
-def test_a_spelling_goes_on_each_pieces_own_qubits():
+def test_a_sequence_goes_on_each_subcircuits_own_qubits():
     sequence = sequence_of("t 1, cx 1 0, h 11")
-    pieces = [Subcircuit(tuple(range(start, start + 12)), sequence) for start in (0, 1)] * 5000
-    chunks = list(lines(Program(Block(pieces), 13), 2))
+    subcircuits = [Subcircuit(tuple(range(start, start + 12)), sequence) for start in (0, 1)] * 5000
+    chunks = list(lines(Program(Block(subcircuits), 13), 2))
     gates = "t q[1];\ncx q[1], q[0];\nh q[11];\nt q[2];\ncx q[2], q[1];\nh q[12];\n"
     assert "".join(chunks).endswith("qreg q[13];\n" + gates * 5000)
     assert len(chunks) > 1
@@ -165,3 +165,17 @@ def test_delays_and_physical_qubits_come_back_the_same(source):
     version = 3 if needs_version_3(as_written(read(source))) else 2
     assert read(written(source, version)) == read(source)
     assert LOADS[version](written(source, version)).num_qubits == 3
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_an_instruction_that_recurs_is_written_each_time(version):
+    def text(operations):
+        return "".join(lines(Program(Block(operations), 2, 1, bit_registers=(Register("c", (0,)),)), version))
+
+    def correction():
+        body = Block([TwoQubitGate("cz", 0, 1), Subcircuit((1,), sequence_of("sqrt_t 0"))])
+        return [Measure((0,), 0), Branch((0, 1), (body,), Bit(0))]
+
+    shared = text(correction() * 4)
+    assert shared == text([operation for _ in range(4) for operation in correction()])
+    assert LOADS[version](shared).count_ops() == {"measure": 4, "if_else": 8}

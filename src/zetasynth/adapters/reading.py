@@ -77,16 +77,16 @@ class Reader(ABC):
         """It may do anything to its qubits, unless it is said to measure each into a bit, to reset each, or both."""
         own, origin = self.indices(qubits), self.origin(original)
         bits = self._bit_indices(measured_into)
-        fence: Instruction
+        instruction: Instruction
         if len(own) == 1 and bits and not resets:
-            fence = Measure(own, bits[0], origin=origin)
+            instruction = Measure(own, bits[0], origin=origin)
         elif len(own) == 1 and resets and not bits:
-            fence = Reset(own, origin=origin)
+            instruction = Reset(own, origin=origin)
         else:
-            # No gate can get into a box, so the operation stays in one piece.
+            # No gate can get into a box, so the operation stays whole.
             inside = Block([Measure((qubit,), bit) for qubit, bit in zip(own, bits, strict=False)])
-            fence = Box(own, (inside,), origin=origin)
-        self.block.operations.append(self._branch(Block([fence]), conditions) if conditions else fence)
+            instruction = Box(own, (inside,), origin=origin)
+        self.block.operations.append(self._branch(Block([instruction]), conditions) if conditions else instruction)
 
     def unknown_value(self, bits: Iterable[Hashable]) -> Expression:
         """Stands for any function of those bits."""

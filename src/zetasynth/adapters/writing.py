@@ -11,7 +11,7 @@ from ..program.form import Block, Branch, ForLoop, Instruction, Measure, Reset, 
 
 class Gate(NamedTuple):
     name: str
-    """One of `ONE_QUBIT_GATES` or `LINK_GATES`."""
+    """One of `ONE_QUBIT_GATES` or `TWO_QUBIT_GATES`."""
     qubits: tuple[int, ...]
 
 
@@ -26,6 +26,8 @@ class Kept(NamedTuple):
 class Loop(NamedTuple):
     original: Any
     body: Block
+    passes: int | None
+    """None for a while loop. The compiler may have changed the original's count."""
 
 
 class Readout(NamedTuple):
@@ -71,30 +73,31 @@ class Flattening:
                 yield Gate(operation.name, (operation.control, operation.target)), guards
             else:
                 assert isinstance(operation, Instruction), "the program has not been written"
-                yield from self._fence(operation, guards)
+                yield from self._instruction(operation, guards)
         # The phase that follows one of our own outcomes has no meaning.
         if not block.double_phase.is_multiple(32) and not any(isinstance(guard, Outcome) for guard in guards):
             yield Phase(_half_turns(block.double_phase) / 2), guards
 
-    def _fence(self, fence: Instruction, guards: Guards) -> Iterator[tuple[Statement, Guards]]:
+    def _instruction(self, instruction: Instruction, guards: Guards) -> Iterator[tuple[Statement, Guards]]:
         """Our own measurements and resets drop their conditions, which Cirq and PennyLane could not express.
 
         That is harmless: where a branch is not taken, the ancillas that it would measure hold nothing of value.
         """
-        original = None if fence.origin is None else self.originals[fence.origin]
-        if isinstance(fence, Branch):
-            (body,) = fence.bodies
-            yield from self.statements(body, (*guards, *(original or [self._outcome(fence)])))
-        elif isinstance(fence, ForLoop | WhileLoop):
-            yield Loop(original, *fence.bodies), guards
-        elif fence.origin is not None:
+        original = None if instruction.origin is None else self.originals[instruction.origin]
+        if isinstance(instruction, Branch):
+            (body,) = instruction.bodies
+            yield from self.statements(body, (*guards, *(original or [self._outcome(instruction)])))
+        elif isinstance(instruction, ForLoop | WhileLoop):
+            passes = len(instruction.values) if isinstance(instruction, ForLoop) else None
+            yield Loop(original, instruction.bodies[0], passes), guards
+        elif instruction.origin is not None:
             yield Kept(original), guards
-        elif isinstance(fence, Measure):
-            self._latest[fence.bit] = Readout(fence.qubits[0], fence.bit, next(self._numbers))
-            yield self._latest[fence.bit], ()
+        elif isinstance(instruction, Measure):
+            self._latest[instruction.bit] = Readout(instruction.qubits[0], instruction.bit, next(self._numbers))
+            yield self._latest[instruction.bit], ()
         else:
-            assert isinstance(fence, Reset)
-            yield Clearing(fence.qubits[0]), ()
+            assert isinstance(instruction, Reset)
+            yield Clearing(instruction.qubits[0]), ()
 
     def _outcome(self, branch: Branch) -> Outcome:
         equality = as_equality(branch.condition)

@@ -112,14 +112,14 @@ def _listed(gate: Any, qubits: Qubits) -> Block | None:
         return half_turns(gates.real(exponent, name))
 
     if kind in _PAULI_POWERS or kind in _CONTROLLED_POWERS or kind in _OTHER_POWERS:
-        turn = angle(gate.exponent)
+        theta = angle(gate.exponent)
         shift = gates.global_phase(angle(gate.exponent * gate.global_shift))
         if kind in _PAULI_POWERS:
-            return joined(_pauli_power(_PAULI_POWERS[kind], turn, qubits), shift)
+            return joined(_pauli_power(_PAULI_POWERS[kind], theta, qubits), shift)
         if kind in _CONTROLLED_POWERS:
-            base = _pauli_power(_CONTROLLED_POWERS[kind], turn, qubits[-1:])
+            base = _pauli_power(_CONTROLLED_POWERS[kind], theta, qubits[-1:])
             return joined(gates.controlled(base, qubits[:-1]), shift)
-        return joined(_other_power(kind, turn, angle(getattr(gate, "phase_exponent", 0)), qubits), shift)
+        return joined(_other_power(kind, theta, angle(getattr(gate, "phase_exponent", 0)), qubits), shift)
     if kind is cirq.PhasedXZGate:
         exponents = gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent
         return table_gate("phased_xz", list(map(angle, exponents)), qubits)
@@ -136,8 +136,8 @@ def _listed(gate: Any, qubits: Qubits) -> Block | None:
     if kind in _DIAGONAL_GATES:
         return gates.from_diagonal(np.exp(1j * np.array(gate.diag_angles_radians, dtype=float)), qubits, name)
     if kind is cirq.PhaseGradientGate:
-        turns = (angle(gate.exponent / 2**position) for position in range(len(qubits)))
-        return joined(*(table_gate("p", [turn], [qubit]) for turn, qubit in zip(turns, qubits, strict=True)))
+        thetas = (angle(gate.exponent / 2**position) for position in range(len(qubits)))
+        return joined(*(table_gate("p", [theta], [qubit]) for theta, qubit in zip(thetas, qubits, strict=True)))
     if kind is cirq.PauliStringPhasorGate and qubits:
         word = [_LETTERS[index] for index in gate.dense_pauli_string.pauli_mask]
         if "I" in word:
@@ -150,30 +150,30 @@ def _listed(gate: Any, qubits: Qubits) -> Block | None:
     return None
 
 
-def _pauli_power(word: Iterable[str], turn: Angle, qubits: Qubits) -> Block:
-    """exp(i turn) where the Pauli operator is -1."""
+def _pauli_power(word: Iterable[str], theta: Angle, qubits: Qubits) -> Block:
+    """exp(i theta) where the Pauli operator is -1."""
     letters = list(word)
-    if letters == ["X"] and turn.plus(HALF_TURN).is_multiple(16):
+    if letters == ["X"] and theta.plus(HALF_TURN).is_multiple(16):
         return table_gate("x", (), qubits)
-    block = gates.pauli_word_rotation(letters, turn, qubits)
-    block.shift(turn)
+    block = gates.pauli_word_rotation(letters, theta, qubits)
+    block.shift(theta)
     return block
 
 
-def _other_power(kind: type, turn: Angle, twist: Angle, qubits: Qubits) -> Block:
-    is_odd = turn.plus(HALF_TURN).is_multiple(16)
+def _other_power(kind: type, theta: Angle, twist: Angle, qubits: Qubits) -> Block:
+    is_odd = theta.plus(HALF_TURN).is_multiple(16)
     if kind is cirq.HPowGate:
         if is_odd:
             return table_gate("h", (), qubits)
-        return _conjugated(table_gate("p", [turn], qubits), table_gate("ry", [Angle(-2)], qubits))
+        return _conjugated(table_gate("p", [theta], qubits), table_gate("ry", [Angle(-2)], qubits))
     if kind is cirq.SwapPowGate:
         if is_odd:
             return table_gate("swap", (), qubits)
-        return joined(table_gate("canonical", [turn.half()] * 3, qubits), Block(double_phase=turn.half()))
+        return joined(table_gate("canonical", [theta.half()] * 3, qubits), Block(double_phase=theta.half()))
     if kind is cirq.PhasedXPowGate:
-        return joined(table_gate("r", [turn, twist], qubits), Block(double_phase=turn))
+        return joined(table_gate("r", [theta, twist], qubits), Block(double_phase=theta))
     twists = joined(table_gate("rz", [twist], qubits[:1]), table_gate("rz", [-twist], qubits[1:]))
-    return _conjugated(table_gate("xy", [turn], qubits), twists)
+    return _conjugated(table_gate("xy", [theta], qubits), twists)
 
 
 def _conjugated(inner: Block, before: Block) -> Block:

@@ -6,6 +6,7 @@ import cirq
 
 from ..adapters.reading import Condition, Conditions, Reader
 from ..errors import InputError, quote
+from ..program.classical import Type, Variable
 from ..program.form import Block, Flow, ForLoop, WhileLoop
 from .meanings import Meanings, repetitions, unrolled
 
@@ -65,4 +66,14 @@ class CirqReader(Reader):
         qubits, origin = self.indices(operation.qubits), self.origin(operation)
         if nested.repeat_until:
             return WhileLoop(qubits, (body,), self.unknown_value(nested.repeat_until.keys), origin=origin)
-        return ForLoop(qubits, (body,), range(abs(count)), origin=origin)
+        counter = Variable("repetition", Type("uint", count.bit_length() or 1), origin)
+        return ForLoop(qubits, (body,), range(abs(count)), counter if _must_stay(operation) else None, origin=origin)
+
+
+def _must_stay(operation: cirq.Operation) -> bool:
+    """A pass outside the operation would lose its tags, and the names and scopes that it gives to keys.
+
+    The compiler does not unroll a loop that has a variable.
+    """
+    circuit = operation.untagged.circuit
+    return bool(operation.tags or circuit.tags or cirq.measurement_keys_touched(circuit))

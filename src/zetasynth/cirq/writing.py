@@ -57,15 +57,21 @@ class _Writer:
                 return cirq.global_phase_operation(1j ** (2 * half_turns))
             case writing.Kept(original):
                 return original
-            case writing.Loop(original, body):
-                nested, circuit = original.untagged, cirq.FrozenCircuit(self.operations(body))
-                circuit = circuit.with_tags(*nested.circuit.tags)
-                loop = nested.replace(circuit=circuit, qubit_map={}, repetitions=abs(nested.repetitions))
-                return loop.with_tags(*original.tags)
+            case writing.Loop():
+                return self._loop(statement)
             case writing.Readout():
                 return cirq.measure(self.qubits[statement.qubit], key=self._key(statement))
             case writing.Clearing(qubit):
                 return cirq.reset(self.qubits[qubit])
+
+    def _loop(self, loop: writing.Loop) -> cirq.Operation:
+        """The body already has its own qubits, and is inverted if the repetitions were negative."""
+        nested = loop.original.untagged
+        circuit = cirq.FrozenCircuit(self.operations(loop.body)).with_tags(*nested.circuit.tags)
+        count = 1 if loop.passes is None else loop.passes
+        ids = nested.repetition_ids if count == abs(nested.repetitions) else None
+        compiled = nested.replace(circuit=circuit, qubit_map={}, repetitions=count, repetition_ids=ids)
+        return compiled.with_tags(*loop.original.tags)
 
     def _gate(self, gate: writing.Gate) -> cirq.Operation:
         return _GATES[gate.name].on(*(self.qubits[index] for index in gate.qubits))

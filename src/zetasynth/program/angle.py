@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -36,6 +37,13 @@ class Angle(NamedTuple):
         numerator, denominator = value.as_integer_ratio()
         return Angle(0, numerator << _REST_BITS + 1 - denominator.bit_length())
 
+    @staticmethod
+    def sum(angles: Sequence[Angle]) -> Angle:
+        """Much faster than adding them one by one."""
+        eighths = sum([angle.eighths for angle in angles])
+        whole = eighths.numerator if eighths.denominator == 1 else eighths
+        return Angle(whole, sum([angle.rest for angle in angles]))
+
     def plus(self, other: Angle, factor: int = 1) -> Angle:
         eighths = self.eighths + factor * other.eighths
         whole = eighths.numerator if eighths.denominator == 1 else eighths
@@ -56,7 +64,7 @@ class Angle(NamedTuple):
         return not self.rest and self.eighths % eighths == 0
 
     def snapped(self, tolerance: float) -> tuple[Angle, float]:
-        """The nearest multiple of π/8 and a bound on the error of a turn by it, if that is within the tolerance."""
+        """The nearest multiple of π/8 and a bound on the error of a rotation by it, if that is within the tolerance."""
         if self.is_multiple(1) or abs(self.rest) > _LARGEST_EXACT * _UNIT:
             return self, 0.0
         whole, part = divmod(self.eighths, 1)

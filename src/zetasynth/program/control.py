@@ -38,15 +38,15 @@ def controlled(block: Block, controls: Sequence[int], states: Sequence[int]) -> 
     flips = [CliffordGate(control, "x") for control, state in zip(controls, states, strict=True) if not state]
     result.operations += flips
     builder = _Controlling(result, tuple(controls), block.double_phase)
-    free, stretch = _cancelling(block.operations), list[Operation]()
+    free, segment = _cancelling(block.operations), list[Operation]()
     for index, operation in enumerate(block.operations):
         if index in free:
-            builder.add(stretch)
-            stretch = []
+            builder.add(segment)
+            segment = []
             result.operations.append(operation)
         else:
-            stretch.append(operation)
-    builder.add(stretch)
+            segment.append(operation)
+    builder.add(segment)
     builder.finish()
     result.operations += flips
     return result
@@ -54,12 +54,12 @@ def controlled(block: Block, controls: Sequence[int], states: Sequence[int]) -> 
 
 def simplified(run: Run) -> Run:
     """With neighbours about one axis added up."""
-    turns: list[tuple[int, Angle]] = []
+    merged: list[tuple[int, Angle]] = []
     for axis, angle in run:
-        total = turns.pop()[1].plus(angle) if turns and turns[-1][0] == axis else angle
+        total = merged.pop()[1].plus(angle) if merged and merged[-1][0] == axis else angle
         if not total.is_multiple(32):
-            turns.append((axis, total))
-    return tuple(turns)
+            merged.append((axis, total))
+    return tuple(merged)
 
 
 def inverse_of(operation: Operation) -> Operation:
@@ -105,16 +105,16 @@ class _Controlling:
         self.reflections: dict[int, Run] = {}  # waiting, each as the frame that takes z to its axis
 
     def add(self, operations: list[Operation]) -> None:
-        turns: list[Operation] = []
+        lowered: list[Operation] = []
         for operation in operations:
             if isinstance(operation, CliffordGate):
                 run, double_phase = CLIFFORD_ROTATIONS[operation.name]
-                turns += [Rotation(operation.qubit, *turn) for turn in run]
+                lowered += [Rotation(operation.qubit, *rotation) for rotation in run]
                 self.double_phase = self.double_phase.plus(double_phase)
             else:
-                turns.append(operation)
+                lowered.append(operation)
         controls, emit = self.controls, self.result.operations.append
-        for item in with_runs(turns):
+        for item in with_runs(lowered):
             if isinstance(item, PlacedRun):
                 self._add_run(item.qubit, simplified(item.run))
                 continue
@@ -159,7 +159,7 @@ class _Controlling:
         if not self.reflections:
             return
         (target, *others), operations = self.reflections, self.result.operations
-        frames = [Rotation(qubit, *turn) for qubit, frame in self.reflections.items() for turn in frame]
+        frames = [Rotation(qubit, *rotation) for qubit, frame in self.reflections.items() for rotation in frame]
         gather = [*map(inverse_of, reversed(frames)), *(TwoQubitGate("cx", other, target) for other in others)]
         operations += gather
         self.last_reflection = len(operations), target

@@ -14,14 +14,13 @@ Reals = NDArray[np.float64]
 
 
 def parity_turns(block: Block, controls: Sequence[int], target: int, axis: int, angles: Sequence[Angle]) -> None:
-    """Turns by `angles[s]` about the target's axis times Z on each control in the bit set s, in Gray code order."""
+    """Rotates by `angles[s]` about the target's axis times Z on each control in the bit set s, in Gray code order."""
     name, parity = "cz" if axis == X else "cx", 0
 
     def move_to(wanted: int) -> None:
         changed = parity ^ wanted
-        block.operations += [
-            TwoQubitGate(name, control, target) for k, control in enumerate(controls) if changed >> k & 1
-        ]
+        toggled = [control for k, control in enumerate(controls) if changed >> k & 1]
+        block.operations += [TwoQubitGate(name, control, target) for control in toggled]
 
     for count in range(len(angles)):
         if angles[subset := count ^ count >> 1] != ZERO:
@@ -32,7 +31,7 @@ def parity_turns(block: Block, controls: Sequence[int], target: int, axis: int, 
 
 
 def phase_polynomial(qubits: Sequence[int], angles: Sequence[Angle]) -> Block:
-    """Turns by `angles[s]` about the product of Z on the bit set s. For the empty set that is a phase."""
+    """Rotates by `angles[s]` about the product of Z on the bit set s. For the empty set that is a phase."""
     block = Block(double_phase=-angles[0])
     for position, qubit in enumerate(qubits):
         parity_turns(block, qubits[:position], qubit, Z, angles[1 << position : 2 << position])
@@ -47,9 +46,9 @@ def diagonal(qubits: Sequence[int], phases: Reals) -> Block:
     return block
 
 
-def uniformly_controlled(controls: Sequence[int], target: int, axis: int, turns: Reals) -> Block:
-    """Turns the target by `turns[x]` where the controls are x."""
-    angles, error = _parity_angles(turns)
+def uniformly_controlled(controls: Sequence[int], target: int, axis: int, radians: Reals) -> Block:
+    """Rotates the target by `radians[x]` where the controls are x."""
+    angles, error = _parity_angles(radians)
     block = Block(error=error)
     parity_turns(block, controls, target, axis, angles)
     return block
@@ -72,12 +71,12 @@ def sum_of_monomials(coefficients: Reals) -> Reals:
     return values
 
 
-def _parity_angles(turns: Reals) -> tuple[list[Angle], float]:
-    """Angles whose signed sums are those turns, and a bound on the operator norm of the error."""
-    angles = [nearly_exact(value) for value in _walsh(turns) / len(turns)]
+def _parity_angles(radians: Reals) -> tuple[list[Angle], float]:
+    """Angles whose signed sums are those values, and a bound on the operator norm of the error."""
+    angles = [nearly_exact(value) for value in _walsh(radians) / len(radians)]
     made = np.array([angle.radians() for angle in angles])
-    gap = np.abs(np.sin((_walsh(made) - turns) / 4)).max() * 2
-    slack = (np.abs(made).sum() + np.abs(turns).max() + 1) * len(turns).bit_length() * 2.0**-51
+    gap = np.abs(np.sin((_walsh(made) - radians) / 4)).max() * 2
+    slack = (np.abs(made).sum() + np.abs(radians).max() + 1) * len(radians).bit_length() * 2.0**-51
     is_exact = gap <= slack and all(angle.is_multiple(1) for angle in angles)
     return angles, 0.0 if is_exact else float(gap + slack)
 

@@ -46,10 +46,9 @@ def _joined(first: Operation, second: Operation) -> list[Operation] | None:
         angle = first.angle.plus(second.angle)
         return [] if angle.is_multiple(16) else [replace(first, angle=angle)]
     if isinstance(first, ControlledRun) and isinstance(second, ControlledRun) and first.target == second.target:
-        # Turns about several axes have an exact circuit only while they are few.
-        return (
-            [replace(first, run=first.run + second.run)] if len({a for a, _ in first.run + second.run}) == 1 else None
-        )
+        # Rotations about several axes have an exact circuit only while they are few.
+        run = first.run + second.run
+        return [replace(first, run=run)] if len({axis for axis, _ in run}) == 1 else None
     if isinstance(first, ControlledX) and isinstance(second, ControlledX):
         return [] if first.target == second.target else None
     return [] if isinstance(second, CliffordGate | TwoQubitGate) and first == inverse_of(second) else None

@@ -64,25 +64,25 @@ def controlled_x(block: Block, controls: Qubits, target: int) -> None:
 def pauli_rotation(block: Block, qubits: Qubits, axes: Sequence[int], angle: Angle) -> None:
     """exp(-i angle P / 2), where P has those axes on those qubits, at least one."""
     onto_z = {X: (Y, -QUARTER_TURN), Y: (X, QUARTER_TURN)}
-    turns = [Rotation(qubit, *onto_z[axis]) for qubit, axis in zip(qubits, axes, strict=True) if axis != Z]
+    frame = [Rotation(qubit, *onto_z[axis]) for qubit, axis in zip(qubits, axes, strict=True) if axis != Z]
     ladder = [TwoQubitGate("cx", qubits[k], qubits[k + 1]) for k in range(len(qubits) - 1)]
-    block.operations += [*turns, *ladder, Rotation(qubits[-1], Z, angle), *reversed(ladder)]
-    block.operations += [Rotation(qubit, axis, -turn) for qubit, axis, turn in turns]
+    block.operations += [*frame, *ladder, Rotation(qubits[-1], Z, angle), *reversed(ladder)]
+    block.operations += [Rotation(qubit, axis, -quarter) for qubit, axis, quarter in frame]
 
 
 def _clifford(name: str) -> Gate:
     return Gate(0, 1, lambda block, _, qubits: block.operations.append(CliffordGate(qubits[0], name)))
 
 
-def _link(name: str) -> Gate:
+def _two_qubit_gate(name: str) -> Gate:
     return Gate(0, 2, lambda block, _, qubits: block.operations.append(TwoQubitGate(name, qubits[0], qubits[1])))
 
 
-def _turn(axis: int) -> Gate:
+def _rotation(axis: int) -> Gate:
     return Gate(1, 1, lambda block, angles, qubits: block.operations.append(Rotation(qubits[0], axis, angles[0])))
 
 
-def _controlled_turn(axis: int) -> Gate:
+def _controlled_rotation(axis: int) -> Gate:
     def apply(block: Block, angles: Angles, qubits: Qubits) -> None:
         block.operations.append(ControlledRun((qubits[0],), qubits[1], ((axis, angles[0]),)))
 
@@ -136,11 +136,8 @@ def _r(block: Block, angles: Angles, qubits: Qubits) -> None:
 
 def _ch(block: Block, _: Angles, qubits: Qubits) -> None:
     control, target = qubits
-    block.operations += [
-        Rotation(target, Y, -T_ANGLE),
-        TwoQubitGate("cz", control, target),
-        Rotation(target, Y, T_ANGLE),
-    ]
+    cz = TwoQubitGate("cz", control, target)
+    block.operations += [Rotation(target, Y, -T_ANGLE), cz, Rotation(target, Y, T_ANGLE)]
 
 
 def _ecr(block: Block, _: Angles, qubits: Qubits) -> None:
@@ -251,17 +248,17 @@ GATES: dict[str, Gate] = {
     "tdg": _fixed_phase(1, -2),
     "sqrt_t": _fixed_phase(1, 1),
     "sqrt_tdg": _fixed_phase(1, -1),
-    "rx": _turn(X),
-    "ry": _turn(Y),
-    "rz": _turn(Z),
+    "rx": _rotation(X),
+    "ry": _rotation(Y),
+    "rz": _rotation(Z),
     "p": _phase(1),
     "u1": _phase(1),
     "u2": Gate(2, 1, lambda block, angles, qubits: _u(block, (QUARTER_TURN, *angles), qubits)),
     "u3": Gate(3, 1, _u),
     "u": Gate(3, 1, _u),
     "r": Gate(2, 1, _r),
-    "cx": _link("cx"),
-    "cz": _link("cz"),
+    "cx": _two_qubit_gate("cx"),
+    "cz": _two_qubit_gate("cz"),
     "cy": _sequence(2, "sdg 1, cx 0 1, s 1"),
     "ch": Gate(0, 2, _ch),
     "swap": _sequence(2, "cx 0 1, cx 1 0, cx 0 1"),
@@ -273,9 +270,9 @@ GATES: dict[str, Gate] = {
     "csx": _sequence(2, "h 1, cs 0 1, h 1"),
     "cp": _phase(2),
     "cu1": _phase(2),
-    "crx": _controlled_turn(X),
-    "cry": _controlled_turn(Y),
-    "crz": _controlled_turn(Z),
+    "crx": _controlled_rotation(X),
+    "cry": _controlled_rotation(Y),
+    "crz": _controlled_rotation(Z),
     "cu": Gate(4, 2, _cu),
     "cu3": Gate(3, 2, lambda block, angles, qubits: _cu(block, (*angles, ZERO), qubits)),
     "rxx": _pauli_rotation(X, X),

@@ -78,17 +78,17 @@ class TwoQubitGates(NamedTuple):
 
 
 def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitGates]:
-    """Up to phase, and not yet measured. A CX turns exp(i(a XX + b YY + c ZZ)) into turns about XI, -XZ and IZ."""
+    """Up to phase, and not yet measured. A CX takes XX, YY and ZZ in exp(i(a XX + b YY + c ZZ)) to XI, -XZ and IZ."""
     first, second = qubits
     cx, cz = TwoQubitGate("cx", first, second), TwoQubitGate("cz", first, second)
 
-    def turns(matrices: Sequence[Matrix]) -> list[Rotation]:
+    def rotations(matrices: Sequence[Matrix]) -> list[Rotation]:
         return numeric.euler_turns(matrices[0], first) + numeric.euler_turns(matrices[1], second)
 
     for before, (xx, yy, zz), after in borrowed.cartan_forms(matrix):
         a, b, c = (numeric.nearly_exact(2 * coefficient) for coefficient in (-xx, yy, -zz))
         if a == ZERO:  # it is the largest, so the qubits do not interact
-            yield TwoQubitGates([], [], turns([after[0] @ before[0], after[1] @ before[1]]))
+            yield TwoQubitGates([], [], rotations([after[0] @ before[0], after[1] @ before[1]]))
             continue
         if c == ZERO:  # it is the least; quarter turns about x take YY to ZZ
             into, back = (numeric.run_matrix(((X, angle),)) for angle in (QUARTER_TURN, -QUARTER_TURN))
@@ -99,7 +99,7 @@ def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitGate
             inside = [cx, Rotation(first, X, a), Rotation(second, Z, c), cz, Rotation(first, X, b)]
             inside += [Rotation(first, Z, -QUARTER_TURN), Rotation(second, Z, -QUARTER_TURN), cx]
             after = after[0], after[1] @ numeric.run_matrix(((Z, QUARTER_TURN),))
-        yield TwoQubitGates(turns(before), inside, turns(after))
+        yield TwoQubitGates(rotations(before), inside, rotations(after))
 
 
 def cosine_sine_gates(matrix: Matrix, qubits: Sequence[int]) -> TwoQubitGates:
@@ -110,15 +110,15 @@ def cosine_sine_gates(matrix: Matrix, qubits: Sequence[int]) -> TwoQubitGates:
     after, angles, before = cossin(matrix, 2, 2, separate=True)
 
     def multiplexed(blocks: Sequence[Matrix]) -> tuple[list[Operation], Rotation]:
-        """Also the turn of the control that gives the blocks their relative phase."""
+        """Also the rotation of the control that gives the blocks their relative phase."""
         phases = [cmath.phase(np.linalg.det(block)) / 2 for block in blocks]
         zero, one = (block * cmath.exp(-1j * phase) for block, phase in zip(blocks, phases, strict=True))
         operations = _demultiplexed(zero, one, (first,), second).operations
         return operations, Rotation(second, Z, numeric.nearly_exact(phases[1] - phases[0]))
 
-    (opening, opening_phase), (closing, closing_phase) = multiplexed(before), multiplexed(after)
+    (start, start_phase), (end, end_phase) = multiplexed(before), multiplexed(after)
     middle = diagonals.uniformly_controlled([first], second, Y, 2 * angles).operations
-    return TwoQubitGates([], [*opening, opening_phase, *middle, closing_phase, *closing], [])
+    return TwoQubitGates([], [*start, start_phase, *middle, end_phase, *end], [])
 
 
 def _cheapest(matrix: Matrix, qubits: tuple[int, ...]) -> Block:

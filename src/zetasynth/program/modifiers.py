@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from . import matrices, numeric
@@ -10,11 +11,11 @@ from .control import controlled, inverse
 from .form import Block, ControlledPhase, Rotation, qubits_of
 from .limits import MAX_GATES, too_many_gates
 from .prices import ROUGH, rough_cost
+from .spectrum import multiplicity_of_minus_one
 
 __all__ = ["controlled", "inverse", "power"]
 
 _MAX_MATRIX_QUBITS = 6
-_BRANCH_CUT = 1e-12  # an eigenphase this near to -π is π
 
 
 def power(block: Block, exponent: float) -> Block:
@@ -59,11 +60,12 @@ def _matrix_power(block: Block, qubits: list[int], exponent: float) -> Block:
         raise InputError(f"a fractional power of a gate on more than {_MAX_MATRIX_QUBITS} qubits is not supported")
     matrix = numeric.block_matrix(block, qubits)
     triangle, vectors = schur(matrix, output="complex")
-    phases = np.angle(np.diag(triangle))
-    phases[phases < _BRANCH_CUT - math.pi] += math.tau
+    eigenvalues, is_whole = np.diag(triangle), exponent == int(exponent)
+    phases = np.angle(eigenvalues)
+    if not is_whole:
+        phases[_on_branch_cut(eigenvalues, block, qubits)] = math.pi
     # A large exponent would magnify the rounding of an exact eigenphase.
     angles = [numeric.nearly_exact(phase) for phase in phases]
-    is_whole = exponent == int(exponent)
     powers = [angle.times(int(exponent)).radians() if is_whole else angle.radians() * exponent for angle in angles]
     result = matrices.decompose((vectors * np.exp(1j * np.array(powers))) @ vectors.conj().T, qubits, "pow")
 
@@ -73,6 +75,17 @@ def _matrix_power(block: Block, qubits: list[int], exponent: float) -> Block:
     if block.error or not is_exact:
         result.charge(_sensitivity(phases, exponent) * (block.error + gap + slack), block.rounded_gate)
     return result
+
+
+def _on_branch_cut(eigenvalues: numeric.Matrix, block: Block, qubits: list[int]) -> NDArray[np.bool_]:
+    """Which eigenvalues are -1. The power jumps there, so one that may be on either side is refused."""
+    uncertainty = block.error + numeric.rounding(len(eigenvalues), len(block.operations))
+    are_near = np.abs(eigenvalues + 1) <= 2 * uncertainty
+    if are_near.any() and (block.error or multiplicity_of_minus_one(block, qubits) != are_near.sum()):
+        raise InputError(
+            "a fractional power is ambiguous: an eigenphase of its gate is within rounding of ±π, but not exactly π"
+        )
+    return are_near
 
 
 def _sensitivity(phases: numeric.Matrix, exponent: float) -> float:

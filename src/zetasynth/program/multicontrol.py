@@ -26,7 +26,7 @@ class Multicontrol:
     def __init__(self, price: Price, tolerance: float, by_parities: bool) -> None:
         """A circuit may leave out a phase below the tolerance, and charges it.
 
-        With `by_parities`, small gates become turns about products of their qubits. Those of neighbouring gates merge.
+        With `by_parities`, small gates become rotations about parities, which merge with those of their neighbours.
         """
         self.price, self.tolerance, self.by_parities = price, tolerance, by_parities
         self._flips: dict[tuple[int, int], Block] = {}
@@ -91,24 +91,24 @@ class Multicontrol:
 
     def _run_circuits(self, controls: int, idle: int, run: Run) -> Iterator[Block]:
         if len(run) == 1:
-            yield from self._turn_circuits(controls, idle, *run[0])
+            yield from self._rotation_circuits(controls, idle, *run[0])
             return
         is_euler = len(run) == 2 or (len(run) == 3 and run[0][0] == run[2][0])
         if is_euler:
             yield self._between_flips(controls, idle, run)
         if all(angle.is_multiple(2) for _, angle in run):
             block = Block()
-            for turn in run:
-                block.extend(self.run(controls, idle, (turn,)))
+            for rotation in run:
+                block.extend(self.run(controls, idle, (rotation,)))
             yield block
         if run and (controls > 1 or not is_euler):
             frame, angle, error = numeric.diagonalised(run)
-            block = Block([Rotation(controls, *turn) for turn in numeric.inverse_run(frame)], error=error)
+            block = Block([Rotation(controls, *rotation) for rotation in numeric.inverse_run(frame)], error=error)
             block.extend(self.run(controls, idle, ((Z, angle),)))
-            block.operations += [Rotation(controls, *turn) for turn in frame]
+            block.operations += [Rotation(controls, *rotation) for rotation in frame]
             yield block
 
-    def _turn_circuits(self, controls: int, idle: int, axis: int, angle: Angle) -> Iterator[Block]:
+    def _rotation_circuits(self, controls: int, idle: int, axis: int, angle: Angle) -> Iterator[Block]:
         if self._takes_parities(controls):
             for _ in range(controls):
                 angle = angle.half()
@@ -122,33 +122,33 @@ class Multicontrol:
             # Each half of the controls borrows the other half (Vale et al.).
             middle, block = controls // 2, Block()
             halves = range(middle), range(middle, controls)
-            for turn in range(4):
-                own, others = halves[turn % 2], halves[1 - turn % 2]
+            for step in range(4):
+                own, others = halves[step % 2], halves[1 - step % 2]
                 spare = [*others, *range(controls + 1, controls + 1 + idle)]
                 flip = self._reversal(len(own), len(spare), axis, _other_axis(axis))
-                block.extend(flip if turn < 2 else inverse(flip), [*own, controls, *spare])
-                block.operations.append(Rotation(controls, axis, angle.half().half().times(1 if turn % 2 else -1)))
+                block.extend(flip if step < 2 else inverse(flip), [*own, controls, *spare])
+                block.operations.append(Rotation(controls, axis, angle.half().half().times(1 if step % 2 else -1)))
             yield block
 
     def _between_flips(self, controls: int, idle: int, run: Run) -> Block:
-        """For a run of the form P, Q, P, whose last turns may be missing (Barenco et al.)."""
+        """For a run of the form P, Q, P, whose last rotations may be missing (Barenco et al.)."""
         outer = run[0][0]
         padding = ((_other_axis(outer), ZERO), (outer, ZERO))
         (_, first), (inner, middle), (_, last) = run + padding[len(run) - 1 :]
         flip = self._reversal(controls, idle, outer, inner)
 
-        def turns(*pairs: tuple[int, Angle]) -> list[Rotation]:
+        def rotations(*pairs: tuple[int, Angle]) -> list[Rotation]:
             return [Rotation(controls, axis, angle) for axis, angle in pairs if angle != ZERO]
 
-        block = Block([*turns((outer, first.plus(last, -1).half()))])
+        block = Block([*rotations((outer, first.plus(last, -1).half()))])
         block.extend(flip)
-        block.operations += turns((outer, -first.plus(last).half()), (inner, -middle.half()))
+        block.operations += rotations((outer, -first.plus(last).half()), (inner, -middle.half()))
         block.extend(inverse(flip))  # so that the phases of the two on the controls cancel
-        block.operations += turns((inner, middle.half()), (outer, last))
+        block.operations += rotations((inner, middle.half()), (outer, last))
         return block
 
     def _reversal(self, controls: int, idle: int, first: int, second: int) -> Block:
-        """The controlled Pauli that reverses turns about both those axes."""
+        """The controlled Pauli that reverses rotations about both those axes."""
         third = X + Y + Z - first - second
         if third == Z:
             return self.phase(controls, idle, HALF_TURN)
@@ -164,12 +164,12 @@ class Multicontrol:
         return 4 * levels * controls * _OPERATIONS_PER_CONTROL < MAX_OPERATIONS
 
     def _expanded(self, block: Block) -> Block:
-        """A borrowed circuit, with turns and links only."""
+        """A borrowed circuit, with rotations and two-qubit gates only."""
         result = block.emptied()
         for operation in block.operations:
             if isinstance(operation, CliffordGate):
                 run, double_phase = CLIFFORD_ROTATIONS[operation.name]
-                result.operations += [Rotation(operation.qubit, *turn) for turn in run]
+                result.operations += [Rotation(operation.qubit, *rotation) for rotation in run]
                 result.shift(double_phase)
             elif isinstance(operation, ControlledX | ControlledRun | ControlledPhase):
                 result.extend(*self.circuit(operation, 0))
@@ -198,14 +198,14 @@ def _between_h(block: Block, target: int) -> Block:
 
 def _conjugated(block: Block, run: Run, target: int) -> Block:
     """The run, the block, and the run's inverse."""
-    result = Block([Rotation(target, *turn) for turn in run])
+    result = Block([Rotation(target, *rotation) for rotation in run])
     result.extend(block)
-    result.operations += [Rotation(target, *turn) for turn in numeric.inverse_run(run)]
+    result.operations += [Rotation(target, *rotation) for rotation in numeric.inverse_run(run)]
     return result
 
 
 def _polynomial(controls: int, angle: Angle) -> Block:
-    """A controlled phase as one turn for each set of its qubits."""
+    """A controlled phase as one rotation for each set of its qubits."""
     for _ in range(controls):
         angle = angle.half()
     angles = [angle if subset.bit_count() % 2 else -angle for subset in range(2 << controls)]

@@ -6,7 +6,8 @@ The first qubit is the least significant, as in Qiskit.
 import cmath
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,13 +56,19 @@ def run_matrix(run: Run) -> Matrix:
 
 def product(operations: Sequence[Operation], qubits: Sequence[int]) -> Matrix:
     """Of gates on those qubits."""
+    gates = (_as_controlled(operation) for operation in operations if not isinstance(operation, Barrier))
+    return controlled_product(gates, qubits, complex)
+
+
+def controlled_product(
+    gates: Iterable[tuple[tuple[int, ...], int, NDArray[Any]]], qubits: Sequence[int], dtype: type
+) -> NDArray[Any]:
+    """Each gate is its controls, its target, and the matrix on that."""
     size = 1 << len(qubits)
     masks = {qubit: 1 << position for position, qubit in enumerate(qubits)}
-    rows, matrix = np.arange(size), np.eye(size, dtype=complex)
-    for operation in operations:
-        if isinstance(operation, Barrier):
-            continue
-        controls, target, gate = _as_controlled(operation)
+    rows = np.arange(size)
+    matrix: NDArray[Any] = np.eye(size, dtype=dtype)
+    for controls, target, gate in gates:
         if controls:
             mask = sum(masks[control] for control in controls)
             low = rows[rows & (mask | masks[target]) == mask]
@@ -107,15 +114,17 @@ def fewest_turns(matrix: Matrix, qubit: int, step: int) -> list[Rotation]:
 
     The middle angle is exact if the gate takes one axis to an exact angle from another.
     """
+
+    def on_qubit(run: Run) -> list[Rotation]:
+        return [Rotation(qubit, axis, angle) for axis, angle in run]
+
     options = []
     for (first, before), (last, after) in itertools.product(ONTO_Z.items(), repeat=2):
         cosine = np.vdot(PAULIS[last], matrix @ PAULIS[first] @ matrix.conj().T).real / 2
         if first == last == Z or abs(math.sin(8 / step * math.acos(min(max(cosine, -1), 1)))) < 1e-6:
             inner = euler_turns(run_matrix(after) @ matrix @ run_matrix(inverse_run(before)), qubit)
-            options.append(
-                [*(Rotation(qubit, *t) for t in before), *inner, *(Rotation(qubit, *t) for t in inverse_run(after))]
-            )
-    return min(options, key=lambda turns: [sum(not t.angle.is_multiple(k) for t in turns) for k in (step, 4)])
+            options.append([*on_qubit(before), *inner, *on_qubit(inverse_run(after))])
+    return min(options, key=lambda option: [sum(not r.angle.is_multiple(k) for r in option) for k in (step, 4)])
 
 
 def diagonalised(run: Run) -> tuple[Run, Angle, float]:
@@ -128,8 +137,9 @@ def diagonalised(run: Run) -> tuple[Run, Angle, float]:
     angle = nearly_exact(2 * math.atan2(math.hypot(x, y, z), u.real))
     made = (*inverse_run(frame), (Z, angle), *frame)
     gap, slack = operator_norm(matrix - run_matrix(made)), rounding(2, len(run) + len(made))
-    # Unequal products of so few exact turns are far further apart than this.
-    is_exact = gap < slack and all(turn.is_multiple(4) for _, turn in run) and all(a.is_multiple(2) for _, a in made)
+    # Unequal products of so few exact rotations are far further apart than this.
+    is_clifford = all(given.is_multiple(4) for _, given in run)
+    is_exact = gap < slack and is_clifford and all(found.is_multiple(2) for _, found in made)
     return frame, angle, 0.0 if is_exact else gap + slack
 
 

@@ -99,8 +99,8 @@ def _gate(name: str, angles: list[Angle], qubits: Qubits) -> Block:
         case "V" | "Vdg", []:
             return table_gate("rx", [QUARTER_TURN if name == "V" else -QUARTER_TURN], qubits)
         case "TK1", [last, middle, first]:
-            turns = ("rz", first), ("rx", middle), ("rz", last)
-            return joined(*(table_gate(axis, [angle], qubits) for axis, angle in turns))
+            rotations = ("rz", first), ("rx", middle), ("rz", last)
+            return joined(*(table_gate(axis, [angle], qubits) for axis, angle in rotations))
         case "BRIDGE", []:
             return table_gate("cx", (), qubits[::2])
         case "PhaseGadget", [angle]:

@@ -12,7 +12,7 @@ from ..program.form import Program
 from .parsing.sources import Sources, read_text
 from .parsing.syntax import Place, Tree, placed
 from .running.effects import Analysis
-from .running.forecast import Forecast
+from .running.estimate import Estimate
 from .running.interpreter import Interpreter
 from .running.stores import without_needless_stores
 
@@ -54,10 +54,10 @@ def _read(text: str, folder: Path) -> Source:
 
 def _run(tree: Tree) -> tuple[Program, list[tuple[Place, str]]]:
     analysis = Analysis(tree)
-    forecast = Forecast(tree, analysis)
-    interpreter = Interpreter(tree, analysis, forecast)
+    estimate = Estimate(tree, analysis)
+    interpreter = Interpreter(tree, analysis, estimate)
     builder = interpreter.builder
-    builder.steps_left += forecast.allowed_steps()
+    builder.steps_left += estimate.allowed_steps()
     try:
         interpreter.run()
     except InputError as error:

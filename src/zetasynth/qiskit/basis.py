@@ -1,4 +1,4 @@
-"""Respells a compiled circuit in the gates that each qubit of a device has, at the same cost."""
+"""Rewrites a compiled circuit in the gates that each qubit of a device has, at the same cost."""
 
 import heapq
 import itertools
@@ -40,33 +40,33 @@ class Basis:
     def __init__(self, names: Sequence[str], target: Target | None) -> None:
         """With a target, a circuit's qubit k is the target's. Without one, every qubit has all the gates."""
         self.names, self.target = set(names), target
-        self._spellings: dict[tuple[tuple[str, ...], int | None], QuantumCircuit] = {}
+        self._translations: dict[tuple[tuple[str, ...], int | None], QuantumCircuit] = {}
 
     def has(self, name: str, *qubits: int) -> bool:
         return name in self.names and (self.target is None or self.target.instruction_supported(name, qubits))
 
-    def respell(self, circuit: QuantumCircuit, wires: Sequence[int]) -> QuantumCircuit:
+    def translate(self, circuit: QuantumCircuit, wires: Sequence[int]) -> QuantumCircuit:
         result = circuit.copy_empty_like()
         places = dict(zip(circuit.qubits, wires, strict=True))
 
         def add(gates: Sequence[str], qubit: Any) -> None:
-            spelled = self._spelled(tuple(gates), places[qubit])
-            for instruction in spelled.data:
+            translation = self._translation(tuple(gates), places[qubit])
+            for instruction in translation.data:
                 result._append(instruction.replace(qubits=[qubit]))
-            if spelled.global_phase:
-                result.global_phase += spelled.global_phase
+            if translation.global_phase:
+                result.global_phase += translation.global_phase
 
         for instruction in circuit.data:
             name, qubits = instruction.name, instruction.qubits
             where = [places[qubit] for qubit in qubits]
             if instruction.is_control_flow():
                 flow = instruction.operation
-                bodies = [self.respell(body, where) for body in flow.blocks]
+                bodies = [self.translate(body, where) for body in flow.blocks]
                 result._append(instruction.replace(operation=flow.replace_blocks(bodies)))
             elif name not in GATES or self.has(name, *where):
                 result._append(instruction)
             elif name in TWO_QUBIT_GATES:
-                native, order = self._native_link(name, where)
+                native, order = self._native_two_qubit_gate(name, where)
                 before, after, phase = _NATIVE_CZ[native]
                 hadamards = [["h"] * (name == "cx" and position == 1) for position in order]
                 for position, outer, gates in zip(order, hadamards, before, strict=True):
@@ -79,18 +79,18 @@ class Basis:
                 add([name], qubits[0])
         return result
 
-    def _native_link(self, name: str, pair: list[int]) -> tuple[str, tuple[int, int]]:
+    def _native_two_qubit_gate(self, name: str, pair: list[int]) -> tuple[str, tuple[int, int]]:
         ways = [way for way in itertools.product((name, *_NATIVE_CZ), ((0, 1), (1, 0))) if way[0] in self.names]
         if not ways:
             raise InputError(f"the basis has none of {', '.join(_NATIVE_CZ)}")
         # Before routing, the pair need not be coupled at all.
         return next((way for way in ways if self.has(way[0], *(pair[k] for k in way[1]))), ways[0])
 
-    def _spelled(self, gates: tuple[str, ...], qubit: int) -> QuantumCircuit:
+    def _translation(self, gates: tuple[str, ...], qubit: int) -> QuantumCircuit:
         key = gates, qubit if self.target else None
-        if key not in self._spellings:
-            self._spellings[key] = self._search(gates, qubit)
-        return self._spellings[key]
+        if key not in self._translations:
+            self._translations[key] = self._search(gates, qubit)
+        return self._translations[key]
 
     def _search(self, names: tuple[str, ...], qubit: int) -> QuantumCircuit:
         """The cheapest few gates that the qubit has, for that product."""
@@ -103,10 +103,10 @@ class Basis:
         while queue and len(seen) < _MAX_TRIED:
             cost, length, path, matrix = heapq.heappop(queue)
             if abs(overlap := np.vdot(matrix, wanted)) > 2 - 1e-9:
-                spelled = QuantumCircuit(1, global_phase=round(np.angle(overlap) * 16 / math.pi) * math.pi / 16)
+                translation = QuantumCircuit(1, global_phase=round(np.angle(overlap) * 16 / math.pi) * math.pi / 16)
                 for index in path:
-                    spelled.append(usable[index][0], [0])
-                return spelled
+                    translation.append(usable[index][0], [0])
+                return translation
             if (np.abs(seen @ matrix.conj().ravel()) < 2 - 1e-9).all():
                 seen = np.vstack([seen, matrix.ravel()])
                 for index, (_, price, step) in enumerate(usable):

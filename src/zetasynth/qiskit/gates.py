@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import Gate, QuantumCircuit, library
+from qiskit.circuit.singleton import SingletonGate, stdlib_singleton_key
 
 from ..program.sequences import ONE_QUBIT_GATES, TWO_QUBIT_GATES
 
 
-class RootGate(Gate):  # type: ignore[misc]
+class RootGate(SingletonGate, create_default_singleton=False):  # type: ignore[misc, call-arg]
+    """Without a label it is one immutable object, as `TGate` is, so all instructions can share it."""
+
     sign: int
 
     def _define(self) -> None:
@@ -28,6 +31,7 @@ class SqrtTGate(RootGate):
     """diag(1, exp(iπ/8))."""
 
     sign = 1
+    _singleton_lookup_key = stdlib_singleton_key()
 
     def __init__(self, label: str | None = None) -> None:
         super().__init__("sqrt_t", 1, [], label=label)
@@ -37,6 +41,7 @@ class SqrtTdgGate(RootGate):
     """diag(1, exp(-iπ/8))."""
 
     sign = -1
+    _singleton_lookup_key = stdlib_singleton_key()
 
     def __init__(self, label: str | None = None) -> None:
         super().__init__("sqrt_tdg", 1, [], label=label)

@@ -65,8 +65,8 @@ class Meanings:
         elif isinstance(operation, library.DiagonalGate):
             block = matrices.diagonal(operation.params, qubits)
         elif isinstance(operation, library.UCPauliRotGate):
-            turns = np.array([number(value, f"an angle of {operation.name}") for value in operation.params])
-            block = diagonals.uniformly_controlled(qubits[1:], 0, _AXES[operation.rot_axes], turns)
+            radians = np.array([number(value, f"an angle of {operation.name}") for value in operation.params])
+            block = diagonals.uniformly_controlled(qubits[1:], 0, _AXES[operation.rot_axes], radians)
         elif isinstance(operation, library.PermutationGate):
             block = self.read(synth_permutation_basic(operation.pattern))
         else:

@@ -31,6 +31,14 @@ def _options(config: dict[str, Any] | None) -> dict[str, Any]:
 
 
 class _StagePass(ZetasynthPass):
+    def __init__(self, config: Any, **options: Any) -> None:
+        super().__init__(target=config.target, basis_gates=config.basis_gates, **options)
+        couplings = config.coupling_map or (self.target.build_coupling_map() if self.target else None)
+        self.has_couplings = couplings is not None
+
+    def is_routed_later(self) -> bool:
+        return self.has_couplings and self.property_set["layout"] is None
+
     def is_placed(self, dag: DAGCircuit) -> bool:
         has_layout = self.property_set["layout"] is not None
         return super().is_placed(dag) and (has_layout or self.target.build_coupling_map() is None)  # type: ignore[union-attr]
@@ -47,7 +55,7 @@ class StagePlugin(PassManagerStagePlugin):  # type: ignore[misc]
         if options.get("ancillas") and config.initial_layout is not None:
             warnings.warn("ancillas cannot be added, since initial_layout has no place for them", stacklevel=1)
             options = options | {"ancillas": 0}
-        compile_pass = _StagePass(target=config.target, basis_gates=config.basis_gates, **options)
+        compile_pass = _StagePass(config, **options)
         if config.init_method != "zetasynth" and (optimization_level or 0) > 1 and compile_pass.epsilon < _SAFE_EPSILON:
             warnings.warn(f"{_DELETION}; pass init_method='zetasynth' too", stacklevel=1)
         return PassManager([*_configured_synthesis(config), compile_pass])

@@ -1,7 +1,8 @@
 """From a Qiskit circuit to a program."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from qiskit import circuit as qc
@@ -9,9 +10,10 @@ from qiskit.exceptions import QiskitError
 
 from ..errors import InputError, quote
 from ..program import form
-from ..program.angle import Angle
-from ..program.classical import DURATION, Constant, Expression, Register, Variable
+from ..program.angle import ZERO, Angle
+from ..program.classical import DURATION, Constant, Expression, Variable
 from ..program.form import Block, Program
+from ..program.gates import GATES, QISKIT_NAMES
 from ..program.limits import (
     MAX_GATES,
     MAX_NESTING,
@@ -22,10 +24,14 @@ from ..program.limits import (
     too_many_qubits,
 )
 from . import classical
-from .meanings import Meanings, add_standard, number
-from .shell import Shell
+from .meanings import Meanings, number
+from .shell import Shell, registers_of
 
 Bits = Mapping[qc.Clbit, int]
+
+_CACHED_GATES = 1 << 16
+_JUMPS = (qc.BreakLoopOp, qc.ContinueLoopOp)
+_INSTRUCTIONS = (qc.Measure, qc.Reset, qc.Barrier, qc.Delay, qc.Store, qc.ControlFlowOp, *_JUMPS)
 
 
 def to_program(circuit: qc.QuantumCircuit) -> tuple[Program, Shell]:
@@ -43,12 +49,27 @@ def to_program(circuit: qc.QuantumCircuit) -> tuple[Program, Shell]:
             " and not to the exact evolution",
             stacklevel=4,
         )
+    sizes = circuit.num_qubits, circuit.num_clbits
+    registers = registers_of(circuit.qregs, circuit.qubits), registers_of(circuit.cregs, circuit.clbits)
+    return Program(body, *sizes, *registers, inputs, physical=circuit.layout is not None), reader.shell
 
-    def registers(theirs: Sequence[Any]) -> tuple[Register, ...]:
-        return tuple(Register(r.name, tuple(circuit.find_bit(wire).index for wire in r)) for r in theirs)
 
-    wires = circuit.num_qubits, circuit.num_clbits, registers(circuit.qregs), registers(circuit.cregs)
-    return Program(body, *wires, inputs, physical=circuit.layout is not None), reader.shell
+class _StandardGates(dict[tuple[Any, ...], Block]):
+    """The standard gates of one circuit, by name, qubits and parameters. Equal ones share their operations."""
+
+    def __init__(self, wires: Mapping[qc.Qubit, int], angle_of: Callable[[float], Angle]) -> None:
+        self._wires, self._angle_of = wires, angle_of
+
+    def __missing__(self, key: tuple[Any, ...]) -> Block:
+        if len(self) >= _CACHED_GATES:
+            self.clear()
+        name, qubits, *parameters = key
+        # Only floats are kept in a key: symbolic numbers compare with a tolerance.
+        values = [number(value, f"an angle of {name}") for value in parameters]
+        block = self[name, qubits, *values] = Block()
+        gate = GATES[QISKIT_NAMES.get(name, name)]
+        gate.apply(block, list(map(self._angle_of, values)), list(map(self._wires.__getitem__, qubits)))
+        return block
 
 
 class _Reader:
@@ -56,6 +77,8 @@ class _Reader:
         self.shell, self.meanings = shell, Meanings(self.gates)
         self.variables: dict[Any, Variable] = {}
         self.depth = self.count = 0
+        self._angle_of = lru_cache(_CACHED_GATES)(Angle.of)
+        self._placed: dict[tuple[int, tuple[int, ...]], Block] = {}
 
     def variable(self, theirs: Any) -> Variable:
         if theirs not in self.variables:
@@ -83,12 +106,18 @@ class _Reader:
         block.shift(Angle.of(number(circuit.global_phase, "the global phase")).times(2))
         wires = dict(zip(circuit.qubits, qubits, strict=True))
         slots = dict(zip(circuit.clbits, bits, strict=True))
+        operations, phases = block.operations, list[Angle]()
+        standard_gates = _StandardGates(wires, self._angle_of)
         for instruction in circuit.data:
-            where = [wires[qubit] for qubit in instruction.qubits]
             if instruction.is_standard_gate():
-                add_standard(block, instruction, where)
+                gate = standard_gates[instruction.name, instruction.qubits, *instruction.params]
+                operations += gate.operations
+                if gate.double_phase is not ZERO:
+                    phases.append(gate.double_phase)
             else:
-                self.add(block, instruction.operation, tuple(where), [slots[b] for b in instruction.clbits], slots)
+                where = tuple([wires[qubit] for qubit in instruction.qubits])
+                self.add(block, instruction.operation, where, [slots[bit] for bit in instruction.clbits], slots)
+        block.shift(Angle.sum(phases))
         if len(block.operations) > MAX_OPERATIONS:
             raise too_many_gates()
         self.depth -= 1
@@ -100,15 +129,25 @@ class _Reader:
             if parameter in body.parameters:
                 return self.unroll(block, operation, qubits, bits)
             operation = qc.ForLoopOp(values, None, body, label=operation.label)
-        if fence := self.fence(operation, qubits, bits, slots):
-            block.operations.append(fence)
+        if isinstance(operation, _INSTRUCTIONS):
+            block.operations.append(self.instruction(operation, qubits, bits, slots))
         elif isinstance(operation, qc.Gate) or not isinstance(operation, qc.Instruction):
-            block.extend(self.meanings.of(operation), qubits)
+            block.extend(self.placed(operation, qubits))
         else:
             block.extend(self.block(_definition(operation), qubits, bits))
         return None
 
-    def fence(self, operation: Any, qubits: tuple[int, ...], bits: list[int], slots: Bits) -> form.Instruction | None:
+    def placed(self, gate: Any, qubits: tuple[int, ...]) -> Block:
+        """A gate that recurs on the same qubits shares its operations."""
+        meaning = self.meanings.of(gate)  # that keeps the gate alive, and so its id
+        if (key := (id(gate), qubits)) not in self._placed:
+            if len(self._placed) >= _CACHED_GATES:
+                self._placed.clear()
+            self._placed[key] = Block()
+            self._placed[key].extend(meaning, qubits)
+        return self._placed[key]
+
+    def instruction(self, operation: Any, qubits: tuple[int, ...], bits: list[int], slots: Bits) -> form.Instruction:
         def value(node: Any) -> Expression:
             return classical.read(node, slots, self.variable)
 
@@ -118,8 +157,6 @@ class _Reader:
                 value(operation.duration) if is_expression else Constant(operation.duration, DURATION, operation.unit)
             )
 
-        if not isinstance(operation, _FENCES):
-            return None
         origin = self.shell.origin(operation)
         bodies = tuple(self.block(body, qubits, bits) for body in getattr(operation, "blocks", ()))
         match operation:
@@ -162,9 +199,6 @@ class _Reader:
                 block.operations.append(form.ForLoop(qubits, (one_pass,), range(1)))
             else:
                 block.extend(one_pass)
-
-
-_FENCES = (qc.Measure, qc.Reset, qc.Barrier, qc.Delay, qc.Store, qc.ControlFlowOp, qc.BreakLoopOp, qc.ContinueLoopOp)
 
 
 def _definition(operation: qc.Instruction) -> qc.QuantumCircuit:

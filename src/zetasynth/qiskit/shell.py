@@ -1,5 +1,6 @@
 """What a Qiskit circuit has and the form does not: its names, bits, layout, variables and labels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,7 +16,7 @@ class Shell:
     empty: QuantumCircuit = field(default_factory=QuantumCircuit)
     variables: dict[Variable, Any] = field(default_factory=dict)
     origins: list[Any] = field(default_factory=list)
-    """The operations that the fences' `origin` refers to."""
+    """The operations that the instructions' `origin` refers to."""
     _origin_numbers: dict[object, int] = field(default_factory=dict)
 
     def origin(self, operation: Any) -> int:
@@ -40,6 +41,11 @@ class Shell:
             # Qiskit has no public way to mark qubits as physical; its own importer does this.
             circuit._layout = TranspileLayout(Layout.from_qubit_list(qubits), {q: k for k, q in enumerate(qubits)})
         return circuit
+
+
+def registers_of(theirs: Sequence[Any], wires: Sequence[Any]) -> tuple[Register, ...]:
+    indices = {wire: index for index, wire in enumerate(wires)}
+    return tuple(Register(register.name, tuple(map(indices.__getitem__, register))) for register in theirs)
 
 
 def _extended(layout: TranspileLayout, qubits: list[Qubit], known: int) -> TranspileLayout:

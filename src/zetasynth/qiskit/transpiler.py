@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
@@ -11,9 +11,14 @@ from qiskit.transpiler import Target, TransformationPass
 from ..errors import InputError
 from ..program.sequences import ROOT_GATES
 
+if TYPE_CHECKING:
+    from ..program.form import Program
+
 _BOUND = "zetasynth_error_bound"
 _RUN = "zetasynth_run"
 _SPENT = "zetasynth_spent"
+_JUMPS_CHECKED = "zetasynth_jumps_checked"
+_JUMPS_SKIP_SWAPS = "break and continue skip the swaps that Qiskit's router puts at the end of a loop"
 
 
 class ZetasynthPass(TransformationPass):  # type: ignore[misc]
@@ -62,6 +67,10 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         """Whether the circuit's qubits are the target's."""
         return self.target is not None and dag.num_qubits() <= (self.target.num_qubits or dag.num_qubits())
 
+    def is_routed_later(self) -> bool:
+        """Only a stage of Qiskit's pipeline can know that it is."""
+        return False
+
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         from ..compiler.pipeline import compile_program
         from ..compiler.settings import Settings
@@ -74,6 +83,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         spent = self.property_set.pop(_SPENT, None)
         options = check_options(float(self.epsilon) - spent if spent else self.epsilon, **self.options)
         program, shell = to_program(dag_to_circuit(dag, copy_operations=False))
+        self._check_routed_jumps(program)
         ancillas = self._ancillas(dag, is_first=spent is None)
         # With ancillas, the circuit has still to be routed.
         is_placed = self.is_placed(dag) and not (ancillas and self._couplings(dag) is not None)
@@ -81,14 +91,32 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         settings = Settings(options, share=self.share, ancillas=ancillas, couplings=couplings, rootless_qubits=rootless)
         written, report = compile_program(program, settings).realise(random_bytes(0))
         self.property_set[_BOUND] = (spent or 0.0) + report.error_bound
-        circuit = to_circuit(written, shell)
+        circuit = to_circuit(self._ready_for_routing(written), shell)
         if report.ancillas and (indices := self.property_set["original_qubit_indices"]) is not None:
             self.property_set["original_qubit_indices"] = indices | {q: k for k, q in enumerate(circuit.qubits)}
         if self.basis:
-            circuit = Basis(sorted(self.basis), self.target if is_placed else None).respell(
-                circuit, range(circuit.num_qubits)
-            )
+            basis = Basis(sorted(self.basis), self.target if is_placed else None)
+            circuit = basis.translate(circuit, range(circuit.num_qubits))
         return circuit_to_dag(circuit, copy_operations=False)
+
+    def _check_routed_jumps(self, program: "Program") -> None:
+        """Only the router's own output tells: compiling may write out the loops that shielded the jumps."""
+        from .jumps import has_exposed_jump
+
+        if self.property_set["final_layout"] is None or self.property_set[_JUMPS_CHECKED]:
+            return
+        if has_exposed_jump(program):
+            raise InputError(f"{_JUMPS_SKIP_SWAPS}; pass init_method='zetasynth' too, which prevents that")
+        self.property_set[_JUMPS_CHECKED] = True
+
+    def _ready_for_routing(self, program: "Program") -> "Program":
+        from .jumps import has_exposed_jump, with_jumps_shielded
+
+        if not (self.is_routed_later() and has_exposed_jump(program)):
+            return program
+        if self.basis and "for_loop" not in self.basis:
+            raise InputError(f"{_JUMPS_SKIP_SWAPS}; preventing that takes for_loop, which the target does not have")
+        return with_jumps_shielded(program)
 
     def _ancillas(self, dag: DAGCircuit, *, is_first: bool) -> int:
         if not self.ancillas or not is_first:

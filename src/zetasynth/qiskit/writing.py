@@ -1,47 +1,50 @@
 """From a lowered or written program to a Qiskit circuit."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from qiskit import circuit as qc
 from qiskit.circuit import library
 from qiskit.circuit.classical import expr
+from qiskit.exceptions import QiskitError
 
+from ..errors import InputError
 from ..program import form
 from ..program.classical import Bit, Constant, Expression, Register, Variable, as_equality, leaves
-from ..program.form import Block, Flow, Instruction, Program, Rotation, Subcircuit, TwoQubitGate
-from ..program.sequences import Step
+from ..program.form import Block, Flow, Instruction, Operation, Program, Rotation, Subcircuit, TwoQubitGate
+from ..program.sequences import TWO_QUBIT_GATES, step
 from . import classical
-from .gates import GATES
-from .shell import Shell
+from .counters import self_counting
+from .placing import Placer
+from .shell import Shell, registers_of
 
-_TURNS = (library.RXGate, library.RYGate, library.RZGate)
+_ROTATIONS = (library.RXGate, library.RYGate, library.RZGate)
+_TWO_QUBIT_STEPS = {name: (step(name, 0, 1),) for name in TWO_QUBIT_GATES}
 _Resource = Bit | Register | Variable
 
 
 def to_circuit(program: Program, shell: Shell | None = None) -> qc.QuantumCircuit:
     """With the shell of the circuit that the program came from, the result has that circuit's own bits and names."""
     shell = shell or Shell()
-    writer = _Writer(shell.widened(program), shell)
-    circuit = writer.top
-    for variable in (*program.inputs, *program.body.variables):
-        if variable not in shell.variables:
-            writer.declare(circuit, variable, is_input=variable in program.inputs)
-    fences = (operation for operation in program.body.operations if isinstance(operation, Instruction))
-    writer.add_registers(circuit, (leaf for fence in fences for e in fence.expressions for leaf in leaves(e)))
-    writer.fill(circuit, program.body, ())
-    return circuit
+    try:
+        circuit = shell.widened(program)
+        writer = _Writer(circuit, shell)
+        for variable in (*program.inputs, *program.body.variables):
+            if variable not in shell.variables:
+                writer.declare(circuit, variable, is_input=variable in program.inputs)
+        return writer.filled(circuit, program.body, None, ())
+    except (QiskitError, OverflowError, TypeError, ValueError) as error:  # Qiskit's Rust code raises built-in errors
+        cause = error.message if isinstance(error, QiskitError) else error
+        raise InputError(f"Qiskit cannot hold this circuit, though `to_qasm` may write it: {cause}") from error
 
 
 class _Writer:
     def __init__(self, top: qc.QuantumCircuit, shell: Shell) -> None:
-        self.top, self.shell = top, shell
+        self.shell, self.placer = shell, Placer()
         self.qubits, self.clbits = list(top.qubits), list(top.clbits)
         self.resources: dict[_Resource, Any] = dict(shell.variables.items())
-        for register in top.cregs:
-            self.resources[Register(register.name, tuple(top.find_bit(bit).index for bit in register))] = register
+        self.resources.update(zip(registers_of(top.cregs, self.clbits), top.cregs, strict=True))
         self.names = {item.name for item in (*top.qregs, *self.resources.values())}
-        self.instructions: dict[tuple[int, ...], dict[Step, qc.CircuitInstruction]] = {}
 
     def resolve(self, resource: _Resource) -> Any:
         if isinstance(resource, Bit):
@@ -69,51 +72,76 @@ class _Writer:
             if not circuit.has_register(register):
                 circuit.add_register(register)
 
-    def fill(self, circuit: qc.QuantumCircuit, block: Block, loop_bits: tuple[int, ...]) -> None:
-        """Qiskit wants a jump, and any branch that holds one, to have all the bits of its loop."""
-        append = circuit._append  # Qiskit's documented path without checks
+    def filled(
+        self, circuit: qc.QuantumCircuit, block: Block, places: Mapping[int, int] | None, loop_bits: tuple[int, ...]
+    ) -> qc.QuantumCircuit:
+        """`places` has the circuit's own index for each qubit, where those differ.
+
+        Qiskit wants a jump, and any branch that holds one, to have all the bits of its loop.
+        """
+        place, append = self.placer.place, circuit._append  # the second is Qiskit's documented path without checks
+        written: dict[int, list[qc.CircuitInstruction]] = {}  # by identity, since hashing a flow walks its bodies
         for operation in block.operations:
             if isinstance(operation, Subcircuit):
-                known = self.instructions.setdefault(operation.qubits, {})
-                for step in operation.sequence.steps:
-                    if step not in known:
-                        qubits = [self.qubits[operation.qubits[position]] for position in step.positions]
-                        known[step] = qc.CircuitInstruction(GATES[step.name], qubits)
-                    append(known[step])
+                qubits, steps = operation.qubits, operation.sequence.steps
             elif isinstance(operation, TwoQubitGate):
-                qubits = [self.qubits[operation.control], self.qubits[operation.target]]
-                append(qc.CircuitInstruction(GATES[operation.name], qubits))
-            elif isinstance(operation, Rotation):
-                gate = _TURNS[operation.axis - 1](operation.angle.radians())
-                append(qc.CircuitInstruction(gate, [self.qubits[operation.qubit]]))
+                qubits, steps = operation[1:], _TWO_QUBIT_STEPS[operation.name]
             else:
-                assert isinstance(operation, Instruction), "the program has not been lowered"
-                for instruction in self.fence(operation, loop_bits):
+                if id(operation) not in written:
+                    written[id(operation)] = list(self.instructions(circuit, operation, loop_bits))
+                for instruction in written[id(operation)]:
                     append(instruction)
+                continue
+            place(circuit, steps, qubits if places is None else [places[qubit] for qubit in qubits])
         circuit.global_phase = block.double_phase.radians() / 2
+        # In a copy, each instruction has an operation of its own, which a user can change without changing others.
+        has_mutable = any(item.operation.mutable for items in written.values() for item in items)
+        return circuit.copy() if has_mutable else circuit
 
-    def fence(self, fence: Instruction, loop_bits: tuple[int, ...]) -> Iterator[qc.CircuitInstruction]:
-        original = None if fence.origin is None else self.shell.origins[fence.origin]
-        qubits, bits = [self.qubits[index] for index in fence.qubits], tuple[int, ...]()
-        match fence:
+    def instructions(
+        self, circuit: qc.QuantumCircuit, operation: Operation, loop_bits: tuple[int, ...]
+    ) -> Iterator[qc.CircuitInstruction]:
+        """Also gives the circuit the registers and variables that they need."""
+        if isinstance(operation, Rotation):
+            gate = _ROTATIONS[operation.axis - 1](operation.angle.radians())
+            yield qc.CircuitInstruction(gate, [self.qubits[operation.qubit]])
+            return
+        assert isinstance(operation, Instruction), "the program has not been lowered"
+        if isinstance(operation, form.ForLoop) and operation.variable and _has_captures(operation):
+            counting = self_counting(operation, operation.variable)
+            for variable in counting.variables:
+                if not circuit.has_var(self.resolve(variable)):
+                    self.declare(circuit, variable)
+            for inner in counting.operations:
+                yield from self.instructions(circuit, inner, loop_bits)
+            return
+        for expression in operation.expressions:
+            self.add_registers(circuit, leaves(expression))
+        yield from self.converted(operation, loop_bits)
+
+    def converted(self, instruction: Instruction, loop_bits: tuple[int, ...]) -> Iterator[qc.CircuitInstruction]:
+        original = None if instruction.origin is None else self.shell.origins[instruction.origin]
+        qubits, bits = [self.qubits[index] for index in instruction.qubits], tuple[int, ...]()
+        match instruction:
             case form.Measure():
-                operation, bits = original or qc.Measure(), (fence.bit,)
+                operation, bits = original or qc.Measure(), (instruction.bit,)
             case form.Reset():
                 operation = original or qc.Reset()
             case form.Barrier():
                 operation = qc.Barrier(len(qubits), original and original.label)
             case form.Delay():
-                yield from (qc.CircuitInstruction(qc.Delay(*self.duration(fence.duration)), [q]) for q in qubits)
+                yield from (qc.CircuitInstruction(qc.Delay(*self.duration(instruction.duration)), [q]) for q in qubits)
                 return
             case form.Store():
-                operation = qc.Store(*(classical.write(side, self.resolve) for side in fence.expressions))
+                operation = qc.Store(*(classical.write(side, self.resolve) for side in instruction.expressions))
             case form.Jump():
-                kind = qc.BreakLoopOp if fence.name == "break" else qc.ContinueLoopOp
+                kind = qc.BreakLoopOp if instruction.name == "break" else qc.ContinueLoopOp
                 operation, bits = kind(len(qubits), len(loop_bits)), loop_bits
             case Flow():
-                bits = loop_bits if form.jumps_out(fence) else _bits_of(_resources(fence))
-                inner = bits if isinstance(fence, form.ForLoop | form.WhileLoop) else loop_bits
-                operation = self.flow(fence, [self.body(fence, body, bits, inner) for body in fence.bodies], original)
+                bits = loop_bits if form.jumps_out(instruction) else _bits_of(_resources(instruction))
+                inner = bits if isinstance(instruction, form.ForLoop | form.WhileLoop) else loop_bits
+                bodies = [self.body(instruction, body, bits, inner) for body in instruction.bodies]
+                operation = self.flow(instruction, bodies, original)
         yield qc.CircuitInstruction(operation, qubits, [self.clbits[index] for index in bits])
 
     def flow(self, flow: Flow, bodies: list[qc.QuantumCircuit], original: Any) -> qc.ControlFlowOp:
@@ -137,9 +165,8 @@ class _Writer:
         return qc.BoxOp(*bodies, *duration, label=label, annotations=original.annotations if original else ())
 
     def body(self, flow: Flow, block: Block, bits: tuple[int, ...], loop_bits: tuple[int, ...]) -> qc.QuantumCircuit:
-        circuit = qc.QuantumCircuit(
-            [self.qubits[index] for index in flow.qubits], [self.clbits[index] for index in bits]
-        )
+        qubits, clbits = [self.qubits[index] for index in flow.qubits], [self.clbits[index] for index in bits]
+        circuit = qc.QuantumCircuit(qubits, clbits)
         used = _free_resources(block)
         self.add_registers(circuit, used)
         own = flow.variable if isinstance(flow, form.ForLoop) else None
@@ -150,8 +177,7 @@ class _Writer:
                 circuit.add_capture(self.resolve(variable))
         for variable in block.variables:
             self.declare(circuit, variable)
-        self.fill(circuit, block, loop_bits)
-        return circuit
+        return self.filled(circuit, block, {qubit: k for k, qubit in enumerate(flow.qubits)}, loop_bits)
 
     def condition(self, condition: Expression) -> Any:
         """As a pair where it can be: OpenQASM 2 and many tools know no other form."""
@@ -165,21 +191,26 @@ class _Writer:
         return (classical.write(duration, self.resolve),)
 
 
-def _resources(fence: Instruction) -> dict[_Resource, None]:
+def _resources(instruction: Instruction) -> dict[_Resource, None]:
     """What it uses from outside itself, in a fixed order."""
-    used = dict.fromkeys(leaf for expression in fence.expressions for leaf in leaves(expression))
-    if isinstance(fence, form.Measure):
-        used[Bit(fence.bit)] = None
-    for body in fence.bodies if isinstance(fence, Flow) else ():
+    used = dict.fromkeys(leaf for expression in instruction.expressions for leaf in leaves(expression))
+    if isinstance(instruction, form.Measure):
+        used[Bit(instruction.bit)] = None
+    for body in instruction.bodies if isinstance(instruction, Flow) else ():
         used |= _free_resources(body)
-    if isinstance(fence, form.ForLoop) and fence.variable:
-        used.pop(fence.variable, None)
+    if isinstance(instruction, form.ForLoop) and instruction.variable:
+        used.pop(instruction.variable, None)
     return used
 
 
+def _has_captures(flow: Flow) -> bool:
+    return any(isinstance(resource, Variable) for resource in _resources(flow))
+
+
 def _free_resources(block: Block) -> dict[_Resource, None]:
-    fences = (operation for operation in block.operations if isinstance(operation, Instruction))
-    return dict.fromkeys(used for fence in fences for used in _resources(fence) if used not in block.variables)
+    instructions = (operation for operation in block.operations if isinstance(operation, Instruction))
+    used = (resource for instruction in instructions for resource in _resources(instruction))
+    return dict.fromkeys(resource for resource in used if resource not in block.variables)
 
 
 def _bits_of(resources: Iterable[_Resource]) -> tuple[int, ...]:

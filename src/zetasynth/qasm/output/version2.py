@@ -13,12 +13,10 @@ from ...program.form import (
     Operation,
     Program,
     Reset,
-    Subcircuit,
     Switch,
-    TwoQubitGate,
 )
 from .conditions import plain_branch
-from .gate_lines import GateLines
+from .gate_lines import GateLines, distinct_instructions
 from .names import Names
 from .printing import MAX_DECIMAL_BITS
 
@@ -42,38 +40,35 @@ class Version2:
         self._has_delays = False
         if program.inputs:
             raise _lacks("inputs")
-        for operation in program.body.operations:
-            if isinstance(operation, Instruction):
-                for prefix, inner in self._conditioned(operation):
-                    if isinstance(inner, Instruction):
-                        self._fence(inner, prefix)
+        for outer in distinct_instructions(program.body.operations):
+            for prefix, operation in self._conditioned(outer):
+                if isinstance(operation, Instruction):
+                    self._instruction(operation, prefix)
 
     def texts(self, definitions: str, phase: float) -> Iterator[str]:
-        names, gates = self._names, self._gates
+        names = self._names
         yield 'OPENQASM 2.0;\ninclude "qelib1.inc";\n' + definitions
         if self._has_delays:
             yield "opaque delay(steps) a;\n"
         for keyword, registers in (("qreg", names.qubit_registers), ("creg", names.bit_registers)):
             yield from (f"{keyword} {register.name}[{len(register.indices)}];\n" for register in registers)
-        for outer in self._program.body.operations:
-            for prefix, operation in self._conditioned(outer) if isinstance(outer, Instruction) else (("", outer),):
-                if isinstance(operation, Subcircuit):
-                    yield gates.spelled(operation, prefix)
-                else:
-                    yield (
-                        gates.link(operation, prefix)
-                        if isinstance(operation, TwoQubitGate)
-                        else self._fence(operation, prefix)
-                    )
+        yield from self._gates.texts(self._program.body.operations, "", self._statements)
         if phase:
             yield f"// global phase: {phase!r}\n"
 
-    def _conditioned(self, fence: Instruction) -> Iterator[tuple[str, Operation]]:
+    def _statements(self, outer: Instruction) -> Iterator[str]:
+        for prefix, operation in self._conditioned(outer):
+            if isinstance(operation, Instruction):
+                yield self._instruction(operation, prefix)
+            else:
+                yield self._gates.text(operation, prefix)
+
+    def _conditioned(self, instruction: Instruction) -> Iterator[tuple[str, Operation]]:
         """Each operation with the condition that starts its line."""
-        if not isinstance(fence, Branch | Switch):
-            yield "", fence
+        if not isinstance(instruction, Branch | Switch):
+            yield "", instruction
             return
-        if (plain := plain_branch(fence, 1)) is None:
+        if (plain := plain_branch(instruction, 1)) is None:
             raise _lacks("conditions but that a whole register equals a number")
         for operation in plain.block.operations:
             if isinstance(operation, Branch):
@@ -101,12 +96,11 @@ class Version2:
                 is_changed = isinstance(operation, Measure) and operation.bit in bits
                 yield f"if ({name} == {wanted}) ", operation
 
-    def _fence(self, fence: Operation, prefix: str) -> str:
-        assert isinstance(fence, Instruction), "the program is not at the written stage"
-        qubits = [self._names.qubits[qubit] for qubit in fence.qubits]
-        match fence:
+    def _instruction(self, instruction: Instruction, prefix: str) -> str:
+        qubits = [self._names.qubits[qubit] for qubit in instruction.qubits]
+        match instruction:
             case Measure():
-                return f"{prefix}measure {qubits[0]} -> {self._names.bits[fence.bit]};\n"
+                return f"{prefix}measure {qubits[0]} -> {self._names.bits[instruction.bit]};\n"
             case Reset():
                 return f"{prefix}reset {qubits[0]};\n"
             case Barrier():  # it cannot have a condition, and does no harm without
@@ -114,7 +108,7 @@ class Version2:
             case Delay(duration=Constant(steps, _, "dt")) if len(qubits) == 1 and steps % 1 == 0:
                 self._has_delays = True
                 return f"{prefix}delay({int(steps)}) {qubits[0]};\n"
-        raise _lacks(_MISSING.get(type(fence).__name__, "delays but those of one qubit for a count of dt"))
+        raise _lacks(_MISSING.get(type(instruction).__name__, "delays but those of one qubit for a count of dt"))
 
 
 def _lacks(feature: str) -> InputError:

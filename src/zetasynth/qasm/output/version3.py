@@ -1,6 +1,6 @@
 """Writes OpenQASM 3."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ...program.classical import Bit, Expression, Operator, Register, Variable, as_equality, equals
 from ...program.form import (
@@ -25,7 +25,7 @@ from ...program.form import (
 from ..limits import MAX_BLOCK_NESTING
 from . import printing
 from .conditions import Plain, plain_branch
-from .gate_lines import GateLines
+from .gate_lines import GateLines, distinct_instructions
 from .names import Names
 
 _INDENT = "  "
@@ -65,19 +65,14 @@ class Version3:
     def _block(self, block: Block, indent: str, room: int) -> Iterator[str]:
         """`room` is how many levels of nesting may still be added."""
         yield from (indent + self._declaration(variable) for variable in block.variables)
-        gates = self._gates
-        for operation in block.operations:
-            if isinstance(operation, Flow):
-                yield from self._flow(operation, indent, room)
-            elif isinstance(operation, Instruction):
-                yield self._fence(operation, indent)
-            elif not self._is_rehearsal:
-                assert isinstance(operation, Subcircuit | TwoQubitGate), "the program is not at the written stage"
-                yield (
-                    gates.link(operation, indent)
-                    if isinstance(operation, TwoQubitGate)
-                    else gates.spelled(operation, indent)
-                )
+        operations = distinct_instructions(block.operations) if self._is_rehearsal else block.operations
+
+        def statements(instruction: Instruction) -> Iterable[str]:
+            if isinstance(instruction, Flow):
+                return self._flow(instruction, indent, room)
+            return [self._instruction(instruction, indent)]
+
+        yield from self._gates.texts(operations, indent, statements)
 
     def _flow(self, flow: Flow, indent: str, room: int) -> Iterator[str]:
         inner = indent + _INDENT
@@ -150,21 +145,21 @@ class Version3:
         step = "" if values.step == 1 else f"{values.step}:"
         return f"for {counter} in [{values[0]}:{step}{values[-1]}]"
 
-    def _fence(self, fence: Instruction, indent: str) -> str:
-        qubits = ", ".join([self._names.qubits[qubit] for qubit in fence.qubits])
-        match fence:
+    def _instruction(self, instruction: Instruction, indent: str) -> str:
+        qubits = ", ".join([self._names.qubits[qubit] for qubit in instruction.qubits])
+        match instruction:
             case Measure():
-                return f"{indent}{self._names.bits[fence.bit]} = measure {qubits};\n"
+                return f"{indent}{self._names.bits[instruction.bit]} = measure {qubits};\n"
             case Reset():
                 return f"{indent}reset {qubits};\n"
             case Barrier():
                 return f"{indent}barrier {qubits};\n" if qubits else ""
             case Delay():
-                return f"{indent}delay[{self._text(fence.duration)}] {qubits};\n" if qubits else ""
+                return f"{indent}delay[{self._text(instruction.duration)}] {qubits};\n" if qubits else ""
             case Store():
-                return f"{indent}{self._text(fence.target)} = {self._text(fence.value)};\n"
-        assert isinstance(fence, Jump)
-        return f"{indent}{fence.name};\n"
+                return f"{indent}{self._text(instruction.target)} = {self._text(instruction.value)};\n"
+        assert isinstance(instruction, Jump)
+        return f"{indent}{instruction.name};\n"
 
     def _integer(self, subject: Expression) -> str:
         is_bits = isinstance(subject, Bit | Register | Operator) or subject.type.name == "bool"
@@ -186,4 +181,5 @@ class Version3:
 
 
 def _depth(block: Block) -> int:
-    return max((1 + _depth(body) for op in block.operations if isinstance(op, Flow) for body in op.bodies), default=0)
+    flows = (flow for flow in distinct_instructions(block.operations) if isinstance(flow, Flow))
+    return max((1 + _depth(body) for flow in flows for body in flow.bodies), default=0)

@@ -1,4 +1,4 @@
-"""Splits text into tokens, one at a time, so that the parser can take whole lines and flat stretches instead."""
+"""Splits text into tokens, one at a time, so that the parser can take whole lines and runs of plain gates instead."""
 
 import re
 from typing import NoReturn

@@ -29,7 +29,8 @@ class Assignments:
         is_empty = self.tree.version == 2 and declared.width == Value(INT, 0)
         kind = Type(declared.name) if is_empty else evaluator.type(declared)
         if kind.name == "qubit":
-            self.scopes.declare(name, Qubits(self.builder.new_qubits(name, 0 if is_empty else kind.width or 1)))
+            qubits = self.builder.new_qubits(name, 0 if is_empty else kind.width or 1)
+            self.scopes.declare(name, Qubits(qubits, is_register=declared.width is not None))
             return
         cell = Cell(name, kind, is_global=self.scopes.is_global)
         if declared.shape:
@@ -56,7 +57,7 @@ class Assignments:
         node, name = statement.value, statement.name
         roots = syntax.roots(node)
         if not roots or roots[0][0] == "$" or isinstance(self.scopes.find(roots[0]), Qubits):
-            self.scopes.declare(name, Qubits(_distinct(self.evaluator.qubits(node))))
+            self.scopes.declare(name, Qubits(_distinct(self.evaluator.qubits(node)), self.evaluator.is_register(node)))
             return
         parts = [node.first, *(term.operand for term in node.terms)] if isinstance(node, syntax.Chain) else [node]
         references = list(map(self.evaluator.locate, parts))

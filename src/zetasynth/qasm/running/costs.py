@@ -1,4 +1,4 @@
-"""What `forecast` adds up, and how much of it there is in flat text."""
+"""What `estimate` adds up, and how much of it there is in flat text."""
 
 import collections
 import re

@@ -142,6 +142,13 @@ class Evaluator(ABC):
             return self.joined([self.qubits(part) for part in (node.first, *(term.operand for term in node.terms))])
         raise InputError("an operand does not name qubits")
 
+    def is_register(self, node: Node) -> bool:
+        """Whether an operand that names qubits is a register, a slice or a concatenation, and not a single qubit."""
+        if isinstance(node, Name):
+            found = self.scopes.find(node.text)
+            return isinstance(found, Qubits) and found.is_register
+        return not isinstance(node, Index) or isinstance(node.selectors[0], _SEVERAL)
+
     def joined(self, parts: Sequence[Sequence[int]]) -> list[int]:
         self.builder.spend(sum(map(len, parts)) // 16)
         return [wire for part in parts for wire in part]

@@ -1,4 +1,4 @@
-"""The fast path, for long stretches of plain gates. Whatever it does not recognise goes through the parser."""
+"""The fast path, for long runs of plain gates. Whatever it does not recognise goes through the parser."""
 
 import re
 from collections.abc import Callable
@@ -37,8 +37,7 @@ class FlatReader:
         try:
             self._read(texts, statement.head.place, phases)
         finally:  # an argument may call a subroutine that ends the program
-            total = Angle(sum([phase.eighths for phase in phases]), sum([phase.rest for phase in phases]))
-            self._builder.block.shift(total)
+            self._builder.block.shift(Angle.sum(phases))
 
     def _read(self, texts: list[str], place: Place, phases: list[Angle]) -> None:
         applied, operations, parsed = self._applied, self._builder.block.operations, self._parsed

@@ -93,6 +93,8 @@ class GateCalls:
         gate = self._visible.get(name) or self._builtin(name, len(operands) - control_count)
         _check_counts(name, gate, len(arguments), len(operands), control_count)
         rows = _broadcast(operands)
+        if len(rows) != 1:
+            self._check_repeated(statement.operands, operands)
         if isinstance(gate, Builtin) and not steps:
             angles = gate.angles(arguments)
             builder.count_gates(len(rows))
@@ -124,6 +126,15 @@ class GateCalls:
                 "the file has Braket's gates, and Braket's 'U' has another phase than OpenQASM's, which matters here"
             )
             raise placed(self._controlled_u, cause)
+
+    def _check_repeated(self, nodes: Sequence[Node], operands: Sequence[Sequence[int]]) -> None:
+        """Only a single qubit is repeated to match the registers."""
+        for node, qubits in zip(nodes, operands, strict=True):
+            if len(qubits) == 1 and self.evaluator.is_register(node):
+                raise InputError(
+                    f"a gate is applied to registers of different sizes: {quote(syntax.roots(node)[0])} gives a"
+                    " register of one qubit; to repeat that qubit, name it by its index"
+                )
 
     def _builtin(self, name: str, qubit_count: int) -> Builtin:
         self.builtins_used.add(name)

@@ -19,9 +19,9 @@ from .assignments import Assignments
 from .builder import Builder
 from .control_flow import ControlFlow, Leaving
 from .effects import Analysis, returned_declaration
+from .estimate import Estimate
 from .evaluation import Evaluator
 from .flat import FlatReader
-from .forecast import Forecast
 from .gate_calls import GateCalls
 from .loops import Loops
 from .replays import Replays
@@ -45,7 +45,7 @@ class _Return(NamedTuple):
 
 
 class Interpreter(Evaluator):
-    def __init__(self, tree: Tree, analysis: Analysis, forecast: Forecast) -> None:
+    def __init__(self, tree: Tree, analysis: Analysis, estimate: Estimate) -> None:
         global_names = (s.name for s in tree.statements if isinstance(s, syntax.Declaration))
         super().__init__(tree.version, Scopes(tree.version, analysis), Builder(global_names))
         self.tree = tree
@@ -53,7 +53,7 @@ class Interpreter(Evaluator):
         self.gates = GateCalls(self, self._run)
         self.flow = ControlFlow(self, self._run_nested)
         self._replays = Replays(self.scopes, self.builder, self.gates.context)
-        loops = Loops(self.flow, self._replays, forecast)
+        loops = Loops(self.flow, self._replays, estimate)
         self._signatures: dict[str, subroutines.Signature] = {}
         self._return = _Return()
         self._actions: dict[type[Statement], Callable[[Any], Leaving | None]] = {

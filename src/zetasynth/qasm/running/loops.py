@@ -34,7 +34,7 @@ from ..parsing.syntax import Body
 from .control_flow import ControlFlow, Leaving, LiveJumpError
 from .counters import least_passes
 from .effects import Effects
-from .forecast import Forecast
+from .estimate import Estimate
 from .memory import Snapshot
 from .replays import Replays
 from .scopes import Cell, Frame
@@ -47,8 +47,8 @@ class _Attempt(NamedTuple):
 
 
 class Loops:
-    def __init__(self, flow: ControlFlow, replays: Replays, forecast: Forecast) -> None:
-        self._replays, self._forecast = replays, forecast
+    def __init__(self, flow: ControlFlow, replays: Replays, estimate: Estimate) -> None:
+        self._replays, self._estimate = replays, estimate
         self.flow, self.evaluator, self.analysis = flow, flow.evaluator, flow.analysis
         self.scopes, self.builder, self.memory = flow.scopes, flow.builder, flow.memory
         self._counted_steps_left = MAX_COUNTED_STEPS
@@ -61,7 +61,7 @@ class Loops:
         if len(values) > KEPT_LOOP and not exits and self._keep_like_passes(statement, kind, len(values)):
             return None
         if self.scopes.is_global:
-            self.builder.steps_left += self._forecast.recount(statement, self.scopes)
+            self.builder.steps_left += self._estimate.recount(statement, self.scopes)
         if len(values) > 1 and not exits:
             run_first = functools.partial(self._unrolled, statement, kind, values[:1])
             values = values[self._replays.like_passes(statement.body, statement.name, len(values), run_first) :]

@@ -13,6 +13,8 @@ from .effects import Analysis, Effects
 
 class Qubits(NamedTuple):
     indices: Sequence[int]
+    is_register: bool = False
+    """Even of one qubit, it is not repeated to match a longer one."""
 
 
 @dataclass(slots=True, eq=False)

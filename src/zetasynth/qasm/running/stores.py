@@ -28,7 +28,8 @@ def without_needless_stores(program: Program, local_bits: set[int], outputs: set
     unread: set[Location] = {*local_bits, *(variable for variable in program.body.variables if variable not in outputs)}
     body = _drop_overwritten(_drop_unneeded(program.body, needed), unread, set())
     body = _drop_repeated(body, dict.fromkeys(range(program.bit_count), False))
-    used = {place for fence in _fences(body) for expression in fence.expressions for place in _locations(expression)}
+    expressions = (expression for instruction in _instructions(body) for expression in instruction.expressions)
+    used = {place for expression in expressions for place in _locations(expression)}
     return replace(program, body=replace(body, variables=tuple(v for v in body.variables if v in used)))
 
 
@@ -40,38 +41,39 @@ def _locations(expression: Expression) -> Iterator[Location]:
             yield leaf.index if isinstance(leaf, Bit) else leaf
 
 
-def _fences(block: Block) -> Iterator[Instruction]:
+def _instructions(block: Block) -> Iterator[Instruction]:
     return (
         operation for inner, _ in block.nested() for operation in inner.operations if isinstance(operation, Instruction)
     )
 
 
-def _written(fence: Instruction) -> set[Location]:
-    if isinstance(fence, Store):
-        return set(_locations(fence.target.operands[0] if isinstance(fence.target, Operator) else fence.target))
-    return {fence.bit} if isinstance(fence, Measure) else set()
+def _written(instruction: Instruction) -> set[Location]:
+    if isinstance(instruction, Store):
+        target = instruction.target
+        return set(_locations(target.operands[0] if isinstance(target, Operator) else target))
+    return {instruction.bit} if isinstance(instruction, Measure) else set()
 
 
-def _read(fence: Instruction) -> set[Location]:
+def _read(instruction: Instruction) -> set[Location]:
     """A store into one bit of a variable keeps the others, so it reads them."""
-    is_whole = isinstance(fence, Store) and not isinstance(fence.target, Operator)
-    return {place for expression in fence.expressions[is_whole:] for place in _locations(expression)}
+    is_whole = isinstance(instruction, Store) and not isinstance(instruction.target, Operator)
+    return {place for expression in instruction.expressions[is_whole:] for place in _locations(expression)}
 
 
 def _inside(flow: Flow) -> Iterable[Instruction]:
-    return [fence for body in flow.bodies for fence in _fences(body)]
+    return [instruction for body in flow.bodies for instruction in _instructions(body)]
 
 
 def _needed(body: Block, results: set[Location]) -> set[Location]:
     """All that a result, a condition or a duration can depend on."""
     pending, sources = list(results), dict[Location, list[set[Location]]]()
-    for fence in _fences(body):
-        if isinstance(fence, Store):
-            read = _read(fence)
-            for place in _written(fence):
+    for instruction in _instructions(body):
+        if isinstance(instruction, Store):
+            read = _read(instruction)
+            for place in _written(instruction):
                 sources.setdefault(place, []).append(read)
         else:
-            pending += _read(fence)
+            pending += _read(instruction)
     needed: set[Location] = set()
     while pending:
         needed.add(place := pending.pop())
@@ -104,7 +106,7 @@ def _drop_overwritten(block: Block, unread: set[Location], unread_on_jump: set[L
             on_jump = unread_on_jump
             if isinstance(operation, ForLoop | WhileLoop):
                 after = on_jump = after - read
-            elif any(isinstance(fence, Jump) for fence in inside):
+            elif any(isinstance(instruction, Jump) for instruction in inside):
                 unread.intersection_update(unread_on_jump)
             starts = [set(after) for _ in operation.bodies]
             bodies = tuple(

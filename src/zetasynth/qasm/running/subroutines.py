@@ -47,7 +47,7 @@ def bind(evaluator: Evaluator, callee: Signature, call: Call, destination: Regis
             qubits = evaluator.qubits(argument)
             if len(qubits) != (slot.type.width or 1):
                 raise InputError(f"{quote(name)} is of type {slot.type}, but is given {len(qubits)} qubits")
-            frame[name] = Qubits(qubits)
+            frame[name] = Qubits(qubits, is_register=bool(slot.type.width))
         elif slot.shape:
             if slot.parameter.is_mutable and (fixed := (target := evaluator.locate(argument)).cell.fixed):
                 raise InputError(f"{quote(name)} is mutable, but its array is not: {fixed}")

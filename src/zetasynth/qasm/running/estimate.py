@@ -39,7 +39,7 @@ _BOOL, _FLOAT = syntax.TypeName("bool"), syntax.TypeName("float")
 _PASS = Cost(steps=1 + STEPS_PER_BLOCK, statements=1)
 
 
-class Forecast(Evaluator):
+class Estimate(Evaluator):
     def __init__(self, tree: Tree, analysis: Analysis) -> None:
         super().__init__(tree.version, Scopes(tree.version, analysis), Builder())
         self._tree, self._analysis = tree, analysis
