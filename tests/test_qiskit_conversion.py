@@ -6,10 +6,11 @@ import math
 import operator
 import pickle
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from qasm_programs import THREE, as_circuit
+from qasm_programs import THREE, as_circuit, read
 from qiskit import QuantumCircuit, qpy, transpile
 from qiskit.circuit import BreakLoopOp, IfElseOp, Parameter, WhileLoopOp, library
 from qiskit.circuit.classical import expr
@@ -121,14 +122,24 @@ def test_sequences_go_on_their_own_qubits(monkeypatch, copies_natively):
 
 
 def test_changing_one_instruction_changes_no_other():
-    correction = [Measure((0,), 0), Branch((1,), (Block([Subcircuit((1,), sequence_of("x 0"))]),), Bit(0))]
-    circuit = to_circuit(Program(Block([*correction * 2, Subcircuit((0,), sequence_of("sqrt_t 0"))]), 2, 1))
-    branch = circuit.data[1].operation
-    branch.label = "mine"
-    branch.blocks[0].h(0)
-    assert (circuit.data[3].operation.label, len(circuit.data[3].operation.blocks[0])) == (None, 1)
+    branch = Branch((1,), (Block([Subcircuit((1,), sequence_of("x 0"))]),), Bit(0))
+    operations = [Subcircuit((0,), sequence_of("sqrt_t 0")), *[Measure((0,), 0), branch] * 4]
+    circuit = to_circuit(Program(Block(operations), 2, 1))
     with pytest.raises(TypeError, match="immutable"):
-        circuit.data[4].operation.label = "mine"
+        circuit.data[0].operation.label = "mine"
+    for item in circuit.data[2::2]:
+        assert (item.operation.label, len(item.operation.blocks[0])) == (None, 1)
+        item.operation.label = "mine"
+        item.operation.blocks[0].h(0)
+    circuit.data.pop()
+    assert circuit.count_ops() == {"sqrt_t": 1, "measure": 4, "if_else": 3}
+
+
+def test_a_branch_on_a_variable_and_a_register_recurs():
+    program = lower(read(THREE + "input bool b; if (b && c == 2) x q[0];"))
+    repeated = replace(program, body=replace(program.body, operations=program.body.operations * 4))
+    first, *others = to_circuit(repeated).data
+    assert others == [first] * 3
 
 
 def test_root_gates_can_be_labelled_and_saved():

@@ -20,6 +20,7 @@ from .shell import Shell, registers_of
 
 _ROTATIONS = (library.RXGate, library.RYGate, library.RZGate)
 _TWO_QUBIT_STEPS = {name: (step(name, 0, 1),) for name in TWO_QUBIT_GATES}
+_OFTEN_RECURRING = (form.Measure, form.Reset, form.Branch)
 _Resource = Bit | Register | Variable
 
 
@@ -80,23 +81,26 @@ class _Writer:
         Qiskit wants a jump, and any branch that holds one, to have all the bits of its loop.
         """
         place, append = self.placer.place, circuit._append  # the second is Qiskit's documented path without checks
-        written: dict[int, list[qc.CircuitInstruction]] = {}  # by identity, since hashing a flow walks its bodies
+        # By identity, since hashing a branch walks its bodies.
+        seen: set[int] = set()
+        recurring: dict[int, qc.CircuitInstruction] = {}
         for operation in block.operations:
             if isinstance(operation, Subcircuit):
-                qubits, steps = operation.qubits, operation.sequence.steps
+                qubits, sequence = operation
+                place(circuit, sequence.steps, qubits if places is None else [places[qubit] for qubit in qubits])
             elif isinstance(operation, TwoQubitGate):
-                qubits, steps = operation[1:], _TWO_QUBIT_STEPS[operation.name]
+                pair = operation[1:] if places is None else (places[operation.control], places[operation.target])
+                place(circuit, _TWO_QUBIT_STEPS[operation.name], pair)
+            elif id(operation) in recurring:
+                append(recurring[id(operation)])
             else:
-                if id(operation) not in written:
-                    written[id(operation)] = list(self.instructions(circuit, operation, loop_bits))
-                for instruction in written[id(operation)]:
+                for instruction in self.instructions(circuit, operation, loop_bits):
                     append(instruction)
-                continue
-            place(circuit, steps, qubits if places is None else [places[qubit] for qubit in qubits])
+                if id(operation) in seen and isinstance(operation, _OFTEN_RECURRING):
+                    recurring[id(operation)] = _detached(instruction)
+                seen.add(id(operation))
         circuit.global_phase = block.double_phase.radians() / 2
-        # In a copy, each instruction has an operation of its own, which a user can change without changing others.
-        has_mutable = any(item.operation.mutable for items in written.values() for item in items)
-        return circuit.copy() if has_mutable else circuit
+        return circuit
 
     def instructions(
         self, circuit: qc.QuantumCircuit, operation: Operation, loop_bits: tuple[int, ...]
@@ -124,9 +128,10 @@ class _Writer:
         qubits, bits = [self.qubits[index] for index in instruction.qubits], tuple[int, ...]()
         match instruction:
             case form.Measure():
-                operation, bits = original or qc.Measure(), (instruction.bit,)
+                operation = original.copy() if original else qc.Measure()
+                bits = (instruction.bit,)
             case form.Reset():
-                operation = original or qc.Reset()
+                operation = original.copy() if original else qc.Reset()
             case form.Barrier():
                 operation = qc.Barrier(len(qubits), original and original.label)
             case form.Delay():
@@ -189,6 +194,14 @@ class _Writer:
         if isinstance(duration, Constant):
             return duration.value, duration.unit
         return (classical.write(duration, self.resolve),)
+
+
+def _detached(instruction: qc.CircuitInstruction) -> qc.CircuitInstruction:
+    """A copied circuit drops its Python objects, so the places where this is put share none that a user could change.
+
+    The whole result is not copied instead, since Qiskit 2.6 cannot delete control flow from a copy.
+    """
+    return qc.QuantumCircuit.from_instructions([instruction]).copy().data[0]
 
 
 def _resources(instruction: Instruction) -> dict[_Resource, None]:
