@@ -89,7 +89,9 @@ nb::list two_qubit_blocks(const Vocabulary& vocabulary, const nb::list& operatio
     return list;
   };
   nb::list result;
-  for (const TwoQubitBlock& block : BlockFinder(circuit).blocks) {
+  const BlockFinder finder(circuit);
+  for (std::size_t number = 0; number < finder.blocks.size(); ++number) {
+    const TwoQubitBlock& block = finder.blocks[number];
     int inexact = 0, rotations = 0, two_qubit_gates = 0;
     for (const auto& gate : block.inside) {
       const Operation& operation = circuit.operations[gate.position];
@@ -99,7 +101,9 @@ nb::list two_qubit_blocks(const Vocabulary& vocabulary, const nb::list& operatio
     }
     if (inexact < 2 && (rotations || two_qubit_gates < 2)) continue;
     const auto qubits = nb::make_tuple(circuit.qubits[block.wires[0]], circuit.qubits[block.wires[1]]);
-    result.append(nb::make_tuple(qubits, listed(block.before), listed(block.inside), listed(block.after)));
+    result.append(nb::make_tuple(qubits, listed(block.before), listed(block.inside), listed(block.after),
+                                 nb::make_tuple(block.previous[0], block.previous[1]),
+                                 nb::make_tuple(2 * number, 2 * number + 1)));
   }
   return result;
 }

@@ -36,10 +36,9 @@ struct TwoQubitBlock {
     int position;
     int side;  // 0 or 1: the state that it acts on, or that of its control
   };
-  int position;            // of its first two-qubit gate
-  int wires[2];            // where the states are at that position
+  int wires[2];            // where the states are at its first two-qubit gate
   std::vector<Gate> before, inside, after;  // `inside` starts and ends with two-qubit gates
-  int previous[2];         // the blocks whose `after` is this one's `before` on each side, or -1
+  int previous[2];         // on each side, twice the number of the state's previous block, plus its side there; or -2
 };
 
 class BlockFinder {
@@ -96,8 +95,9 @@ class BlockFinder {
     if (pair[0]->block >= 0 && pair[0]->block == pair[1]->block) {
       for (State* each : pair) copy_tail(*each, each->side, blocks[each->block].inside);
     } else {
-      blocks.push_back({position, {gate.wire, gate.other}, {}, {}, {}, {pair[0]->block, pair[1]->block}});
+      blocks.push_back({{gate.wire, gate.other}, {}, {}, {}, {}});
       for (int side : {0, 1}) {
+        blocks.back().previous[side] = 2 * pair[side]->block + pair[side]->side;
         leave(*pair[side]);
         copy_tail(*pair[side], side, blocks.back().before);
         pair[side]->block = static_cast<int>(blocks.size()) - 1;

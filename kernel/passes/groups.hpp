@@ -124,7 +124,7 @@ class GroupFinder {
 
   // Calls take(node) for the first remaining candidates, while it returns true.
   template <class Candidates, class Take> void scan(Candidates candidates, int most, Take take) const {
-    for (int w = first_ / 64; w < remaining_.word_count(); ++w)
+    for (int w = first_ / 64; 64 * w < nodes_[first_].horizon; ++w)
       for (std::uint64_t word = remaining_.words[w] & candidates(w); word; word &= word - 1)
         if (most-- == 0 || !take(64 * w + __builtin_ctzll(word))) return;
   }

@@ -1,6 +1,6 @@
 // Gives each group of a schedule its place among the circuit's Cliffords.
 //
-// A group stands where its first member stood, since its operators are short there. Whatever must
+// A group stands where its first inexact member stood, since its operators are short there. Whatever must
 // come before it and stood later is brought forward to the same place.
 #pragma once
 
@@ -12,6 +12,18 @@ struct Placement {
   int position;  // it goes before this operation
   Group group;   // with its members in time order
 };
+
+// Whether nothing that follows the node stands before the group.
+inline bool can_move_to(const Segment& segment, int node, const Group& group, const std::vector<int>& times) {
+  int place = INT32_MAX;
+  for (int member : group.members)
+    if (segment.nodes[member].is_inexact()) place = std::min(place, segment.nodes[member].position);
+  for (int later = node + 1; later < segment.size(); ++later) {
+    const Node& other = segment.nodes[later];
+    if (other.position < place && other.predecessors.has(node) && times[later] != times[group.members[0]]) return false;
+  }
+  return true;
+}
 
 // Moves exact rotations into the groups that follow them, where they cost nothing.
 inline void absorb_exact_rotations(const Segment& segment, Schedule& schedule) {
@@ -40,6 +52,7 @@ inline void absorb_exact_rotations(const Segment& segment, Schedule& schedule) {
       for (std::size_t k = 0, known = span.size(); k < known; ++k) span.push_back(span[k] ^ hash);
     }
     if (std::find(span.begin(), span.end(), nodes[node].hash()) == span.end()) continue;
+    if (!can_move_to(segment, node, group, times)) continue;
     group.members.push_back(node);
     times[node] = latest;
   }
@@ -63,10 +76,8 @@ inline std::vector<Placement> place(const Segment& segment, Schedule schedule) {
   std::vector<Placement> placements;
   for (int node : by_position) {
     if (!waiting.has(node)) continue;
-    if (times[node] % 2 == 0) {
-      waiting.flip(node);
-      continue;
-    }
+    if (times[node] % 2 == 0) waiting.flip(node);
+    if (!nodes[node].is_inexact()) continue;
     std::vector<Group> due;
     const auto add = [&](int member) {
       due.push_back(group_of(member));

@@ -40,6 +40,7 @@ struct Node {
   bool ends_run;    // whether it is the last inexact rotation of its run
   int exact_rank;   // how many exact rotations stand before it
   int exact_wait;   // the same for just after the last exact rotation that it must follow
+  int horizon;      // the first node that is too much deeper to share a group with it
   // The rotations that anticommute with it, and the nodes that must come before it.
   NodeSet anticommuting, predecessors;
 
@@ -48,6 +49,8 @@ struct Node {
 };
 
 class Segment {
+  static constexpr int kDepthInView = 12;
+
  public:
   std::vector<Node> nodes;
   NodeSet rotations, inexact;
@@ -93,7 +96,7 @@ class Segment {
       if (!operation.is_one_qubit()) circuit.for_each_wire(operation, [&](int wire) { open_runs[wire] = -1; });
       const bool is_rotation = operation.kind == Kind::kRotation;
       if (!is_rotation && operation.kind != Kind::kOpaque) continue;
-      Node node{position, {}, is_rotation, -1, 0, ancillas, true, exact_count, 0, NodeSet(), NodeSet()};
+      Node node{position, {}, is_rotation, -1, 0, ancillas, true, exact_count, 0, 0, NodeSet(), NodeSet()};
       if (is_rotation) {
         node.paulis.push_back(frame.pauli(operation.wire, operation.value));
         node.angle_class = angle_classes[position];
@@ -192,7 +195,12 @@ class Segment {
     std::iota(order.begin(), order.end(), 0);
     if (!getenv("NODEPTH")) std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return depths[a] < depths[b]; });
     std::vector<Node> sorted;
-    for (int index : order) sorted.push_back(std::move(nodes[index]));
+    int horizon = 0;
+    for (int index : order) {
+      while (horizon < size() && depths[order[horizon]] < depths[index] + kDepthInView) ++horizon;
+      sorted.push_back(std::move(nodes[index]));
+      sorted.back().horizon = horizon;
+    }
     nodes = std::move(sorted);
   }
 };

@@ -13,13 +13,14 @@ from .display import Displayed, Summary, counts_text
 from .errors import InputError, quote, require
 from .files import decode
 from .mixing.mixture import RandomBytes, random_bytes
+from .options import TWO_QUBIT_COST
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from qiskit import QuantumCircuit
 
-    from .compiler.pipeline import Plan
+    from .compiler.plan import Plan
     from .program.form import Program
     from .qiskit.shell import Shell
 
@@ -83,6 +84,7 @@ def compile_circuit(
     catalyze: bool = False,
     share: str = "linked",
     ancillas: int = 0,
+    two_qubit_cost: float = TWO_QUBIT_COST,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
@@ -105,6 +107,7 @@ def compile_circuit(
         share: Where rotations may get two-qubit gates in order to share T gates: between qubits that the circuit
             has ``"linked"`` already, between ``"all"``, or nowhere if it is ``"off"``.
         ancillas: At most this many clean qubits may be added, with measurement and feed-forward.
+        two_qubit_cost: The price of a CX or CZ in T gates. It steers every choice, and is no part of ``cost``.
 
     The other arguments are those of `synthesize` and `synthesize_many`.
     """
@@ -120,6 +123,7 @@ def compile_circuit(
         catalyze=catalyze,
         share=share,
         ancillas=ancillas,
+        two_qubit_cost=two_qubit_cost,
         workers=workers,
         executor=executor,
         progress=progress,

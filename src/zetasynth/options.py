@@ -20,6 +20,8 @@ MIN_GENERAL_MIXTURE_EPSILON = 1e-24
 MAX_SQRT_T_COST = 1e300
 SHARES = ("linked", "all", "off")
 EFFORTS = ("fast", "default", "proof")
+TWO_QUBIT_COST = 0.1
+"""The default price of a CX or CZ, in T gates."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,12 @@ def check_count(value: object, name: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, at least {least}, not {quote(value)}")
     return int(value)
+
+
+def check_two_qubit_cost(value: object) -> float:
+    if not 0 <= (price := _real(value, "two_qubit_cost")) < math.inf:
+        raise InputError(f"two_qubit_cost must be at least 0 and finite, not {quote(value)}")
+    return price
 
 
 def available_cores() -> int:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from ..compiler.pipeline import Plan, Report, compile_program
+from ..compiler.pipeline import compile_program
+from ..compiler.plan import Plan, Report
 from ..compiler.settings import Settings, check_settings
 from ..errors import require
 from ..mixing.mixture import random_bytes

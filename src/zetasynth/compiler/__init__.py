@@ -1,1 +1,1 @@
-"""Passes from program to program, one to a file. `pipeline` lists them in order."""
+"""The compiler: passes that propose a cheaper program, and a check of what they propose. See `pipeline`."""

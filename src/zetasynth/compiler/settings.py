@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.gate_sets import CLIFFORD_T, GateSet
-from ..cost_model import word_growth
 from ..errors import InputError
-from ..options import SHARES, Options, check_choice, check_count, check_options, refuse_unknown
+from ..options import (
+    SHARES,
+    TWO_QUBIT_COST,
+    Options,
+    check_choice,
+    check_count,
+    check_options,
+    check_two_qubit_cost,
+    refuse_unknown,
+)
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_UNPROVED = 1.03  # what √T searches usually leave above the bound
 _SEARCH_OPTIONS = ("gate_set", "sqrt_t_cost", "effort", "workers")
-_CIRCUIT_OPTIONS = ("mix", "catalyze", "share", "ancillas", "executor", "progress")
+_CIRCUIT_OPTIONS = ("mix", "catalyze", "share", "ancillas", "two_qubit_cost", "executor", "progress")
 
 
 @dataclass(frozen=True)
@@ -27,8 +33,9 @@ class Settings:
     catalyze: bool = False
     share: str = "linked"
     ancillas: int = 0
+    two_qubit_cost: float = TWO_QUBIT_COST
     couplings: frozenset[tuple[int, int]] | None = None
-    """A device's links, if the circuit's qubits are the device's."""
+    """A device's coupled pairs, if the circuit's qubits are the device's."""
     rootless_qubits: frozenset[int] = frozenset()
     """These have no √T gate, whatever the gate set."""
     executor: Executor | None = None
@@ -36,19 +43,22 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_choice(self.share, "share", SHARES)
-        check_count(self.ancillas, "ancillas", 0)
+        object.__setattr__(self, "ancillas", check_count(self.ancillas, "ancillas", 0))
+        object.__setattr__(self, "two_qubit_cost", check_two_qubit_cost(self.two_qubit_cost))
         if self.catalyze and self.options.gate_set is CLIFFORD_T:
             raise InputError("catalysis is for Clifford+sqrt(T) circuits")
 
+    @property
+    def epsilon(self) -> float:
+        return float(self.options.epsilon)
+
+    @property
+    def exact_step(self) -> int:
+        """Rotations by multiples of so many eighths of π are exact."""
+        return min(self.options.gate_set.lengths)
+
     def gate_set_of(self, qubit: int) -> GateSet:
         return CLIFFORD_T if qubit in self.rootless_qubits else self.options.gate_set
-
-    def typical_cost(self, error: float, gate_set: GateSet | None = None) -> float:
-        """Of a rotation. Three T gates for each bit is the counting bound, and words with √T multiply faster."""
-        bits = math.log2(1 / min(error, 1)) / (2 if self.mix else 1)
-        if (gate_set or self.options.gate_set) is CLIFFORD_T or self.rootless_qubits:
-            return 3 * bits
-        return min(3 * bits, _UNPROVED * 3 * bits / math.log2(word_growth(self.options.sqrt_t_cost)))
 
 
 def check_settings(epsilon: object, **given: Any) -> Settings:
@@ -57,8 +67,3 @@ def check_settings(epsilon: object, **given: Any) -> Settings:
     circuit = {name: given.pop(name) for name in _CIRCUIT_OPTIONS if name in given}
     refuse_unknown(given)
     return Settings(check_options(epsilon, **search), **circuit)
-
-
-def exact_step(gate_set: GateSet) -> int:
-    """Turns by multiples of this many eighths are exact."""
-    return min(gate_set.lengths)

@@ -2,7 +2,7 @@
 
 from qiskit.circuit import QuantumCircuit
 
-from ..compiler import catalysis
+from ..compiler.emit import catalysis
 from ..program.classical import Register
 from ..program.form import Block, Operation, Program
 from ..qiskit.writing import to_circuit

@@ -1,10 +1,11 @@
 """Programs, blocks and their operations. Qubits and bits are numbered across the whole program, in every block.
 
-An operation belongs to some of three stages:
+A program has instructions and two-qubit gates at every stage, and beside them:
 
-    read       turns, links, Clifford and controlled gates, and fences
-    lowered    turns, links and fences; the compiler's own passes add multiplexors, rotations, repeats, gadgets, pieces
-    written    `Spelled`, links and fences
+    read       rotations, Clifford gates and controlled gates
+    lowered    rotations and Clifford gates; with ancillas, their instructions; after grouping, multiplexors
+    planned    `Synthesized`
+    written    `Subcircuit`
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from typing import Literal, NamedTuple
 
 from .angle import ZERO, Angle
 from .classical import Expression, Register, Variable
-from .limits import MAX_OPERATIONS, MAX_QUBITS, too_many_gates
+from .limits import MAX_OPERATIONS, too_many_gates
 from .sequences import CERTAIN, GateSequence
 
 
@@ -43,7 +44,7 @@ class CliffordGate(NamedTuple):
 
 
 Run = tuple[tuple[int, Angle], ...]
-"""Consecutive turns of one qubit, in time order: axis and angle."""
+"""Consecutive rotations of one qubit, in time order: axis and angle."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,32 +107,48 @@ class Rewrite(NamedTuple):
     rule: Rule
 
 
-class FallbackRotation(NamedTuple):
-    """About z on the first qubit. The second is a clean ancilla that it may use."""
+class Alias(NamedTuple):
+    """A pass's claim about what resets have made of the state that a rotation meets."""
 
-    qubits: tuple[int, int]
-    angle: Angle
+    rotation: Rotation
+    earlier: int
+    """The position of a rotation whose operator acts on that state as this one's does; -1 for the identity."""
+    sign: int
+    """The factor between the two."""
+
+
+class Folded(NamedTuple):
+    """A pass's claim that the passes of this repeat stand here, one after another."""
+
+    repeat: Repeat
+
+
+class Halved(NamedTuple):
+    """The loop is to run half as often, with its body written twice. An odd pass follows it."""
+
+    loop: ForLoop | Repeat
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The gates that stand for a piece: one option, unless it is mixed."""
+    """The gates that can stand for an operation: one option, unless it is mixed."""
 
     options: tuple[GateSequence | Block, ...]
-    """A block is a written one on the piece's positions, and on bit 0."""
+    """A block is a written one on the operation's positions, and on bit 0."""
     probabilities: tuple[Fraction, ...] = CERTAIN
     error: float = 0.0
 
 
 class Synthesized(NamedTuple):
-    """A synthesized part of a circuit. Many pieces share one choice, which is expanded only when it is written."""
+    """An operation with the gates that stand for it, whose position k is `qubits[k]`. Many share one choice."""
 
     qubits: tuple[int, ...]
     choice: Choice
+    operation: Operation
 
 
 class Subcircuit(NamedTuple):
-    """A piece with its draw made. Position k of the spelling is `qubits[k]`."""
+    """Gates that are ready to be written. Position k of the sequence is `qubits[k]`."""
 
     qubits: tuple[int, ...]
     sequence: GateSequence
@@ -139,11 +156,11 @@ class Subcircuit(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Instruction:
-    """Anything but a gate. Fences keep their order, and no gate on their qubits passes them."""
+    """Anything but a gate. Instructions keep their order, and only what commutes with them passes them."""
 
     qubits: tuple[int, ...]
     origin: int | None = field(default=None, kw_only=True)
-    """An adapter's own key to what the form does not hold, such as a label. Equal fences can stand for each other."""
+    """An adapter's own key to what the form does not hold, such as a label. Equal instructions can stand for each other."""
 
     @property
     def expressions(self) -> tuple[Expression, ...]:
@@ -293,19 +310,12 @@ class Repeat(Flow):
         return self.count
 
 
-@dataclass(frozen=True, slots=True)
-class Gadget(Flow):
-    """One body that uses ancillas. Passes keep it whole, and the last writes it out."""
-
-    axes: tuple[int, ...] = ()
-    """It commutes with these Pauli operators on its first qubits."""
-    busy: int = MAX_QUBITS
-    """How many of the compiler's clean ancillas its body must leave alone."""
-
+_FLOWS = frozenset([Branch, Switch, ForLoop, WhileLoop, Box, Repeat])
 
 Controlled = ControlledX | ControlledRun | ControlledPhase
-Gate = Rotation | TwoQubitGate | CliffordGate | Controlled | PauliRotation | Multiplexor | FallbackRotation
-Operation = Gate | Rewrite | Synthesized | Subcircuit | Instruction
+Gate = Rotation | TwoQubitGate | CliffordGate | Controlled | PauliRotation | Multiplexor
+Claim = Rewrite | Alias | Folded | Halved
+Operation = Gate | Claim | Synthesized | Subcircuit | Instruction
 
 
 @dataclass(slots=True)
@@ -314,7 +324,7 @@ class Block:
 
     operations: list[Operation] = field(default_factory=list)
     double_phase: Angle = ZERO
-    """Twice the global phase. In a written program it includes the phases of the spellings."""
+    """Twice the global phase. In a written program it includes the phases of the gate sequences."""
     error: float = 0.0
     """Bounds the operator norm of what has been rounded away, for one pass through the operations."""
     rounded_gate: str = field(default="", compare=False)
@@ -344,10 +354,14 @@ class Block:
     def nested(self, repeats: float = 1) -> Iterator[tuple[Block, float]]:
         """This block and all inside it, each with how often it can run: infinitely often inside a while loop."""
         yield self, repeats
-        for operation in self.operations:
-            if isinstance(operation, Flow):
-                for body in operation.bodies:
-                    yield from body.nested(repeated(repeats, operation))
+        for flow in self.flows():
+            for body in flow.bodies:
+                yield from body.nested(repeated(repeats, flow))
+
+    def flows(self) -> list[Flow]:
+        if _FLOWS.isdisjoint(map(type, self.operations)):  # the usual case, at a third of the time
+            return []
+        return [operation for operation in self.operations if isinstance(operation, Flow)]
 
     def total_error(self) -> float:
         """Of this block and all inside it, each as often as it can run."""
@@ -398,6 +412,8 @@ def qubits_of(operation: Operation) -> tuple[int, ...]:
         return operation.control, operation.target
     if isinstance(operation, ControlledX | ControlledRun):
         return (*operation.controls, operation.target)
+    if isinstance(operation, Alias | Folded | Halved):
+        return qubits_of(operation[0])
     return operation.qubits
 
 
@@ -412,6 +428,7 @@ def moved(operation: Operation, qubits: Sequence[int]) -> Operation:
     if isinstance(operation, ControlledX | ControlledRun):
         controls = tuple(qubits[q] for q in operation.controls)
         return replace(operation, controls=controls, target=qubits[operation.target])
+    assert not isinstance(operation, Alias | Folded | Halved), "these stand in no rule"
     placed = tuple([qubits[q] for q in operation.qubits])
     if isinstance(operation, Flow):
         bodies = (replace(body, operations=[moved(op, qubits) for op in body.operations]) for body in operation.bodies)
@@ -431,20 +448,16 @@ def with_bodies(flow: Flow, change: Callable[[Block], Block]) -> Flow:
     return replace(flow, qubits=qubits, bodies=bodies)
 
 
-def map_blocks(program: Program, change: Callable[[Block, float], Block], *, into_gadgets: bool = True) -> Program:
-    """Changes every block, the inner ones first. `change` is also told how often the block can run.
-
-    A change that needs clean ancillas must stay out of gadgets, where they are in use.
-    """
+def map_blocks(program: Program, change: Callable[[Block, float], Block]) -> Program:
+    """Changes every block, the inner ones first. `change` is also told how often the block can run."""
 
     def changed(block: Block, repeats: float) -> Block:
         def inner(flow: Flow) -> Flow:
-            if isinstance(flow, Gadget) and not into_gadgets:
-                return flow
             return with_bodies(flow, lambda body: changed(body, repeated(repeats, flow)))
 
-        operations = [inner(op) if isinstance(op, Flow) else op for op in block.operations]
-        return change(replace(block, operations=operations), repeats)
+        if block.flows():
+            block = replace(block, operations=[inner(op) if isinstance(op, Flow) else op for op in block.operations])
+        return change(block, repeats)
 
     return replace(program, body=changed(program.body, 1))
 
@@ -457,7 +470,7 @@ def jumps_out(operation: Operation) -> bool:
 
 
 def _widen_jumps(body: Block, qubits: tuple[int, ...]) -> Block:
-    """A jump skips the rest of the pass on every qubit of its loop, so it must fence them all."""
+    """A jump skips the rest of the pass on every qubit of its loop, so it must hold them all."""
 
     def widened(operation: Operation) -> Operation:
         if not (isinstance(operation, Instruction) and jumps_out(operation)):
@@ -475,7 +488,7 @@ class PlacedRun(NamedTuple):
 
 
 def with_runs(operations: Iterable[Operation]) -> Iterator[PlacedRun | Operation]:
-    """The same operations, with the turns gathered into runs that are as long as possible."""
+    """The same operations, with the rotations gathered into runs that are as long as possible."""
     pending: dict[int, list[tuple[int, Angle]]] = {}
     for operation in operations:
         if isinstance(operation, Rotation):
@@ -485,8 +498,8 @@ def with_runs(operations: Iterable[Operation]) -> Iterator[PlacedRun | Operation
             if qubit in pending:
                 yield PlacedRun(qubit, tuple(pending.pop(qubit)))
         yield operation
-    for qubit, turns in pending.items():
-        yield PlacedRun(qubit, tuple(turns))
+    for qubit, rotations in pending.items():
+        yield PlacedRun(qubit, tuple(rotations))
 
 
 def runs_of(operations: Iterable[Operation]) -> Iterator[Run]:

@@ -1,1 +1,6 @@
-"""The whole-circuit check. It imports none of the passes."""
+"""The whole-circuit check. It imports none of the passes; docs/verification.md has the argument."""
+
+from .derivations import checked_catalysis, checked_error
+from .samples import check_sample
+
+__all__ = ["check_sample", "checked_catalysis", "checked_error"]

@@ -1,0 +1,1 @@
+"""What clean qubits are spent on, apart from wide groups and fallback."""

@@ -1,0 +1,133 @@
+"""Puts the product of a gate's controls in clean ancillas, at four T gates for each control after the first.
+
+A product is held while other gates run if a later gate has the same controls, so that an uncomputing twin is free.
+"""
+
+import collections
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...program import borrowed
+from ...program.derivation import Proposal
+from ...program.form import (
+    And,
+    Block,
+    ControlledPhase,
+    ControlledRun,
+    ControlledX,
+    Flow,
+    Operation,
+    Unand,
+    with_bodies,
+)
+from ...program.gates import controlled_x, phase_gate
+from ..candidate import Candidate
+from .values import Value, Values
+
+_Inputs = frozenset[Value]
+
+
+class _Product(NamedTuple):
+    """Ancilla k holds the product of the first k + 2 inputs."""
+
+    inputs: list[Value]
+    ancillas: list[int]
+
+
+def with_ands(candidate: Candidate, ancillas: tuple[int, ...], reserve: int, *, pairs: bool) -> Candidate:
+    """Gives the candidate itself if it has no use for them.
+
+    While other gates run, `reserve` ancillas stay free for those. With `pairs`, a phase on two qubits becomes an AND
+    and one rotation, in place of three rotations.
+    """
+    rewriter = _Rewriter(ancillas, reserve, pairs)
+    body = rewriter.rewritten(candidate.program.body)
+    return candidate.after(Proposal("ands", body)) if rewriter.has_changed else candidate
+
+
+def _is_pauli(gate: Operation) -> bool:
+    return gate.angle.is_multiple(8) if isinstance(gate, ControlledPhase) else isinstance(gate, ControlledX)
+
+
+class _Rewriter:
+    def __init__(self, ancillas: tuple[int, ...], reserve: int, pairs: bool) -> None:
+        self.free, self.reserve, self.pairs, self.has_changed = set(ancillas), reserve, pairs, False
+
+    def controls(self, gate: Operation) -> tuple[int, ...]:
+        """The qubits whose product is worth having, if there are at least two."""
+        if isinstance(gate, ControlledX | ControlledRun):
+            return gate.controls
+        if not isinstance(gate, ControlledPhase) or gate.angle.is_multiple(16):
+            return ()
+        if _is_pauli(gate):
+            return gate.qubits[:-1]
+        return gate.qubits if len(gate.qubits) > 2 or (self.pairs and not gate.angle.is_multiple(4)) else ()
+
+    def with_inputs(self, block: Block) -> Iterator[tuple[Operation, dict[Value, int]]]:
+        """Each operation with the qubit that holds each value of its controls; empty unless it has several controls."""
+        values = Values()
+        for operation in block.operations:
+            controls = self.controls(operation)
+            yield operation, {values.of(qubit): qubit for qubit in controls} if len(controls) > 1 else {}
+            values.apply(operation)
+
+    def rewritten(self, block: Block) -> Block:
+        result, listed = block.emptied(), list(self.with_inputs(block))
+        uses = collections.Counter(frozenset(qubit_of) for _, qubit_of in listed if qubit_of)
+        held: dict[_Inputs, _Product] = {}
+        for operation, qubit_of in listed:
+            if not qubit_of:
+                inner = with_bodies(operation, self.rewritten) if isinstance(operation, Flow) else operation
+                result.operations.append(inner)
+                continue
+            inputs = frozenset(qubit_of)
+            uses[inputs] -= 1
+            if inputs not in held and uses[inputs] and len(inputs) - 1 <= len(self.free) - self.reserve:
+                held[inputs] = self.compute(result, list(qubit_of), qubit_of)
+            if inputs not in held:
+                self.apply_once(result, operation, qubit_of)
+                continue
+            self.apply(result, operation, held[inputs].ancillas[-1:] or list(qubit_of.values()))
+            if not uses[inputs]:
+                self.uncompute(result, held.pop(inputs), qubit_of)
+        return result
+
+    def apply_once(self, result: Block, gate: Operation, qubit_of: dict[Value, int]) -> None:
+        """If the ancillas are too few, they take the place of only some controls."""
+        controls = list(qubit_of.values())
+        count = min(len(controls) - 1, max(len(self.free) - (0 if _is_pauli(gate) else self.reserve), 0))
+        # The controls that ANDs have replaced are idle. If they are too few to borrow, one ancilla stays clean.
+        if _is_pauli(gate) and count and 2 * count < borrowed.idle_qubits_wanted(len(controls) - count):
+            count -= 1
+        if not count:
+            result.operations.append(gate)
+            return
+        product = self.compute(result, list(qubit_of)[: count + 1], qubit_of)
+        self.apply(result, gate, [product.ancillas[-1], *controls[count + 1 :]])
+        self.uncompute(result, product, qubit_of)
+
+    def compute(self, result: Block, inputs: list[Value], qubit_of: dict[Value, int]) -> _Product:
+        product = _Product(inputs, sorted(self.free)[: len(inputs) - 1])
+        self.free.difference_update(product.ancillas)
+        result.operations += map(And, _chain(product, qubit_of))
+        self.has_changed = True
+        return product
+
+    def uncompute(self, result: Block, product: _Product, qubit_of: dict[Value, int]) -> None:
+        self.free.update(product.ancillas)
+        result.operations += map(Unand, reversed(_chain(product, qubit_of)))
+
+    def apply(self, result: Block, gate: Operation, controls: list[int]) -> None:
+        """The gate, with those controls in place of its own."""
+        if isinstance(gate, ControlledX):
+            controlled_x(result, controls, gate.target)
+        elif isinstance(gate, ControlledRun):
+            result.operations.append(replace(gate, controls=tuple(controls)))
+        elif isinstance(gate, ControlledPhase):
+            phase_gate(result, [*controls, gate.qubits[-1]] if _is_pauli(gate) else controls, gate.angle)
+
+
+def _chain(product: _Product, qubit_of: dict[Value, int]) -> list[tuple[int, int, int]]:
+    first, *others = (qubit_of[value] for value in product.inputs)
+    return list(zip([first, *product.ancillas], others, product.ancillas, strict=False))

@@ -1,0 +1,126 @@
+"""A program on its way through the passes, with the proposals that led to it."""
+
+import collections
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..program.angle import Angle
+from ..program.derivation import Proposal
+from ..program.form import (
+    Alias,
+    Block,
+    Folded,
+    ForLoop,
+    Halved,
+    Operation,
+    Program,
+    Repeat,
+    Rewrite,
+    Rotation,
+    map_blocks,
+)
+from ..program.limits import MAX_OPERATIONS, too_many_gates
+
+BlockPass = Callable[[Block, float], Block]
+"""Takes a block, and how often it can run."""
+
+_CLAIMS = frozenset([Rewrite, Alias, Folded, Halved])
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    program: Program
+    proposals: tuple[Proposal, ...] = ()
+
+    def rearranged(self, change: BlockPass) -> "Candidate":
+        """For a change that only commutes and merges rotations, or rewrites Cliffords."""
+        return Candidate(map_blocks(self.program, change), self.proposals)
+
+    def rewritten(self, propose: BlockPass) -> "Candidate":
+        """For a change that puts claims in the blocks. Gives the candidate itself if it puts none."""
+        return self.with_claims(map_blocks(self.program, propose).body)
+
+    def with_claims(self, body: Block) -> "Candidate":
+        if not any(_has_claims(block) for block, _ in body.nested()):
+            return self
+        program = map_blocks(replace(self.program, body=body), lambda block, _: applied(block))
+        return Candidate(program, (*self.proposals, Proposal("claims", body)))
+
+    def after(self, proposal: Proposal) -> "Candidate":
+        """For a proposal that is a program as it stands."""
+        return Candidate(replace(self.program, body=proposal.body), (*self.proposals, proposal))
+
+    @cached_property
+    def angles(self) -> dict[Angle, float]:
+        """How often each rotation's angle runs. What is in a while loop counts as infinitely often."""
+        angles: dict[Angle, float] = collections.defaultdict(float)
+        for block, repeats in self.program.body.nested():
+            for angle, count in collections.Counter(angles_in(block.operations)).items():
+                angles[angle] += count * repeats
+        return angles
+
+    @cached_property
+    def error(self) -> float:
+        """The passes' own estimate of what they have spent."""
+        return self.program.body.total_error()
+
+
+def angles_in(operations: Iterable[Operation]) -> list[Angle]:
+    return [operation.angle for operation in operations if type(operation) is Rotation]
+
+
+def with_replacements(block: Block, replacements: dict[int, list[Operation]]) -> Block:
+    """Each takes the place of the operation at that position."""
+    slots = (replacements.get(position, (operation,)) for position, operation in enumerate(block.operations))
+    return replace(block, operations=list(itertools.chain.from_iterable(slots))) if replacements else block
+
+
+def applied(block: Block) -> Block:
+    """With what its claims propose in their place."""
+    if not _has_claims(block):
+        return block
+    result, operations = block.emptied(), list[Operation]()
+    outcomes: dict[Rewrite, Block] = {}
+    uses: collections.Counter[Rewrite] = collections.Counter()
+    for operation in block.operations:
+        if type(operation) not in _CLAIMS:
+            operations.append(operation)
+        elif isinstance(operation, Rewrite):
+            if operation not in outcomes:
+                outcomes[operation] = Block()
+                outcomes[operation].extend(applied(operation.rule.new), operation.qubits)
+            operations += outcomes[operation].operations
+            uses[operation] += 1
+            if len(operations) > MAX_OPERATIONS:
+                raise too_many_gates()
+        elif isinstance(operation, Halved):
+            halved = _halved(operation.loop)
+            operations += halved.operations
+            result.extend(halved.emptied())
+        elif isinstance(operation, Alias | Folded):
+            operations.append(operation[0])
+    for rewrite, count in uses.items():
+        result.shift(outcomes[rewrite].double_phase.times(count))
+        result.charge(outcomes[rewrite].error * count, outcomes[rewrite].rounded_gate)
+    result.operations = operations
+    return result
+
+
+def _has_claims(block: Block) -> bool:
+    return not _CLAIMS.isdisjoint(map(type, block.operations))
+
+
+def _halved(loop: ForLoop | Repeat) -> Block:
+    (body,), (pairs, is_odd), result = loop.bodies, divmod(int(loop.passes), 2), Block()
+    if pairs:
+        twice = Block()
+        twice.extend(body)
+        twice.extend(body)
+        longer = replace(loop, bodies=(twice,))
+        fewer = replace(longer, count=pairs) if isinstance(longer, Repeat) else replace(longer, values=range(pairs))
+        result.operations.append(fewer)
+    if is_odd:
+        result.extend(body)
+    return result

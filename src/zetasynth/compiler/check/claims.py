@@ -1,0 +1,121 @@
+"""The two sides of a block that holds claims, and the error between them."""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...errors import VerificationError
+from ...program import form
+from ...program.form import Alias, Block, Flow, Folded, Halved, Operation, Rewrite, Rule
+from .controlled import controlled_gate_error
+from .equivalence import leaves_its_loop
+from .matrices import small_rule_error
+from .reversible import reversible_rule_error
+
+_SPECIAL = frozenset([Rewrite, Alias, Folded, Halved, *Flow.__subclasses__()])
+
+
+class Claims:
+    """Each distinct rule is checked once."""
+
+    def __init__(self) -> None:
+        self._measured = functools.cache(self._measure)
+
+    def sides(self, block: Block) -> tuple[Block, Block, float]:
+        """What the block claims to stand for, what it proposes, and a bound on the distance between them."""
+        operations = block.operations
+        old, new, errors, done = list[Operation](), list[Operation](), list[float](), 0
+        placed = functools.cache(self._placed)
+        for position in [at for at, operation in enumerate(operations) if type(operation) in _SPECIAL]:
+            special, plain, done = operations[position], operations[done:position], position + 1
+            own_old, own_new, error = placed(special) if isinstance(special, Rewrite) else self._sides_of(special)
+            old += plain
+            old += own_old
+            new += plain
+            new += own_new
+            errors.append(error)
+        if not done:
+            return block, block, 0.0
+        rest = operations[done:]
+        return replace(block, operations=old + rest), replace(block, operations=new + rest), math.fsum(errors)
+
+    def _sides_of(self, operation: Operation) -> tuple[list[Operation], list[Operation], float]:
+        if isinstance(operation, Alias):
+            return [operation.rotation], [operation], 0.0
+        if isinstance(operation, Folded):
+            return _plain_body(operation.repeat) * operation.repeat.count, [operation.repeat], 0.0
+        if isinstance(operation, Halved):
+            return [operation.loop], _halved(operation.loop), 0.0
+        assert isinstance(operation, Flow)
+        olds, news, errors = zip(*map(self.sides, operation.bodies), strict=True) if operation.bodies else ((), (), ())
+        error = math.fsum(errors) * operation.passes if any(errors) else 0.0
+        return [replace(operation, bodies=olds)], [replace(operation, bodies=news)], error
+
+    def _placed(self, rewrite: Rewrite) -> tuple[list[Operation], list[Operation], float]:
+        qubits, rule = rewrite
+        if not len(set(qubits)) == len(qubits) == rule.width:
+            raise VerificationError("a rule is not used on distinct qubits")
+        new, error = self._measured(rule)
+        return [on(qubits, gate) for gate in rule.old], [on(qubits, gate) for gate in new], error
+
+    def _measure(self, rule: Rule) -> tuple[list[Operation], float]:
+        """A rule may hold rewrites itself. Its claim is then about their old sides."""
+        inner_old, inner_new, inner_error = self.sides(rule.new)
+        if inner_old is not rule.new:
+            _require_spare_ancillas(rule)
+            inner_old.double_phase = rule.new.double_phase
+        flat, first = replace(rule, new=inner_old), rule.old[0] if rule.old else None
+        if isinstance(first, form.Controlled):
+            error = controlled_gate_error(flat)
+        else:
+            is_group = first is None or isinstance(first, form.PauliRotation)
+            error = reversible_rule_error(flat) if is_group else small_rule_error(flat)
+        return inner_new.operations, error + inner_error
+
+
+def on(qubits: Sequence[int], gate: Operation) -> Operation:
+    """With its position k on `qubits[k]`."""
+    match gate:
+        case form.Rotation(position, axis, angle):
+            return form.Rotation(qubits[position], axis, angle)
+        case form.TwoQubitGate(name, control, target):
+            return form.TwoQubitGate(name, qubits[control], qubits[target])
+        case form.CliffordGate(position, name):
+            return form.CliffordGate(qubits[position], name)
+        case form.ControlledX() | form.ControlledRun():
+            return replace(gate, controls=tuple([qubits[k] for k in gate.controls]), target=qubits[gate.target])
+        case form.PauliRotation() | form.Multiplexor() | form.Subcircuit():
+            return gate._replace(qubits=tuple([qubits[k] for k in gate.qubits]))
+        case form.Branch():
+            bodies = tuple(replace(body, operations=[on(qubits, op) for op in body.operations]) for body in gate.bodies)
+            return replace(gate, qubits=tuple([qubits[k] for k in gate.qubits]), bodies=bodies)
+        case form.ControlledPhase() | form.Instruction() if not isinstance(gate, Flow):
+            return replace(gate, qubits=tuple([qubits[k] for k in gate.qubits]))
+    raise VerificationError(f"a rule holds a {type(gate).__name__}")
+
+
+def _require_spare_ancillas(rule: Rule) -> None:
+    """The ancillas of its inner rewrites must be ancillas of its own that nothing else uses."""
+    used, lent = set(range(rule.width - rule.clean)), set[int]()
+    for operation in rule.new.operations:
+        qubits = form.qubits_of(operation)
+        inputs = len(qubits) - (operation.rule.clean if isinstance(operation, Rewrite) else 0)
+        used.update(qubits[:inputs])
+        lent.update(qubits[inputs:])
+    if used & lent:
+        raise VerificationError("an ancilla that is in use is taken for a clean one")
+
+
+def _plain_body(loop: form.ForLoop | form.Repeat) -> list[Operation]:
+    (body,) = loop.bodies
+    if body.variables or getattr(loop, "variable", None) or leaves_its_loop(body):
+        raise VerificationError("a loop whose passes differ has been unrolled")
+    return body.operations
+
+
+def _halved(loop: form.ForLoop | form.Repeat) -> list[Operation]:
+    body, passes = _plain_body(loop), int(loop.passes)
+    count = {"count": passes // 2} if isinstance(loop, form.Repeat) else {"values": range(passes // 2)}
+    shorter = replace(loop, bodies=(Block(body * 2),), **count)  # type: ignore[arg-type]
+    return [shorter] * (passes > 1) + body * (passes % 2)

@@ -1,0 +1,89 @@
+"""Proves two blocks equal, up to phase, by exact steps alone. The walk is in kernel/check/miter.hpp."""
+
+import dataclasses
+import importlib
+from collections.abc import Iterator
+from typing import Any
+
+from ...algebra.cliffords import X, Z
+from ...errors import VerificationError
+from ...program import form
+from ...program.form import Alias, Block, Flow, Jump, Operation
+
+_miter: Any = importlib.import_module("._miter", __package__)
+
+_GATES = (form.Rotation, form.PauliRotation, form.CliffordGate, form.TwoQubitGate)
+_CONTROL = frozenset([Jump, *Flow.__subclasses__()])
+_DIAGONAL_QUBITS = {form.Measure: 1, form.And: 2, form.Unand: 2}
+
+
+def require_equal(first: Block, second: Block) -> None:
+    """The first may hold aliases, which are then proved too."""
+    if first is second:
+        return
+    theirs = second.operations
+    if pairs := paired_control(first, second):
+        for own, other in pairs:
+            for bodies in zip(getattr(own, "bodies", ()), getattr(other, "bodies", ()), strict=True):
+                require_equal(*bodies)
+        # Now that they are known to be equal, the first block's control flow can stand in both.
+        equals = (own for own, _ in pairs)
+        theirs = [next(equals) if type(operation) in _CONTROL else operation for operation in theirs]
+    ours, aliases = first.operations, []
+    if Alias in map(type, ours):
+        aliases = [(position, op.earlier, op.sign) for position, op in enumerate(ours) if isinstance(op, Alias)]
+        ours = [operation.rotation if isinstance(operation, Alias) else operation for operation in ours]
+    if ours != theirs and not _miter.are_equal(_GATES, ours, theirs, _footprint, aliases):
+        raise VerificationError("a pass has changed what the circuit does")
+
+
+def paired_control(first: Block, second: Block) -> list[tuple[Operation, Operation]]:
+    """The jumps and control flow of two blocks, which must be equal apart from their qubits and their bodies."""
+    ours, theirs = control_of(first), control_of(second)
+    if first.variables != second.variables or list(map(header, ours)) != list(map(header, theirs)):
+        raise VerificationError("a pass has changed the control flow")
+    return list(zip(ours, theirs, strict=True))
+
+
+def control_of(block: Block) -> list[Operation]:
+    if _CONTROL.isdisjoint(map(type, block.operations)):
+        return []
+    return [operation for operation in block.operations if type(operation) in _CONTROL]
+
+
+def header(operation: Any) -> object:
+    bodies = {"bodies": len(operation.bodies)} if isinstance(operation, Flow) else {}
+    return dataclasses.replace(operation, qubits=(), **bodies)
+
+
+def _footprint(operation: Operation) -> tuple[list[tuple[int, int]] | None, bool, int | None]:
+    """See Footprint in kernel/check/bindings.cpp."""
+    if not isinstance(operation, form.Instruction):
+        raise VerificationError(f"a pass has moved gates past a {type(operation).__name__}")
+    if any(isinstance(inner, Jump) for inner in _reachable(operation)):
+        return None, True, None
+    qubits = qubits_within(operation) if isinstance(operation, Flow) else operation.qubits
+    diagonal = _DIAGONAL_QUBITS.get(type(operation), 0)
+    paulis = [(qubit, Z) for qubit in qubits] + [(qubit, X) for qubit in qubits[diagonal:]]
+    reset = operation.qubits[0] if isinstance(operation, form.Reset) else None
+    return paulis, not isinstance(operation, form.Barrier | form.Delay), reset
+
+
+def qubits_within(flow: Flow) -> tuple[int, ...]:
+    """From its bodies, and not from what it says."""
+    operations = (operation for body in flow.bodies for operation in body.operations)
+    used = (qubits_within(op) if isinstance(op, Flow) else form.qubits_of(op) for op in operations)
+    return tuple({qubit for qubits in used for qubit in qubits})
+
+
+def _reachable(operation: Operation) -> Iterator[Operation]:
+    """The operation and all inside it, apart from what is inside loops, whose jumps stay there."""
+    yield operation
+    if isinstance(operation, Flow) and not isinstance(operation, form.ForLoop | form.WhileLoop):
+        for body in operation.bodies:
+            for inner in control_of(body):
+                yield from _reachable(inner)
+
+
+def leaves_its_loop(body: Block) -> bool:
+    return any(isinstance(inner, Jump) for operation in control_of(body) for inner in _reachable(operation))

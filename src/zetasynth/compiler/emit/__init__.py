@@ -1,0 +1,1 @@
+"""From groups of rotations to the gates that are written, and their counts."""

@@ -1,0 +1,107 @@
+"""Gives each operation of a placed program the gates that stand for it."""
+
+import collections
+import functools
+import math
+from dataclasses import replace
+
+from ...algebra.gate_sets import CLIFFORD_T
+from ...errors import InputError, quote
+from ...parallel import Workers
+from ...program.angle import Angle
+from ...program.classical import Bit, equals
+from ...program.form import (
+    Allocate,
+    And,
+    Block,
+    Branch,
+    Choice,
+    CliffordGate,
+    Measure,
+    Multiplexor,
+    Operation,
+    Program,
+    Release,
+    Rotation,
+    Subcircuit,
+    Synthesized,
+    TwoQubitGate,
+    Unand,
+    map_blocks,
+    qubits_of,
+)
+from ...program.sequences import GateSequence, sequence_of, step
+from ..groups.synthesis import Request, exact_choice, synthesize
+from ..settings import Settings
+from .connectivity import Connectivity
+from .rules import by_way_of
+from .runs import unbounded
+
+_SYNTHESIZED = frozenset([CliffordGate, Rotation, Multiplexor, And, Unand, Allocate, Release])
+
+# Four T gates make an AND, and a measurement erases it (Jones; Gidney).
+_AND = Choice((sequence_of("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2, sdg 2"),))
+_NO_GATES = Choice((GateSequence(()),))
+
+
+def synthesized(program: Program, settings: Settings, connectivity: Connectivity, workers: Workers) -> Program:
+    weights: dict[Multiplexor, float] = collections.defaultdict(float)
+    for block, repeats in program.body.nested():
+        if block.error and repeats == math.inf:
+            raise unbounded(quote(block.rounded_gate) if block.rounded_gate else "with controls")
+        for multiplexor, count in collections.Counter(op for op in block.operations if type(op) is Multiplexor).items():
+            weights[multiplexor] += count * max(repeats, 1)
+    requests: dict[Request, float] = collections.defaultdict(float)
+    for multiplexor, weight in weights.items():
+        requests[_request(multiplexor, settings)] += weight
+    spent = program.body.total_error()
+    if spent >= settings.epsilon:
+        raise InputError(f"lowering the circuit's gates in doubles costs an error of {spent:.2g}; epsilon must be larger")
+    choices = synthesize(requests, settings.epsilon - spent, settings, workers)
+
+    @functools.cache
+    def with_gates(operation: Operation) -> Synthesized:
+        if isinstance(operation, Multiplexor):
+            choice = choices[_request(operation, settings)]
+        else:
+            choice = _exact_gates(operation, connectivity)
+        return Synthesized(qubits_of(operation), choice, operation)
+
+    def planned(block: Block, _: float) -> Block:
+        return replace(block, operations=[with_gates(op) if type(op) in _SYNTHESIZED else op for op in block.operations])
+
+    return map_blocks(program, planned)
+
+
+def _request(multiplexor: Multiplexor, settings: Settings) -> Request:
+    gate_set = settings.gate_set_of(multiplexor.qubits[0]) if len(multiplexor.runs) == 1 else CLIFFORD_T
+    return Request(multiplexor.runs, gate_set, multiplexor.by_fallback)
+
+
+def _exact_gates(operation: Operation, connectivity: Connectivity) -> Choice:
+    if isinstance(operation, CliffordGate):
+        return _clifford_gate(operation.name)
+    if isinstance(operation, Rotation):
+        return _exact_rotation(operation.axis, int(operation.angle.eighths % 32))
+    if isinstance(operation, Unand):
+        return _unand(connectivity.are_neighbours(*operation.qubits[:2]))
+    return _AND if isinstance(operation, And) else _NO_GATES
+
+
+@functools.cache
+def _clifford_gate(name: str) -> Choice:
+    return Choice((GateSequence((step(name, 0),)),))
+
+
+@functools.cache
+def _exact_rotation(axis: int, eighths: int) -> Choice:
+    return exact_choice(((axis, Angle(eighths)),))
+
+
+@functools.cache
+def _unand(are_neighbours: bool) -> Choice:
+    """Outcome 1 leaves a CZ between the inputs, and the ancilla at 1."""
+    correction = TwoQubitGate("cz", 0, 1)
+    mend = [Subcircuit((2,), sequence_of("x 0")), *([correction] if are_neighbours else by_way_of(correction, 2))]
+    branch = Branch((0, 1, 2), (Block(mend),), equals(Bit(0), 1), probability=0.5)
+    return Choice((Block([Subcircuit((2,), sequence_of("h 0")), Measure((2,), 0), branch]),))

@@ -1,0 +1,80 @@
+"""Settles the rotations that stand on one qubit: an inexact run is to be synthesized, and an exact one is gates."""
+
+import functools
+import math
+
+from ...algebra.cliffords import Z
+from ...algebra.gate_sets import CLIFFORD_T
+from ...errors import InputError
+from ...program.angle import Angle
+from ...program.control import simplified
+from ...program.form import Block, Operation, Rewrite, Rotation
+from ...program.numeric import ONTO_Z
+from ..ancillas.pool import Pool
+from ..candidate import angles_in, with_replacements
+from ..pauli import kernel
+from ..prices import Prices
+from ..simplify.runs import as_run, trimmed
+from .rules import Rules, undone
+
+_CLIFFORD_STEP = 4  # eighths
+
+
+def with_settled_runs(block: Block, repeats: float, pool: Pool, prices: Prices, rules: Rules) -> Block:
+    """The only rotations left are T and √T gates and their inverses."""
+    operations, replacements, result = block.operations, dict[int, list[Operation]](), block.emptied()
+
+    @functools.lru_cache(1 << 12)
+    def settled(gates: tuple[Operation, ...], free: tuple[int, ...]) -> Block:
+        return _settled(gates, free, repeats, prices, rules)
+
+    for whole in kernel.inexact_runs(operations, _CLIFFORD_STEP):
+        run = trimmed(whole, operations)
+        new = settled(tuple([operations[position] for position in run]), pool.free_at(run[0])[:1])
+        replacements |= {position: [] for position in run[1:]}
+        replacements[run[0]] = new.operations
+        if len(run) > 1:
+            result.shift(new.double_phase)
+    result.operations = with_replacements(block, replacements).operations
+    return result
+
+
+def _settled(gates: tuple[Operation, ...], free: tuple[int, ...], repeats: float, prices: Prices, rules: Rules) -> Block:
+    first = next(gate for gate in gates if isinstance(gate, Rotation))
+    step = 2 if prices.settings.gate_set_of(first.qubit) is CLIFFORD_T else 1
+    inexact = [gate for gate in gates if isinstance(gate, Rotation) and not gate.angle.is_multiple(step)]
+    if inexact and repeats == math.inf:
+        raise unbounded(f"r{'xyz'[inexact[0].axis - 1]}({inexact[0].angle.radians():.6g})")
+    exact_price = sum(prices.exact_rotation(angle) for angle in angles_in(gates) if angle.is_multiple(step))
+    if inexact:
+        by_fallback = exact_price + len(inexact) * prices.fallback if free else math.inf
+        is_split = by_fallback < (prices.alone if len(inexact) == 1 else prices.multiplexor(2, 0, 0))
+    else:
+        # Where √T is dear, an exact run may cost more than an approximation.
+        has_root = any(angle.eighths % 2 for angle in angles_in(gates))
+        is_split = repeats == math.inf or not (has_root and prices.is_worth_approximating(exact_price))
+    if not is_split:
+        run, double_phase = as_run(gates)
+        return Block([Rewrite((first.qubit,), rules.one_qubit(simplified(run), False))], double_phase)
+    block = Block()
+    for gate in gates:
+        if gate in inexact:
+            block.operations += rules.by_fallback(gate, free[0])  # type: ignore[arg-type]
+        else:
+            block.operations += _as_t_gate(gate) if isinstance(gate, Rotation) else [gate]
+    return block
+
+
+def _as_t_gate(rotation: Rotation) -> list[Operation]:
+    """Or as a √T gate, between Cliffords."""
+    qubit, axis, angle = rotation
+    if angle.is_multiple(_CLIFFORD_STEP):
+        return [rotation]
+    eighths = {1: 1, 3: -1, 2: 2 if angle.eighths % 8 == 2 else -2}[int(angle.eighths % 4)]
+    before: list[Operation] = [Rotation(qubit, *onto) for onto in ONTO_Z[axis]]
+    rest = Rotation(qubit, axis, angle.plus(Angle(-eighths)))
+    return [*before, Rotation(qubit, Z, Angle(eighths)), *undone(before), rest]
+
+
+def unbounded(gate: str) -> InputError:
+    return InputError(f"the inexact gate {gate} is in a while loop, so its error has no bound")

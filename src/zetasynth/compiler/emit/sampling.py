@@ -1,0 +1,103 @@
+"""Draws one option for each synthesized operation, which gives a program that can be written."""
+
+from dataclasses import replace
+
+from ...errors import InputError
+from ...mixing.mixture import RandomBytes, draw
+from ...program.angle import Angle
+from ...program.classical import Register, as_equality, equals
+from ...program.form import (
+    Block,
+    Branch,
+    Flow,
+    ForLoop,
+    Measure,
+    Operation,
+    Program,
+    Repeat,
+    Subcircuit,
+    Synthesized,
+    jumps_out,
+    map_blocks,
+    moved,
+)
+from ...program.limits import MAX_OPERATIONS, too_many_gates
+
+
+def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
+    """`outcome` is the register that ancillas are measured into."""
+    known: dict[tuple[int, int], Block] = {}  # by the identity of an operation, and the option
+
+    def sampled(block: Block, _: float) -> Block:
+        result, eighths = block.emptied(), 0
+        operations = result.operations
+        for operation in block.operations:
+            if type(operation) is not Synthesized:
+                operations.append(operation)
+                continue
+            probabilities = operation.choice.probabilities
+            key = id(operation), draw(probabilities, source) if len(probabilities) > 1 else 0
+            gates = known.get(key) or known.setdefault(key, _placed(operation, key[1], outcome))
+            operations += gates.operations
+            eighths += gates.double_phase.eighths
+        result.shift(Angle(eighths))
+        return result
+
+    return map_blocks(program, sampled)
+
+
+def written_out(program: Program, *, mixed_loops: bool) -> Program:
+    """Without repeats. Each pass of a mixed loop needs a draw of its own, so before drawing, those go too.
+
+    Every pass refers to the same operations, so this takes a pointer for each.
+    """
+
+    def is_written_out(operation: Operation) -> bool:
+        if mixed_loops:
+            return isinstance(operation, ForLoop | Repeat) and _is_mixed(operation)
+        return isinstance(operation, Repeat)
+
+    def unrolled(block: Block, _: float) -> Block:
+        if not any(map(is_written_out, block.flows())):
+            return block
+        result = block.emptied()
+        for operation in block.operations:
+            if isinstance(operation, Flow) and is_written_out(operation):
+                result.extend(_passes(operation))
+            else:
+                result.operations.append(operation)
+        return result
+
+    return map_blocks(program, unrolled)
+
+
+def _is_mixed(loop: Flow) -> bool:
+    operations = (operation for block, _ in loop.bodies[0].nested() for operation in block.operations)
+    return any(isinstance(operation, Synthesized) and len(operation.choice.options) > 1 for operation in operations)
+
+
+def _passes(loop: Flow) -> Block:
+    (body,), count = loop.bodies, int(loop.passes)
+    if any(map(jumps_out, body.operations)):
+        raise InputError("a for loop with break or continue cannot be mixed, since it cannot be unrolled")
+    if count * sum(len(block.operations) for block, _ in body.nested()) > MAX_OPERATIONS:
+        raise too_many_gates()
+    if isinstance(loop, ForLoop) and (body.variables or loop.variable):  # each pass keeps a scope of its own
+        return Block([replace(loop, values=range(value, value + 1)) for value in loop.values])
+    return Block(body.operations * count, body.double_phase.times(count))
+
+
+def _placed(operation: Synthesized, index: int, outcome: Register | None) -> Block:
+    option = operation.choice.options[index]
+    if not isinstance(option, Block):
+        return Block([Subcircuit(operation.qubits, option)] if option.steps else [], Angle(option.phase))
+
+    def placed(template: Operation) -> Operation:
+        own = moved(template, operation.qubits)
+        if isinstance(own, Measure) and outcome:
+            return replace(own, bit=outcome.indices[0])
+        if isinstance(own, Branch) and outcome and (equality := as_equality(own.condition)):
+            return replace(own, condition=equals(outcome, equality[1]))
+        return own
+
+    return replace(option, operations=list(map(placed, option.operations)))

@@ -1,0 +1,61 @@
+"""A compiled program, and the circuits that are drawn from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ..algebra.words import cost_of
+from ..mixing.mixture import RandomBytes, random_bytes
+from ..program.classical import Register
+from ..program.derivation import Proposal
+from ..program.form import Program
+from . import check
+from .emit.catalysis import Catalyst
+from .emit.counting import Counts, count, t_depth
+from .emit.sampling import drawn, written_out
+
+_CATALYZED_ROOT_COST = 3  # on average: half a run of the factory, and half a correction
+
+
+class Report(NamedTuple):
+    """See `CompiledCircuit`."""
+
+    t_count: int
+    sqrt_t_count: int
+    cost: float
+    expected_cost: float
+    error_bound: float
+    two_qubit_count: int
+    t_depth: int
+    ancillas: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A compiled program, before its mixed gates are drawn."""
+
+    program: Program
+    sqrt_t_cost: float
+    catalyst: Catalyst | None
+    ancillas: int
+    outcome: Register | None
+    """The register that the ancillas are measured into."""
+    epsilon: float
+    error: float
+    """The check's bound, without the catalyst's."""
+
+    def realise(self, source: RandomBytes) -> tuple[Program, Report]:
+        """A program that can be written. It is checked against the plan."""
+        written, error = written_out(drawn(written_out(self.program, mixed_loops=True), source, self.outcome), mixed_loops=False), self.error
+        check.check_sample(self.program.body, written.body, self.outcome)
+        mean = count(self.program.body, mean=True)
+        expected = mean.t + self.sqrt_t_cost * mean.sqrt_t
+        if self.catalyst and mean.sqrt_t:
+            plain, written = written, self.catalyst.replace_roots(written)
+            error = check.checked_catalysis(plain, written, error, self.epsilon)
+            own = count(plain.body, mean=True)
+            other_draws = mean.t - own.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - own.sqrt_t)
+            expected = count(written.body, mean=True).t + other_draws
+        t_count, roots, two_qubit_count = map(int, count(written.body))
+        cost, depth = cost_of(t_count, roots, self.sqrt_t_cost), t_depth(written.body)
+        return written, Report(t_count, roots, cost, float(expected), error, two_qubit_count, depth, self.ancillas)

@@ -1,0 +1,163 @@
+"""The one model of what anything is likely to cost before it is synthesized. Every price is in T gates.
+
+A price holds the T gates, the two-qubit gates at `two_qubit_cost`, and what the error takes from the other gates.
+"""
+
+import math
+from functools import cached_property
+
+from ..algebra.gate_sets import CLIFFORD_T
+from ..cost_model import word_growth
+from ..options import MIN_EPSILON, MIN_GENERAL_MIXTURE_EPSILON, WALK_EPSILON
+from ..program.angle import Angle
+from ..program.form import And, Block, Operation, TwoQubitGate
+from ..search.kernel import MIN_CAP
+from .candidate import Candidate, angles_in
+from .pauli import kernel
+from .settings import Settings
+
+MAX_CONTROLS = 7
+TYPICAL_GROUP = 2.4  # rotations
+
+_T_PER_BIT = 3  # of precision; the counting bound for Clifford+T
+_UNPROVED = 1.03  # what √T searches usually leave above their bound
+_WEAVING = (0, 3, 7, 11, 14, 17, 19, 21)  # T gates beyond one rotation's, by the number of controls
+_T_PER_CONTROLLED_PAULI = 3  # in a weave, on each control and product of controls
+_GENERAL_SAVING = 3  # a general gate has more words near it than a rotation has
+_EULER = 7 / 3  # how much more a general gate costs past the direct search
+_FALLBACK_SHARE = 0.4  # of a woven group's error, since a bit of precision costs it that much less
+_FALLBACK_GATES = 4  # two-qubit gates
+_AND_T, _AND_GATES = 4, 4
+_ADDER_GATES = 14  # beside its AND
+_DEAR_ROOT = 5  # at a lower price of √T, an exact circuit always stays exact
+_ROUNDING_SHARE = 0.02  # of the error that is left, for each pass that rounds
+
+
+def ancillas_for(controls: int) -> int:
+    """One for each product of two or more controls."""
+    return (1 << controls) - controls - 1
+
+
+def inexact_rotations(candidate: Candidate, settings: Settings) -> float:
+    """Each as often as it runs, apart from those in while loops."""
+    counts = (count for angle, count in candidate.angles.items() if not angle.is_multiple(settings.exact_step))
+    return sum([count for count in counts if count < math.inf])
+
+
+class Prices:
+    """For a circuit with so many inexact rotations, which share that error."""
+
+    def __init__(self, settings: Settings, rotations: float, error: float) -> None:
+        self.settings, self.step, self.two_qubit_gate = settings, settings.exact_step, settings.two_qubit_cost
+        self.tolerance = _ROUNDING_SHARE * error / max(rotations, 1)
+        """What a pass may spend on rounding one gate."""
+        groups = rotations / (1 if settings.share == "off" else TYPICAL_GROUP)
+        self.share = max(error / max(groups, 1), MIN_EPSILON)
+        """The error of one group."""
+        self.negligible = math.sqrt(self.share) / 2 if settings.mix else 0.0
+        """A mixture for a rotation this near to an exact one nearly always draws the exact one."""
+        self.and_gate = _AND_T + _AND_GATES * self.two_qubit_gate
+        self.adder = self.and_gate + _ADDER_GATES * self.two_qubit_gate
+        self._t_per_bit = _T_PER_BIT / (2 if settings.mix else 1)
+
+    @staticmethod
+    def of(candidate: Candidate, settings: Settings) -> "Prices":
+        return Prices(settings, inexact_rotations(candidate, settings), max(settings.epsilon - candidate.error, 0))
+
+    def word_length(self, error: float) -> float:
+        """The T count of a rotation over Clifford+T."""
+        return self._t_per_bit * math.log2(1 / min(error, 1))
+
+    @cached_property
+    def gate_set_factor(self) -> float:
+        """Words with √T multiply faster, and so are cheaper."""
+        if self.settings.options.gate_set is CLIFFORD_T or self.settings.rootless_qubits:
+            return 1
+        return min(1, _UNPROVED / math.log2(word_growth(self.settings.options.sqrt_t_cost)))
+
+    @cached_property
+    def _woven(self) -> float:
+        # One more group leaves less error for each of the others, which costs them as much as a factor e would cost it.
+        return self.word_length(self.share / math.e)
+
+    @cached_property
+    def alone(self) -> float:
+        """Of a rotation by itself, with no ancilla."""
+        return self._woven * self.gate_set_factor
+
+    @cached_property
+    def fallback(self) -> float:
+        from ..fallback.prices import typical_cost
+
+        options, error = self.settings.options, self.share * _FALLBACK_SHARE / math.e
+        gate_set = CLIFFORD_T if self.settings.rootless_qubits else options.gate_set
+        t_gates = typical_cost(error, gate_set, options.sqrt_t_cost, self.settings.mix)
+        return t_gates + _FALLBACK_GATES * self.two_qubit_gate
+
+    def rotation(self, ancillas: int) -> float:
+        return min(self.alone, self.fallback) if ancillas else self.alone
+
+    def typical_rotation(self, ancillas: int) -> float:
+        """Its share of a group's price."""
+        shared = (self._woven + _WEAVING[1]) / TYPICAL_GROUP
+        return self.rotation(ancillas) if self.settings.share == "off" else min(self.rotation(ancillas), shared)
+
+    def multiplexor(self, axes: int, controls: int, ancillas: int) -> float:
+        """Of a group whose blocks have that many axes; infinite if it cannot be had. A diagonal group has none."""
+        needed = ancillas_for(controls) + (axes == 0)
+        factor = self._general_factor if axes == 2 else 1
+        if needed > ancillas or factor == math.inf or (axes == 0 and controls < 2):
+            return math.inf
+        if not controls:
+            return factor * max(self.alone - _GENERAL_SAVING, self.alone / 2) if axes == 2 else self.rotation(ancillas)
+        t_gates = factor * self._woven + _WEAVING[controls]
+        controlled_paulis = ((1 << controls) - 1) * factor * self.word_length(self.share) / _T_PER_CONTROLLED_PAULI
+        return t_gates + controlled_paulis * self.two_qubit_gate + ancillas_for(controls) * self.and_gate
+
+    def commuting_groups(self, most: int, ancillas: int) -> list[tuple[float, int]]:
+        """For each number of commuting rotations up to the most: their least price, and the size of a first group."""
+        by_size = [self.multiplexor(1, controls, ancillas) for controls in range(min(most, MAX_CONTROLS + 1))]
+        best = [(0.0, 0)]
+        for count in range(1, most + 1):
+            best.append(min((price + best[count - size][0], size) for size, price in enumerate(by_size[:count], 1)))
+        return best
+
+    @cached_property
+    def _general_factor(self) -> float:
+        """How many times a rotation's cost a general gate takes."""
+        if self.settings.mix:
+            return 1 if self.share > 100 * MIN_GENERAL_MIXTURE_EPSILON else math.inf
+        if self.settings.options.effort == "proof":
+            return 1 if self.share > 100 * MIN_CAP else math.inf
+        return _EULER if self.share < WALK_EPSILON else 1
+
+    def exact_rotation(self, angle: Angle) -> float:
+        return self.settings.options.sqrt_t_cost if angle.eighths % 2 else float(angle.eighths % 4 != 0)
+
+    def is_worth_approximating(self, exact_price: float) -> bool:
+        """For an exact run with √T gates."""
+        return self.settings.options.sqrt_t_cost > _DEAR_ROOT and exact_price >= self.alone
+
+    def exact_gates(self, operations: list[Operation]) -> float:
+        """Of all but the inexact rotations, and without what is inside control flow."""
+        kinds = list(map(type, operations))
+        rotations = sum([self.exact_rotation(angle) for angle in angles_in(operations) if angle.is_multiple(self.step)])
+        return rotations + kinds.count(TwoQubitGate) * self.two_qubit_gate + kinds.count(And) * self.and_gate
+
+    def run_by_run(self, operations: list[Operation]) -> float:
+        """If each inexact run is synthesized alone. Its exact rotations then cost nothing more."""
+        runs = kernel.inexact_runs(operations, self.step)
+        absorbed = [operations[position] for run in runs for position in run]
+        return self.exact_gates(operations) - self.exact_gates(absorbed) + len(runs) * self.alone
+
+    def estimate(self, candidate: Candidate, ancillas: int = 0) -> float:
+        """Of a lowered program whose groups have not been chosen."""
+        if self.settings.share == "off":
+            return sum(weight * self.run_by_run(block.operations) for block, weight in weighted_blocks(candidate))
+        exact = sum(weight * self.exact_gates(block.operations) for block, weight in weighted_blocks(candidate))
+        return exact + inexact_rotations(candidate, self.settings) * self.typical_rotation(ancillas)
+
+
+def weighted_blocks(candidate: Candidate) -> list[tuple[Block, float]]:
+    """Each with how often it counts, which in a while loop is once."""
+    return [(block, 1 if repeats == math.inf else repeats) for block, repeats in candidate.program.body.nested()]

@@ -1,0 +1,145 @@
+"""Rewrites two-qubit blocks from their matrices."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ...program import numeric
+from ...program.control import inverse_of
+from ...program.form import Block, Operation, Rewrite, Rotation, Rule, TwoQubitGate, moved
+from ...program.matrices import TwoQubitGates, cartan_gates, cosine_sine_gates
+from ...program.numeric import Matrix
+from ..candidate import Candidate, angles_in, with_replacements
+from ..pauli import kernel
+from ..prices import Prices
+
+_Gates = tuple[Operation, ...]
+
+_SIDES = (0, 1)
+_END_WEIGHT = 0.6  # the runs at a block's ends are often inexact anyway, through a neighbouring block
+_GENERAL_ROTATIONS = 7  # with fewer inexact ones, Cartan's form makes no more groups than the cosine-sine form
+
+
+class _OldBlock(NamedTuple):
+    """On qubits 0 and 1."""
+
+    before: _Gates
+    inside: _Gates
+    after: _Gates
+
+    @property
+    def gates(self) -> _Gates:
+        return self.before + self.inside + self.after
+
+
+Decomposition = Callable[[_OldBlock, Matrix, Prices], Iterator[TwoQubitGates]]
+"""Gives the forms of a block that are worth having, the best first."""
+
+
+def fewer_rotations(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitGates]:
+    """Cartan's form, which hardly depends on how the block was written, if it is cheaper inside."""
+
+    def price(inside: list[Operation]) -> float:
+        return _inexact_count(inside, prices) * prices.typical_rotation(0) + prices.exact_gates(inside)
+
+    for new in cartan_gates(matrix, _SIDES):
+        is_shorter = _inexact_count(new.inside, prices) < _inexact_count(list(old.inside), prices)
+        if not new.inside or (is_shorter and price(new.inside) < price(list(old.inside))):
+            yield new
+
+
+def fewer_runs(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitGates]:
+    """Cartan's form, if it is cheaper when each run is synthesized alone."""
+
+    def price(gates: _OldBlock | TwoQubitGates) -> float:
+        before, inside, after = (prices.run_by_run(list(each)) for each in (gates.before, gates.inside, gates.after))
+        return inside + _END_WEIGHT * (before + after)
+
+    return (new for new in cartan_gates(matrix, _SIDES) if price(new) < price(old))
+
+
+def three_multiplexors(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitGates]:
+    """The cosine-sine form, for a general gate."""
+    yield cosine_sine_gates(matrix, _SIDES)
+
+
+def with_new_blocks(candidate: Candidate, prices: Prices, decomposition: Decomposition) -> Candidate:
+    """Gives the candidate itself if nothing changes. Each rewrite may add the prices' tolerance to the error."""
+    rewriter = _Rewriter(prices, decomposition)
+    return candidate.rewritten(lambda block, repeats: rewriter.propose(block) if repeats < math.inf else block)
+
+
+def _inexact_count(gates: list[Operation], prices: Prices) -> int:
+    return sum([not angle.is_multiple(prices.step) for angle in angles_in(gates)])
+
+
+def _two_qubit_count(gates: _Gates | list[Operation]) -> int:
+    return list(map(type, gates)).count(TwoQubitGate)
+
+
+@functools.lru_cache(4096)
+def _on_side(gate: Operation, side: int) -> Operation:
+    if isinstance(gate, TwoQubitGate):
+        return TwoQubitGate(gate.name, side, 1 - side)
+    return gate._replace(qubit=side)  # type: ignore[union-attr, call-arg]
+
+
+class _Rewriter:
+    """The run between two blocks belongs to both. So a rule leaves out the last runs of its new form, and the next
+    block on each qubit takes them up. A block with a symmetry is then decomposed to suit the one before it.
+    """
+
+    def __init__(self, prices: Prices, decomposition: Decomposition) -> None:
+        self.prices, self.decomposition = prices, decomposition
+        self.rule_for = functools.cache(self._rule_for)
+
+    def propose(self, block: Block) -> Block:
+        operations, replacements = block.operations, dict[int, list[Operation]]()
+        last_runs: dict[int, list[Operation]] = {}  # by the exit of a rewritten block
+        slots: dict[int, tuple[Rewrite, list[list[Operation]]]] = {}
+
+        def on_sides(gates: list[tuple[int, int]]) -> _Gates:
+            return tuple([_on_side(operations[at], side) for at, side in gates if at not in replacements])
+
+        for found in kernel.two_qubit_blocks(operations, self.prices.step):
+            inherited = [last_runs.get(entry, []) for entry in found.entries]
+            before = tuple([_on_side(gate, side) for side in _SIDES for gate in inherited[side]])
+            old = _OldBlock(before + on_sides(found.before), on_sides(found.inside), on_sides(found.after))
+            if not (proposal := self.rule_for(old)):
+                continue
+            for run in inherited:
+                run.clear()
+            rule, after = proposal
+            runs = [[moved(gate, found.qubits) for gate in after if gate.qubit == side] for side in _SIDES]
+            last_runs.update(zip(found.exits, runs, strict=True))
+            replacements |= {at: [] for at, _ in (*found.before, *found.inside, *found.after)}
+            slots[found.inside[0][0]] = Rewrite(found.qubits, rule), runs
+        for position, (rewrite, (first, second)) in slots.items():
+            replacements[position] = [rewrite, *first, *second]
+        return with_replacements(block, replacements)
+
+    def _rule_for(self, old: _OldBlock) -> tuple[Rule, list[Rotation]] | None:
+        """Also the last runs of the new form, which must follow the rule."""
+        if not self._is_worth_trying(old):
+            return None
+        matrix = numeric.product(old.gates, _SIDES)
+        for new in self.decomposition(old, matrix, self.prices):
+            if self.prices.settings.share == "off" and _two_qubit_count(new.inside) > _two_qubit_count(old.inside):
+                continue
+            count = len(old.gates) + len(new.operations) + len(new.after)
+            double_phase, error = numeric.compare(matrix, numeric.product(new.operations, _SIDES), count)
+            if error <= self.prices.tolerance:
+                undone = map(inverse_of, reversed(new.after))
+                return Rule((*old.gates, *undone), Block([*new.before, *new.inside], double_phase, error), 2), new.after
+        return None
+
+    def _is_worth_trying(self, old: _OldBlock) -> bool:
+        if self.decomposition is three_multiplexors:
+            is_general = _inexact_count(list(old.gates), self.prices) >= _GENERAL_ROTATIONS
+            return is_general and bool(angles_in(old.inside))
+        if angles_in(old.inside):
+            return True
+        # Cliffords alone are worth rewriting if they do not entangle, since the runs at their ends then join.
+        realigned = numeric.product(old.inside, _SIDES).reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+        return numeric.operator_norm(realigned) > 1.9 and bool(_inexact_count(list(old.gates), self.prices))

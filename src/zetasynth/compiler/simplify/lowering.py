@@ -1,0 +1,145 @@
+"""From any program to one of rotations, Clifford gates and instructions."""
+
+import contextlib
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ...errors import InputError
+from ...program import borrowed
+from ...program.angle import ZERO
+from ...program.derivation import Proposal
+from ...program.form import (
+    Allocate,
+    Block,
+    CliffordGate,
+    Controlled,
+    ControlledPhase,
+    ControlledRun,
+    ControlledX,
+    Measure,
+    Operation,
+    Program,
+    Release,
+    Rewrite,
+    Rule,
+    map_blocks,
+    moved,
+    qubits_of,
+)
+from ...program.fusing import fused
+from ...program.multicontrol import MAX_POLYNOMIAL_QUBITS, Multicontrol
+from ..ancillas.pool import Pool, map_with_pool
+from ..candidate import Candidate
+from ..prices import Prices, inexact_rotations
+from ..settings import Settings
+from .merging import merge
+
+_CONTROLLED = frozenset([ControlledX, ControlledRun, ControlledPhase])
+_ROTATIONS_PER_GATE = 3  # for a guess at the error that each will get
+_SHORT = 1000  # operations; longer circuits for one gate are compared without merging
+
+
+def controlled_gates(block: Block) -> list[Controlled]:
+    return [operation for operation in block.operations if type(operation) in _CONTROLLED]  # type: ignore[misc]
+
+
+def lowered(candidate: Candidate, settings: Settings, ancillas: tuple[int, ...] = ()) -> Candidate:
+    blocks = list(candidate.program.body.nested())
+    gates = [(gate, repeats) for block, repeats in blocks for gate in controlled_gates(block)]
+    if not gates:
+        return candidate
+    wide = [gate for gate, _ in gates if len(qubits_of(gate)) > 2]
+    if wide:
+        joined = map_blocks(candidate.program, lambda block, _: replace(block, operations=fused(block.operations)))
+        candidate = candidate.after(Proposal("fusing", joined.body))
+    rotations = inexact_rotations(candidate, settings) + sum(_ROTATIONS_PER_GATE * n for _, n in gates if n < math.inf)
+    prices = Prices(settings, rotations, max(settings.epsilon - candidate.error, 0))
+    has_while_loop = any(repeats == math.inf for _, repeats in blocks)
+
+    def lowered_with(by_parities: bool) -> Candidate:
+        lowering = _Lowering(candidate.program, prices, 0 if has_while_loop else prices.tolerance, by_parities)
+        return candidate.with_claims(map_with_pool(candidate.program.body, ancillas, lowering.propose))
+
+    def merged_price(option: Candidate) -> float:
+        return prices.estimate(option.rearranged(lambda block, _: merge(block, prices.step)))
+
+    options = [lowered_with(by_parities=False)]
+    if sum(map(_has_parity_form, wide)) > 1 and not has_while_loop:
+        with contextlib.suppress(InputError):  # that form is longer, and may be past the limit
+            options.append(lowered_with(by_parities=True))
+    return min(options, key=merged_price) if len(options) > 1 else options[0]
+
+
+def _has_parity_form(gate: Controlled) -> bool:
+    """That differs from its usual one."""
+    width = len(qubits_of(gate))
+    return width <= MAX_POLYNOMIAL_QUBITS and not (isinstance(gate, ControlledX) and width == 3)
+
+
+class _Lowering:
+    def __init__(self, program: Program, prices: Prices, tolerance: float, by_parities: bool) -> None:
+        self.program, self.prices = program, prices
+        self.multicontrol = Multicontrol(self.price, tolerance, by_parities)
+        self.measured: set[int] = set()
+        self.rule_for = functools.cache(self._rule_for)
+
+    def price(self, circuit: Block) -> float:
+        # In a circuit that is otherwise exact, epsilon may be too small for a rounded decomposition.
+        if circuit.error > 2 * self.prices.tolerance:
+            return math.inf
+        is_short = len(circuit.operations) < _SHORT
+        return self.prices.run_by_run((merge(circuit, self.prices.step) if is_short else circuit).operations)
+
+    def propose(self, block: Block, _: float, pool: Pool) -> Block:
+        operations = block.operations.copy()
+        for position, operation in enumerate(operations):
+            if type(operation) in _CONTROLLED:
+                operations[position] = self.rewrite(operation, pool.free_at(position))
+            elif type(operation) is Measure:
+                self.measured.update(operation.qubits)
+        return replace(block, operations=operations)
+
+    def rewrite(self, gate: Operation, free: tuple[int, ...]) -> Rewrite:
+        qubits = qubits_of(gate)
+        idle = self.idle_qubits(qubits) if len(qubits) > 3 else []
+        on_positions = moved(gate, {qubit: position for position, qubit in enumerate(qubits)})
+        rule = self.rule_for(on_positions, len(idle), bool(free) and len(qubits) > 3)
+        return Rewrite((*qubits, *(free[:1] if rule.clean else idle)), rule)
+
+    def _rule_for(self, gate: Controlled, idle: int, has_ancilla: bool) -> Rule:
+        width, options = len(qubits_of(gate)), []
+        is_pauli = isinstance(gate, ControlledX) or (isinstance(gate, ControlledPhase) and gate.angle.eighths % 16 == 8)
+        if has_ancilla and is_pauli and not getattr(gate, "angle", ZERO).rest:
+            options.append(Rule((gate,), _with_clean_qubit(gate, width), width + 1, clean=1))
+        if not options or idle:  # with neither kind of help, a wide gate is inexact
+            options.append(Rule((gate,), self.multicontrol.circuit(gate, idle)[0], width + idle))
+        return min(options, key=lambda rule: self.price(rule.new)) if len(options) > 1 else options[0]
+
+    def idle_qubits(self, busy: tuple[int, ...]) -> list[int]:
+        """As many as can help. Measured qubits come last, since their part in the circuit may be over."""
+        taken = set(busy)
+        fresh = (qubit for qubit in self.known_qubits if qubit not in taken and qubit not in self.measured)
+        used = (qubit for qubit in self.known_qubits if qubit not in taken and qubit in self.measured)
+        return list(itertools.islice(itertools.chain(fresh, used), len(busy) // 2))
+
+    @functools.cached_property
+    def known_qubits(self) -> list[int]:
+        """A device need not have a physical qubit that the program never names."""
+        qubits = range(self.program.qubit_count)
+        if not self.program.physical:
+            return list(qubits)
+        named = {qubit for register in self.program.qubit_registers for qubit in register.indices}
+        named.update(*map(qubits_of, self.program.body.operations))
+        return [qubit for qubit in qubits if qubit in named]
+
+
+def _with_clean_qubit(gate: Controlled, width: int) -> Block:
+    """A controlled X or Z, with the clean qubit after its own."""
+    hadamards = [] if isinstance(gate, ControlledX) else [CliffordGate(width - 1, "h")]
+    block = Block([Allocate((width,)), *hadamards])
+    block.extend(Multicontrol(lambda _: 0, 0, False)._expanded(borrowed.controlled_x_with_clean_qubit(width - 1)))
+    block.operations += [*hadamards, Release((width,))]
+    return block
