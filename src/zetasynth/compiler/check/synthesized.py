@@ -53,8 +53,8 @@ class GateChecker:
             raise VerificationError("the probabilities of a mixture are not a distribution")
         match operation:
             case CliffordGate():
-                run, double_phase = clifford_run(operation.name)
-                return self._multiplexor_error([run], choice, int(double_phase.eighths))
+                run, phase = clifford_run(operation.name)
+                return self._multiplexor_error([run], choice, phase)
             case Rotation():
                 return self._multiplexor_error([(operation[1:],)], choice)
             case Multiplexor(qubits, runs, by_fallback=False) if (
