@@ -12,6 +12,7 @@
 #include "diagonal.hpp"
 #include "simplex.hpp"
 #include "walk.hpp"
+#include "weave_bindings.hpp"
 
 namespace nb = nanobind;
 using namespace ZETASYNTH_BUILD;
@@ -195,5 +196,8 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
   module.def("group_rotations", group_rotations, "items"_a, "neighbours"_a, "has_bridge"_a, "prices"_a, "link_price"_a,
              "width"_a, "seeds"_a);
   module.def("minimize", minimize, "costs"_a, "columns"_a, "totals"_a);
+  module.def("match", match, "words"_a, "is_z_rotation"_a, "multiplexors"_a);
+  module.def("weave", weave, "words"_a, "symmetries"_a, "targets"_a);
+  module.def("quaternion", quaternion, "word"_a);
   module.def("has_avx2", has_avx2);
 }

@@ -5,6 +5,8 @@ import math
 import random
 import statistics
 from fractions import Fraction
+from functools import cache
+from operator import itemgetter
 
 import numpy as np
 import oracles
@@ -14,19 +16,18 @@ from qiskit.quantum_info import Operator
 from scipy.linalg import block_diag
 
 import zetasynth as zs
-from zetasynth.algebra.cliffords import SPELLINGS
+from zetasynth.algebra.cliffords import IDENTITY, SPELLINGS
 from zetasynth.algebra.words import Syllable, Word
-from zetasynth.multiplexors.gates import spelled
-from zetasynth.multiplexors.weaving import weave
+from zetasynth.multiplexors.weaving import Symmetry, packed, weave
 from zetasynth.multiplexors.words import words_of_parity
 from zetasynth.options import check_options
+from zetasynth.search import kernel
 from zetasynth.search.goal import Problem
-from zetasynth.targets import as_target
-from zetasynth.verification import Verifier
 
 ONE_QUBIT = {name: oracles.to_numpy(oracles.product([name])) for name in ("h", "s", "sdg", "x", "y", "z", "t", "tdg")}
 
 
+@cache
 def special(word):
     matrix = np.eye(2)
     for name in word.gates():
@@ -46,12 +47,16 @@ def block_matrices(sequence, count):
         yield matrix
 
 
-def check_weave(words, targets=None):
+def woven(words):
+    quaternions = [(a.real, -b.imag, b.real, -a.imag) for a, b in (special(word)[:, 0] for word in words)]
+    return weave(list(map(packed, words)), [Symmetry(False, IDENTITY, IDENTITY)] * len(words), quaternions)
+
+
+def check_weave(words):
     """Returns how many T gates it takes beyond the longest word's."""
-    targets = targets or [Verifier(as_target(special(word), 1e-9), Fraction(1, 10**9)) for word in words]
-    sequence, _ = spelled(weave(words), targets)
-    for made, verifier in zip(block_matrices(sequence, len(words)), targets, strict=True):
-        assert np.abs(made - verifier.unitary.matrix()).max() < 1e-12
+    sequence = woven(words)
+    for made, word in zip(block_matrices(sequence, len(words)), words, strict=True):
+        assert np.abs(made - special(word)).max() < 1e-12
     return sequence.t_count - max(len(word.syllables) for word in words)
 
 
@@ -65,8 +70,7 @@ def test_every_pair_of_short_words(lengths):
     """A Clifford on the right of both words changes nothing, so the first needs none."""
     firsts = [Word(path) for path in paths(lengths[0])]
     seconds = [Word(path, clifford) for path in paths(lengths[1]) for clifford in SPELLINGS]
-    verifier = {word: Verifier(as_target(special(word), 1e-9), Fraction(1, 10**9)) for word in firsts + seconds}
-    extra = {check_weave([a, b], [verifier[a], verifier[b]]) for a in firsts for b in seconds}
+    extra = {check_weave([a, b]) for a in firsts for b in seconds}
     assert extra <= {0, 2, 4}
 
 
@@ -84,12 +88,29 @@ def test_long_words_of_any_lengths(blocks, most):
 
 def test_the_gates_are_those_of_a_two_qubit_circuit():
     words = [random_word(random.Random(seed), 7) for seed in (1, 2)]
-    verifiers = [Verifier(as_target(special(word), 1e-9), Fraction(1, 10**9)) for word in words]
-    sequence, _ = spelled(weave(words), verifiers)
+    sequence = woven(words)
     circuit = QuantumCircuit(2, global_phase=math.pi * sequence.phase / 16)
     for name, positions in sequence.steps:
         getattr(circuit, name)(*positions)
     assert np.allclose(Operator(circuit).data, block_diag(*map(special, words)), rtol=0, atol=1e-12)
+
+
+def test_matches_are_the_best_pairs_at_each_distance():
+    rng = random.Random(0)
+    for _ in range(30):
+        found = [[(random_word(rng, rng.randrange(8, 12)), rng.random()) for _ in range(8)] for _ in range(2)]
+        symmetries = [Symmetry(rng.random() < 0.5, *rng.sample(list(SPELLINGS), 2)) for _ in found]
+        best = [(math.inf, 0)]
+        for (a, b), distance in sorted(
+            (((a, b), max(d, e)) for (a, d), (b, e) in itertools.product(*found)), key=itemgetter(1)
+        ):
+            if (len(a.syllables) - len(b.syllables)) % 2 == 0:
+                t_count = woven([symmetries[0].apply(a), symmetries[1].apply(b)]).t_count
+                if t_count < best[-1][0]:
+                    best = [*(pair for pair in best if pair[1] < distance), (t_count, distance)]
+        words = [[(packed(word), distance) for word, distance in own] for own in found]
+        (matches,) = kernel.module().match(words, [False, False], [([0, 1], symmetries)])
+        assert [match[:2] for match in matches] == best[1:]
 
 
 def least(angles, epsilon, parity):

@@ -14,9 +14,8 @@ from ..program.gates import CLIFFORD_ROTATIONS
 from ..program.prices import Estimate
 from ..search.goal import Cheapest, Problem
 from ..search.walk import TreeWalk
-from .parts import operator_norm
+from .groups.runs import RunTarget, operator_norm
 from .respelling import replace_runs
-from .runs import RunTarget
 from .settings import Settings
 
 _SHORT = 0.6  # of the typical cost; chance alone hardly ever gives so short a word

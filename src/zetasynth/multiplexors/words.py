@@ -1,24 +1,38 @@
-"""Finds words of one parity for the blocks, and picks those that weave best."""
+"""Finds words of one parity for the blocks, and the sets of them that weave best."""
 
+import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
 
-from flint import arb
-
-from ..algebra.balls import Precision
-from ..algebra.cliffords import GATES, Z
 from ..algebra.gate_sets import CLIFFORD_T
-from ..algebra.words import Syllable, Word
+from ..algebra.words import Word
 from ..options import Options
-from ..search import rotation, routes
+from ..search import kernel, routes
 from ..search.goal import Cheapest, Problem
-from ..targets import Target, Unitary
-from .weaving import Ends, Weave, likely_length, weave
+from ..search.levels import BITS, Levels
+from ..targets import Target
+from .weaving import PackedWord, Symmetry, packed, packed_hit
 
-Choices = list[list[Word]]
-"""Words for each block, all of one parity."""
+_FAR_SHORTER = 12  # levels; around so short a word there is a gap with no other
+_LOOKAHEAD = 4  # levels; a search next to a short word of the wrong parity is long, so each is bounded
+
+
+class Arrangement(NamedTuple):
+    """A multiplexor, whose block b is the image of target `sources[b]` under `symmetries[b]`."""
+
+    sources: list[int]
+    symmetries: list[Symmetry]
+
+
+class Match(NamedTuple):
+    t_count: int
+    distance: float
+    """Of the worst block."""
+    words: list[PackedWord]
+    """For each block, before its symmetry."""
 
 
 def words_of_parity(problem: Problem, parity: int | None, limit: float = math.inf) -> list[Word]:
@@ -28,82 +42,67 @@ def words_of_parity(problem: Problem, parity: int | None, limit: float = math.in
     return goal.ties if goal.best and goal.best.cost < limit else []
 
 
-def choices_for(blocks: Sequence[Target | Word], options: Options) -> list[Choices]:
-    """For one parity or for both. A block that is exact can be given as its word."""
-    options = replace(options, gate_set=CLIFFORD_T, workers=1)
+def matches(
+    targets: Sequence[Target], arrangements: Sequence[Arrangement], radius: float, depth: int, options: Options
+) -> list[list[Match]]:
+    """For each arrangement, from the nearest match to the cheapest.
 
-    @cache
-    def problem(block: Target | Word) -> Problem:
-        return Problem(_WordTarget(block) if isinstance(block, Word) else block, options)
-
-    @cache
-    def search(block: Target | Word, parity: int | None, limit: float) -> list[Word]:
-        if isinstance(block, Word) and (parity is None or limit < math.inf):
-            return [block] if parity is None else []
-        return _with_images(problem(block), words_of_parity(problem(block), parity, limit))
-
-    def of_parity(parity: int, limit: float) -> Choices:
-        found = []
-        for block in blocks:
-            cheapest = search(block, None, math.inf)
-            found.append(cheapest if _length(cheapest) % 2 == parity else search(block, parity, limit))
-            if not found[-1]:
-                return []
-        return found
-
-    # A search next to a short word of the wrong parity is long and dear, so the first tries are bounded.
-    least = max(_length(search(block, None, math.inf)) for block in blocks)
-    if found := of_parity(least % 2, least + 1):
-        return [found]
-    other = of_parity(1 - least % 2, math.inf)
-    limit = max(map(_length, other))
-    return [other, found] if limit > least + 2 and (found := of_parity(least % 2, limit)) else [other]
+    The search goes `depth` levels past the first at which every target has a word within the radius.
+    """
+    blocks = [_Block(target, radius, options) for target in targets]
+    # A level is given up at the first block without a word, so those that are quick to ask come first.
+    by_speed = sorted(blocks, key=lambda block: (block.levels.has_failed, not block.levels.is_z_rotation))
+    start = max([block.least_level() for block in blocks])
+    first = next(level for level in itertools.count(start) if all(block.fits(level) for block in by_speed))
+    for level in range(first + 1, first + depth + 1):
+        all(block.fits(level, may_plan=False) for block in by_speed)
+    words, are_z_rotations = [block.words for block in blocks], [block.levels.is_z_rotation for block in blocks]
+    found = kernel.module().match(words, are_z_rotations, arrangements)
+    return [list(map(Match._make, own)) for own in found]
 
 
-@dataclass(frozen=True)
-class _WordTarget(Target):
-    word: Word
+class _Block:
+    """The words near one target: from its levels, or from the routes where those fail."""
 
-    def evaluate(self, bits: int) -> Unitary:
-        with Precision(bits + 16):
-            return Unitary(self.word.quaternion(), arb(0))
+    def __init__(self, target: Target, radius: float, options: Options) -> None:
+        self.target, self.options = target, options
+        self.levels = Levels(target.evaluate(BITS).quaternion, radius)
+        self.words: list[tuple[PackedWord, float]] = []
+        """Each with its distance."""
+        self.shortest = [math.inf, math.inf]
+        """By parity, as is `planned`."""
+        self.planned = [0, 0]
+        """The routes have found no word below this level."""
+        self._list(self.levels.likely_level, self.levels.likely_level + 1 - 2 * bool(self.levels.likely_level))
+        if self.levels.has_failed and not self.words:
+            self._plan(None, math.inf)
 
+    def least_level(self) -> int:
+        return int(min(self.shortest) if self.words else min(self.levels.unlisted))
 
-def best_weave(alternatives: Sequence[Choices]) -> Weave:
-    return min((weave(_best_match(choices)) for choices in alternatives), key=lambda woven: len(woven.turns))
+    def fits(self, level: int, may_plan: bool = True) -> bool:
+        """Whether it has a word for a weave of that length."""
+        parity = level % 2
+        if self.shortest[parity] > level - _FAR_SHORTER:
+            self._list(level)
+        if may_plan and self.levels.has_failed and self.shortest[parity] == math.inf and self.planned[parity] <= level:
+            self.planned[parity] = level + _LOOKAHEAD
+            self._plan(parity if self.words else None, self.planned[parity] if self.words else math.inf)
+        return self.shortest[parity] <= level
 
+    def _list(self, *levels: int) -> None:
+        known = len(self.levels.hits)
+        self.levels.extend(*levels)
+        for hit in self.levels.hits[known:]:
+            _, path, _, (_, x, y, z) = hit
+            self._add(packed_hit(hit), len(path), math.sqrt(x * x + y * y + z * z))
 
-def _length(words: list[Word]) -> int:
-    return min(len(word.syllables) for word in words)
+    def _plan(self, parity: int | None, limit: float) -> None:
+        options = replace(self.options, epsilon=Fraction(self.levels.radius), gate_set=CLIFFORD_T, workers=1)
+        problem = Problem(self.target, options)
+        for word in words_of_parity(problem, parity, limit):
+            self._add(packed(word), len(word.syllables), problem.verifier.measure(word.gates()).distance)
 
-
-def _with_images(problem: Problem, words: list[Word]) -> list[Word]:
-    """A word is as near to a z rotation after it is conjugated by T, or transposed. Its ends then differ."""
-    # So near an axis, the symmetries hold to well within a job's slack.
-    frame = rotation.recognise(Cheapest(problem), rotation.ON_AXIS) if words and _length(words) else None
-    if frame:
-        left, right, flip = frame.left.inverse(), frame.right.inverse(), Word((), GATES["x"])
-        inner = [left @ word @ right for word in words[:2]]
-        inner += [flip @ word.inverse() @ flip for word in inner]
-        outer = frame.left.clifford, frame.right.clifford
-        words = [
-            Word.product((outer[0], Syllable(Z, turn), *word.syllables, word.clifford, Syllable(Z, -turn), outer[1]))
-            for word in inner
-            for turn in (0, 2, 4, 6)
-        ]
-    return list({Ends.of(word): word for word in reversed(words)}.values())
-
-
-def _best_match(choices: Choices) -> list[Word]:
-    """Each word of the dearest block is tried, with the best partner that each other block has for it."""
-    ends = [[Ends.of(word) for word in words] for words in choices]
-    dearest = max(range(len(ends)), key=lambda block: min(ends[block]).length)
-
-    def partners(leader: Ends) -> tuple[int, list[int]]:
-        lengths = [[likely_length(leader, own) for own in block] for block in ends]
-        picks = [min(range(len(row)), key=row.__getitem__) for row in lengths]
-        picks[dearest] = ends[dearest].index(leader)
-        return sum(lengths[block][pick] for block, pick in enumerate(picks) if block != dearest), picks
-
-    _, picks = min(map(partners, ends[dearest]))
-    return [words[pick] for words, pick in zip(choices, picks, strict=True)]
+    def _add(self, word: PackedWord, length: int, distance: float) -> None:
+        self.words.append((word, distance))
+        self.shortest[length % 2] = min(self.shortest[length % 2], length)

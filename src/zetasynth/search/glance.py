@@ -10,15 +10,19 @@ from ..algebra.gate_sets import CLIFFORD_T
 from . import kernel, walk
 from .goal import Goal
 
-_LEAST_EPSILON = 1e-10
+LEAST_EPSILON = 1e-10
 _LEVELS = 20  # past the root's; the work runs out before they do
 _PATIENCE = 6  # in units of the mean work for a word
 _LEAST_WORK = 30_000
 
 
+def work_limit(epsilon: float) -> int:
+    return _LEAST_WORK + int(_PATIENCE * walk.TUNING[CLIFFORD_T.lanes].hit_work / math.sqrt(epsilon))
+
+
 def search(goal: Goal) -> None:
     epsilon = float(goal.epsilon)
-    if not _LEAST_EPSILON <= epsilon <= walk.WIDEST_CAP:
+    if not LEAST_EPSILON <= epsilon <= walk.WIDEST_CAP:
         return
     goal.checkpoint()
     tuning, tariff = walk.TUNING[CLIFFORD_T.lanes], goal.tariff(CLIFFORD_T)
@@ -43,7 +47,7 @@ def search(goal: Goal) -> None:
             price_limit=goal.limit,
             stop_early=goal.wants_cheapest,
             may_split=False,
-            work_limit=_LEAST_WORK + int(_PATIENCE * tuning.hit_work / math.sqrt(epsilon)),
+            work_limit=work_limit(epsilon),
         )
     )
     if scan.unfinished:

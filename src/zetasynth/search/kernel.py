@@ -99,6 +99,7 @@ def builds() -> tuple[str, ...]:
     return ("_avx2", "_portable") if portable.has_avx2() and find_spec("._avx2", __package__) else ("_portable",)
 
 
+@cache
 def module(build: str | None = None) -> Any:
     """The fastest build, unless one is named."""
     return importlib.import_module(f".{build or builds()[0]}", __package__)
@@ -116,11 +117,12 @@ def fixed(values: Iterable[arb]) -> list[bytes]:
 
 def word_of(gate_set: GateSet, hit: Hit) -> Word:
     syllables = gate_set.syllables
-    return Word(tuple([syllables[s] for s in hit[1]]), _cliffords(gate_set)[hit[2]])
+    return Word(tuple([syllables[s] for s in hit[1]]), cliffords(gate_set)[hit[2]])
 
 
 @cache
-def _cliffords(gate_set: GateSet) -> list[Clifford]:
+def cliffords(gate_set: GateSet) -> list[Clifford]:
+    """By the index of a hit's unit."""
     return list(order_of(gate_set).units.values())
 
 

@@ -1,146 +1,141 @@
-"""The parts of a circuit that are synthesized whole, and their verified gates."""
+"""One search for a class of equal requests, and the gates that it offers to each of them."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...algebra.gate_sets import GateSet
+from ...algebra.gate_sets import CLIFFORD_T, GateSet
 from ...algebra.words import Word
 from ...batch import mix_job, solve_job
-from ...mixing import channel
-from ...multiplexors import mixtures
-from ...multiplexors.gates import spelled
-from ...multiplexors.weaving import weave
-from ...multiplexors.words import best_weave, choices_for
+from ...multiplexors import mixtures, words
+from ...multiplexors.weaving import PackedWord, weave
 from ...options import Options
 from ...program.form import Choice, Run
-from ...program.sequences import CERTAIN, GateSequence, step
-from ...targets import Target
-from ...verification import Verified, Verifier
-from .runs import RunTarget, exact_word, operator_norm
-from .symmetry import Canonical
+from ...program.sequences import CERTAIN, GateSequence
+from .runs import RunTarget, gate_sequence
+from .symmetry import Classified, Representative
 
-_EXACT = Fraction(1, 10**15)  # any epsilon verifies an exact word
+ROUNDING = 1e-5
+"""Of a search's radius: a candidate's true distance exceeds its stated one, and that the radius, by less."""
+
+_WIDER = 1.4  # a deep search also takes in words this far past the radius, which others may leave room for
 
 
 class Request(NamedTuple):
+    """What a multiplexor asks for."""
+
     runs: tuple[Run, ...]
-    """One, or the blocks of a multiplexor."""
+    """One, or its blocks."""
     gate_set: GateSet
     by_fallback: bool = False
-    """Then it is a z rotation, and is equal only to itself."""
+    """Then it is one z rotation, with an ancilla."""
 
 
 class Member(NamedTuple):
-    part: Request
-    forms: list[Canonical]
-    """Of its runs."""
+    request: Request
+    blocks: list[Classified]
 
-    @property
-    def order(self) -> list[int]:
-        """Its runs, in the order that all members of its class share."""
-        return sorted(range(len(self.forms)), key=lambda block: self.forms[block].key)
+    def woven(self, words: list[PackedWord]) -> GateSequence:
+        """From a word for each block's representative."""
+        return weave(words, [block.symmetry for block in self.blocks], [block.quaternion for block in self.blocks])
 
 
-class Job(NamedTuple):
-    """Parts whose runs are equal up to Cliffords, inversion and order, to within the slack."""
+class Candidate(NamedTuple):
+    cost: float
+    """Only compared with that of the member's other candidates."""
+    distance: float
+    """From the representatives."""
+    gates: Choice | list[PackedWord]
+    """Most weaves are not chosen, so they stay words."""
 
+    def choice(self, member: Member, error: float) -> Choice:
+        if isinstance(self.gates, Choice):
+            return Choice(self.gates.options, self.gates.probabilities, error)
+        return Choice((member.woven(self.gates),), CERTAIN, error)
+
+
+class Search(NamedTuple):
     members: list[Member]
-    options: Options
-    slack: Fraction
+    targets: list[Representative]
+    """The distinct ones of their blocks."""
+    radius: float
+    depth: int
+    """Each level doubles the time that is spent on more candidates."""
     mix: bool
+    options: Options
 
-    def verifiers(self, member: Member) -> list[Verifier]:
-        return [Verifier(RunTarget(run), self.options.epsilon + self.slack) for run in member.part.runs]
+    def sources(self, member: Member) -> list[int]:
+        """For each block, the index of its representative."""
+        vectors = [target.vector for target in self.targets]
+        return [vectors.index(block.vector) for block in member.blocks]
 
-    def carried(self, words: Sequence[Sequence[Word]], member: Member) -> list[list[Word]]:
-        """From words for each run of the first member to words for each run of that one."""
-        first = self.members[0]
-        if member is first:
-            return list(map(list, words))
-        result: list[list[Word]] = [[] for _ in words]
-        for source, block in zip(first.order, member.order, strict=True):
-            images = map(first.forms[source].symmetry.apply, words[source])
-            result[block] = list(map(member.forms[block].symmetry.undo, images))
-        return result
+    def single_options(self) -> Options:
+        gate_set = self.members[0].request.gate_set
+        return replace(self.options, epsilon=Fraction(self.radius), gate_set=gate_set, workers=1)
 
 
-def exact_choice(run: Run) -> Choice:
-    return _one_qubit_choice(Verifier(RunTarget(run), _EXACT), [exact_word(run)], CERTAIN)
+def candidates(search: Search) -> list[list[Candidate]]:
+    """For each member. Its first is its nearest, and is within the radius."""
+    runs, gate_set, by_fallback = search.members[0].request
+    if by_fallback:
+        return [[_by_fallback(search)]] * len(search.members)
+    if len(runs) == 1 and gate_set is not CLIFFORD_T:
+        return _with_sqrt_t(search)
+    return (search.mix and _mixed_weaves(search)) or _weaves(search)
 
 
-def approximate(job: Job) -> list[Choice]:
-    """One search serves all members, and each is verified against its own runs."""
-    if job.members[0].part.by_fallback:
-        return [_fallback_choice(job)]
-    if len(job.members[0].part.runs) == 1:
-        return _one_qubit_choices(job)
-    return (job.mix and _mixed_weaves(job)) or _weaves(job)
-
-
-def _one_qubit_choices(job: Job) -> list[Choice]:
-    (run,), gate_set, _ = job.members[0].part
-    search = RunTarget(run), replace(job.options, gate_set=gate_set)
-    if job.mix:
-        mixture = mix_job(search)
-        gates, probabilities = [member.gates for member in mixture.members], mixture.probabilities
-    else:
-        gates, probabilities = [solve_job(search).gates], CERTAIN
-    words = [list(map(Word.from_gates, gates))]
-    return [_one_qubit_choice(job.verifiers(m)[0], job.carried(words, m)[0], probabilities) for m in job.members]
-
-
-def _one_qubit_choice(verifier: Verifier, words: Sequence[Word], probabilities: tuple[Fraction, ...]) -> Choice:
-    """The error of a lone word bounds the operator norm, and so the distance."""
-    if len(words) == 1:
-        verified = verifier.check(words[0].gates())
-        assert verified, "a word does not match the run that it was made for"
-        return Choice((_spelling(verified),), CERTAIN, operator_norm(verified.distance))
-    members = [verifier.measure(word.gates()) for word in words]
-    error = channel.distance(verifier, [member.gates for member in members], probabilities)
-    assert error is not None, "a mixture does not match the run that it was made for"
-    return Choice(tuple(map(_spelling, members)), probabilities, error)
-
-
-def _fallback_choice(job: Job) -> Choice:
+def _by_fallback(search: Search) -> Candidate:
     from ...fallback.search import solve_fallback
 
-    (run,), gate_set, _ = job.members[0].part
-    fallback = solve_fallback(RunTarget(run), replace(job.options, gate_set=gate_set, workers=1), job.mix)
-    return Choice(tuple(member.block for member in fallback.members), fallback.probabilities, fallback.distance)
+    found = solve_fallback(RunTarget(search.members[0].request.runs[0]), search.single_options(), search.mix)
+    choice = Choice(tuple(member.block for member in found.members), found.probabilities)
+    return Candidate(found.expected_cost, found.distance, choice)
 
 
-def _weaves(job: Job) -> list[Choice]:
-    runs = job.members[0].part.runs
-    is_exact = [all(angle.is_multiple(2) for _, angle in run) for run in runs]
-    blocks: list[Target | Word] = [exact_word(r) if e else RunTarget(r) for r, e in zip(runs, is_exact, strict=True)]
-    alternatives, choices = choices_for(blocks, job.options), []
-    for member in job.members:
-        woven = best_weave([job.carried(words, member) for words in alternatives])
-        sequence, measured = spelled(woven, job.verifiers(member))
-        distance = max(block.distance for block in measured)
-        assert distance <= job.options.epsilon + job.slack, "a weave does not match the runs that it was made for"
-        choices.append(Choice((sequence,), CERTAIN, operator_norm(distance)))
-    return choices
+def _with_sqrt_t(search: Search) -> list[list[Candidate]]:
+    job = search.targets[0], search.single_options()
+    if search.mix:
+        mixture = mix_job(job)
+        circuits, probabilities = mixture.members, mixture.probabilities
+        cost, distance = mixture.expected_cost, mixture.distance
+    else:
+        result = solve_job(job)
+        circuits, probabilities, cost, distance = (result,), CERTAIN, result.cost, result.distance
+    found = [Word.from_gates(circuit.gates) for circuit in circuits]
+
+    def carried_to(block: Classified) -> Candidate:
+        sequences = tuple(gate_sequence(block.symmetry.apply(word), block.quaternion) for word in found)
+        return Candidate(cost, distance, Choice(sequences, probabilities))
+
+    return [[carried_to(member.blocks[0])] for member in search.members]
 
 
-def _mixed_weaves(job: Job) -> list[Choice]:
+def _mixed_weaves(search: Search) -> list[list[Candidate]]:
     """Empty if no mixture is found."""
-    draws, choices = mixtures.draws_for(list(map(RunTarget, job.members[0].part.runs)), job.options), []
-    if draws is None:
+    draws = mixtures.draws_for(search.targets, search.single_options(), len(search.members[0].blocks) > 1)
+    if draws is None or draws.distance > search.radius * (1 + ROUNDING):
         return []
-    probabilities, by_block = tuple(p for p, _ in draws), list(zip(*(words for _, words in draws), strict=True))
-    for member in job.members:
-        verifiers = job.verifiers(member)
-        measured = [spelled(weave(words), verifiers) for words in zip(*job.carried(by_block, member), strict=True)]
-        error = mixtures.distance(verifiers, [own.blocks for own in measured], probabilities)
-        if error > job.options.epsilon + 2 * job.slack:
-            return []
-        choices.append(Choice(tuple(own.sequence for own in measured), probabilities, error))
-    return choices
+
+    def carried_to(member: Member) -> Candidate:
+        sources = search.sources(member)
+        sequences = tuple(member.woven([drawn[source] for source in sources]) for drawn in draws.words)
+        return Candidate(draws.mean_length, draws.distance, Choice(sequences, draws.probabilities))
+
+    return [[carried_to(member)] for member in search.members]
 
 
-def _spelling(verified: Verified) -> GateSequence:
-    return GateSequence(tuple([step(name, 0) for name in verified.gates]), round(verified.global_phase * 16 / math.pi))
+def _weaves(search: Search) -> list[list[Candidate]]:
+    arrangements = [
+        words.Arrangement(search.sources(member), [block.symmetry for block in member.blocks])
+        for member in search.members
+    ]
+
+    def within(radius: float, depth: int) -> list[list[Candidate]]:
+        found = words.matches(search.targets, arrangements, radius, depth, search.options)
+        return [list(map(Candidate._make, own)) for own in found]
+
+    wider = within(min(search.radius * _WIDER, 0.5), search.depth) if search.depth else [[] for _ in arrangements]
+    if all(own and own[0].distance <= search.radius for own in wider):
+        return wider
+    both = zip(within(search.radius, 0), wider, strict=True)
+    return [near + [c for c in far if c.distance > near[0].distance] for near, far in both]

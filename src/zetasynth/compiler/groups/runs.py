@@ -1,16 +1,21 @@
 """Runs of rotations on one qubit, as targets and as words."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flint import arb
 
 from ...algebra import balls
 from ...algebra.cliffords import Z
+from ...algebra.products import multiply_gates
 from ...algebra.words import Syllable, Word
 from ...program.angle import ZERO
-from ...program.form import Run
+from ...program.form import Choice, Run
+from ...program.sequences import GateSequence, step
 from ...targets import Target, Unitary
+
+_SIGN_BITS = 64  # enough to tell a quaternion from its negative
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,21 @@ class RunTarget(Target):
 def exact_word(run: Run) -> Word:
     """Of a run whose angles are all multiples of π/8."""
     return Word.product(Syllable(axis, int(angle.eighths)) for axis, angle in reversed(run))
+
+
+def exact_choice(run: Run) -> Choice:
+    """For a run whose angles are all multiples of π/8."""
+    target = [float(c) for c in RunTarget(run).evaluate(_SIGN_BITS).quaternion]
+    return Choice((gate_sequence(exact_word(run), target),))
+
+
+def gate_sequence(word: Word, target: Sequence[float]) -> GateSequence:
+    """With the phase that brings it nearest to the target's quaternion."""
+    gates = word.gates()
+    product = multiply_gates(gates)
+    with balls.Precision(_SIGN_BITS):
+        is_negated = sum([float(own) * c for own, c in zip(product.quaternion(), target, strict=True)]) < 0
+    return GateSequence(tuple([step(name, 0) for name in gates]), 16 * is_negated - product.determinant)
 
 
 def operator_norm(distance: float) -> float:

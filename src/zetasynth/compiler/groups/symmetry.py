@@ -1,65 +1,126 @@
-"""Runs of one-qubit gates as targets, sorted into classes that are equal up to Cliffords and inversion."""
+"""Sorts one-qubit gates into classes that are equal up to Cliffords, inversion and rounding.
 
-import itertools
+The nearest Clifford is divided out. Conjugation and inversion can then give the rest of the quaternion any signs
+and any order, so its sorted magnitudes name the class. Whole numbers serve as fixed point at any precision.
+"""
+
+import math
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
 from flint import arb
-from numpy.typing import NDArray
 
 from ...algebra import balls
 from ...algebra.cliffords import SPELLINGS, Clifford
 from ...algebra.words import Word
+from ...multiplexors.weaving import Doubles, Symmetry
+from ...program.angle import Angle
 from ...program.form import Run
-from .runs import RunTarget
+from ...targets import Target, Unitary
+
+_GUARD_BITS = 32  # for the rounding of a run's products
+_ROOT_HALF = math.sqrt(0.5)
+
+Signs = tuple[int, ...]
+"""A Clifford's quaternion, scaled so that its components are 0, 1 or -1."""
 
 
-class Symmetry(NamedTuple):
-    """Takes U, or its inverse, to left @ U @ right."""
+@dataclass(frozen=True, order=True)
+class Representative(Target):
+    """The gate that stands for a class. If any gate of the class is a rotation about an axis, it is one about z."""
 
-    inverts: bool
-    left: Clifford
-    right: Clifford
+    vector: tuple[int, ...]
+    """The last three components of its quaternion, in units of 2**-bits."""
+    bits: int
 
-    def apply(self, word: Word) -> Word:
-        word = word.inverse() if self.inverts else word
-        return Word.product((self.left, *word.syllables, word.clifford, self.right))
+    def evaluate(self, bits: int) -> Unitary:
+        with balls.Precision(max(bits, self.bits) + 8):
+            x, y, z = [arb((c, -self.bits)) for c in self.vector]
+            return Unitary(((1 - x * x - y * y - z * z).sqrt(), x, y, z), arb(0))
 
-    def undo(self, word: Word) -> Word:
-        word = Symmetry(False, self.left.inverse(), self.right.inverse()).apply(word)
-        return word.inverse() if self.inverts else word
+    @property
+    def clifford_distance(self) -> float:
+        return math.ldexp(math.sqrt(sum([c * c for c in self.vector])), -self.bits)
 
 
-class Canonical(NamedTuple):
-    key: tuple[int, ...]
-    """Equal for runs whose images agree to the given number of bits."""
+class Classified(NamedTuple):
+    vector: tuple[int, ...]
+    """Of its representative."""
     symmetry: Symmetry
-    clifford_distance: float
+    """Takes the representative to within 2**(1 - bits) of the gate, up to sign."""
+    quaternion: Doubles
+    is_negated: bool
+    """With the vector and the symmetry, this fixes the sign."""
 
 
-def canonical(run: Run, bits: int) -> Canonical:
-    """Picks the image of a run that lies furthest along a fixed direction next to the identity."""
-    quaternion = RunTarget(run).evaluate(bits + 32).quaternion
-    symmetries, forms = _symmetries()
-    symmetry = symmetries[int(np.argmax(np.abs((forms * [float(c) for c in quaternion]).sum(axis=1))))]
-    with balls.Precision(bits + 32):
-        left, right = (Word((), c).quaternion() for c in (symmetry.left, symmetry.right))
-        image = balls.multiply(left, balls.conjugate(quaternion) if symmetry.inverts else quaternion)
-        w, *vector = balls.multiply(image, right)
-        key = tuple(balls.scaled_integer(c if w > 0 else -c, bits) for c in vector)
-        return Canonical(key, symmetry, float(balls.root(sum((c * c for c in vector), arb(0))).upper()))
+class Classifier:
+    def __init__(self, bits: int) -> None:
+        self.bits, self.point = bits, bits + _GUARD_BITS
+        self.one = 1 << self.point
+        self.inverse_lengths = {1: self.one, 2: math.isqrt(self.one**2 // 2), 4: self.one // 2}
+        """Of a Clifford's signs, by how many are not 0."""
+        self.half_angles: dict[Angle, tuple[int, int]] = {}
+        self.known: dict[Run, Classified] = {}
+
+    def classify(self, run: Run) -> Classified:
+        return self.known.get(run) or self.known.setdefault(run, self._classified(self._quaternion(run)))
+
+    def _quaternion(self, run: Run) -> list[int]:
+        q, point = [self.one, 0, 0, 0], self.point
+        for axis, angle in run:
+            sine, cosine = self.half_angles.get(angle) or self._half_angle(angle)
+            second, third = axis % 3 + 1, (axis + 1) % 3 + 1
+            for a, b in ((0, axis), (second, third)):
+                q[a], q[b] = (q[a] * cosine - q[b] * sine) >> point, (q[b] * cosine + q[a] * sine) >> point
+        return q
+
+    def _half_angle(self, angle: Angle) -> tuple[int, int]:
+        with balls.Precision(self.point + 8):
+            sine, cosine = (angle.enclosure(self.point + 8) / 2).sin_cos()
+        self.half_angles[angle] = balls.scaled_integer(sine, self.point), balls.scaled_integer(cosine, self.point)
+        return self.half_angles[angle]
+
+    def _classified(self, q: list[int]) -> Classified:
+        doubles = q[0] / self.one, q[1] / self.one, q[2] / self.one, q[3] / self.one
+        signs = _nearest_clifford(doubles)
+        a, b, c, d = signs
+        w, x, y, z = q
+        rest = a * x - b * w - c * z + d * y, a * y + b * z - c * w - d * x, a * z - b * y + c * x - d * w
+        scale, shift = self.inverse_lengths[4 - signs.count(0)], self.point + _GUARD_BITS
+        rounded = [(component * scale + (1 << shift - 1)) >> shift for component in rest]
+        ranked = sorted([(abs(own), -axis if own < 0 else axis) for axis, own in enumerate(rounded, 1)])
+        vector, axes = zip(*ranked, strict=True)
+        return Classified(vector, _symmetry(signs, axes), doubles, (a or b or c or d) < 0)
+
+
+def _nearest_clifford(q: Doubles) -> Signs:
+    """It has one, two or four equal components, where the quaternion has its largest."""
+    (first, i), (second, j), (third, _), (fourth, _) = sorted(zip(map(abs, q), range(4), strict=True), reverse=True)
+    _, places = max(
+        (first, [i]), ((first + second) * _ROOT_HALF, [i, j]), ((first + second + third + fourth) / 2, [0, 1, 2, 3])
+    )
+    signs = [0, 0, 0, 0]
+    for place in places:
+        signs[place] = 1 if q[place] > 0 else -1
+    return tuple(signs)
 
 
 @cache
-def _symmetries() -> tuple[list[Symmetry], NDArray[np.float64]]:
-    """All 1,152, each with the linear form that gives its image's component along the direction."""
-    symmetries = [Symmetry(*choice) for choice in itertools.product((False, True), SPELLINGS, SPELLINGS)]
+def _symmetry(signs: Signs, axes: tuple[int, int, int]) -> Symmetry:
+    """For the Clifford with those signs, times the gate whose vector has the representative's along those axes."""
+    x, y, z = axes
+    is_mirrored = axes not in SPELLINGS
+    conjugator = Clifford(-x, -y, -z) if is_mirrored else Clifford(x, y, z)
+    return Symmetry(is_mirrored, _cliffords()[signs] @ conjugator, conjugator.inverse())
+
+
+@cache
+def _cliffords() -> dict[Signs, Clifford]:
     with balls.Precision(64):
-        direction = (arb(1), arb(0.0031), arb(0.0017), arb(0.0007))
-        inverses = {c: balls.conjugate(Word((), c).quaternion()) for c in SPELLINGS}
-        forms = []
-        for inverts, left, right in symmetries:
-            form = balls.multiply(balls.multiply(inverses[left], direction), inverses[right])
-            forms.append([float(c) for c in (balls.conjugate(form) if inverts else form)])
-    return symmetries, np.array(forms)
+        quaternions = {clifford: list(map(float, Word((), clifford).quaternion())) for clifford in SPELLINGS}
+    return {
+        tuple([sign * round(c / max(map(abs, q))) for c in q]): clifford
+        for clifford, q in quaternions.items()
+        for sign in (1, -1)
+    }

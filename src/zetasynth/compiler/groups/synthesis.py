@@ -1,10 +1,18 @@
-"""Gates for all that a circuit asks for, within one allowance of error."""
+"""Gates for all that a circuit asks for, within one allowance of error. They are proposals, for the check to verify."""
 
-from ...parallel import Workers
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from ...algebra.gate_sets import CLIFFORD_T
+from ...batch import rough_seconds
+from ...parallel import Workers, progress_bar
 from ...program.form import Choice
 from ..settings import Settings
-from .budget import Budget
-from .candidates import Request, exact_choice
+from .budget import Budget, RequestClass
+from .candidates import Member, Request, candidates
+from .runs import exact_choice
+from .symmetry import Classifier, Representative
 
 __all__ = ["Request", "exact_choice", "synthesize"]
 
@@ -13,4 +21,34 @@ def synthesize(
     weights: dict[Request, float], allowance: float, settings: Settings, workers: Workers
 ) -> dict[Request, Choice]:
     """`weights` says how often each request occurs. The errors, so weighted, add up to at most the allowance."""
-    return Budget(weights, allowance, settings).spend(workers) if weights else {}
+    if not weights:
+        return {}
+    budget = Budget(math.fsum(weights.values()), allowance, settings)
+    classes = _classes(weights, budget.grid_bits)
+    seconds = rough_seconds(replace(settings.options, epsilon=Fraction(budget.share)), settings.mix)
+    workers.expect(len(classes), seconds)
+    choices: dict[Request, Choice] = {}
+    with progress_bar(len(classes), settings.progress) as advance:
+        for searched in budget.rounds(classes):
+            found = []
+            for by_member in workers.map(candidates, [search for _, search in searched], seconds):
+                found.append(by_member)
+                advance()
+            choices.update(budget.choose(searched, found))
+    return choices
+
+
+def _classes(weights: dict[Request, float], bits: int) -> list[RequestClass]:
+    classifier = Classifier(bits)
+    classes: dict[tuple[object, ...], RequestClass] = {}
+    for request, weight in weights.items():
+        blocks = [classifier.classify(run) for run in request.runs]
+        vectors = sorted({block.vector for block in blocks})
+        # Fallback gates are not carried over by a symmetry, and a weave is always over Clifford+T.
+        form = (blocks[0].symmetry, blocks[0].is_negated) if request.by_fallback else len(blocks) == 1
+        key = *vectors, form, request.gate_set if len(blocks) == 1 else CLIFFORD_T
+        if key not in classes:
+            classes[key] = RequestClass([Representative(vector, bits) for vector in vectors])
+        classes[key].members.append(Member(request, blocks))
+        classes[key].weights.append(weight)
+    return list(classes.values())
