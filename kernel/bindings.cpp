@@ -198,6 +198,9 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
   module.def("minimize", minimize, "costs"_a, "columns"_a, "totals"_a);
   module.def("match", match, "words"_a, "is_z_rotation"_a, "multiplexors"_a);
   module.def("weave", weave, "words"_a, "symmetries"_a, "targets"_a);
-  module.def("quaternion", quaternion, "word"_a);
+  nb::class_<Mixer>(module, "Mixer")
+      .def("__init__", construct_mixer, "target"_a, "epsilon"_a, "is_controlled"_a)
+      .def("add", add_hits, "hits"_a, "cliffords"_a, "is_z_rotation"_a)
+      .def("solve", solve_mixture);
   module.def("has_avx2", has_avx2);
 }

@@ -70,7 +70,7 @@ class Loom {
 
     // Takes a rotation by pi/4 off the left.
     void peel(int axis) {
-      const int inner = frame.inverse()(axis), own = std::abs(inner);
+      const int inner = frame.preimage(axis), own = std::abs(inner);
       const bool is_there = length() && axes.back() == own;
       if (is_there)
         axes.pop_back();

@@ -1,4 +1,4 @@
-// What multiplexors/weaving.py calls.
+// What multiplexors/ calls.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -10,7 +10,7 @@
 #include <stdexcept>
 
 #include "matching.hpp"
-#include "weave_gates.hpp"
+#include "mixer.hpp"
 
 namespace ZETASYNTH_BUILD {
 
@@ -22,15 +22,23 @@ inline void require(bool condition) {
   if (!condition) throw std::invalid_argument("the words are outside the kernel's range");
 }
 
-// A word crosses as bytes: each axis less 1, as in a path, and then the three images under its Clifford, plus 3.
+inline Clifford clifford_with(const std::array<int, 3>& images) {
+  require(Clifford{images}.is_valid());
+  return {images};
+}
+
+// A path has each axis less 1.
+inline Word word_of(const char* path, std::size_t length, const Clifford& clifford) {
+  Word word{{path, path + length}, clifford};
+  for (std::int8_t& axis : word.axes) require(axis >= 0 && axis < 3), ++axis;
+  return word;
+}
+
+// A word crosses as bytes: its path, and then the three images under its Clifford, plus 3.
 inline Word unpacked(const nb::bytes& packed) {
   require(packed.size() >= 3);
-  const auto* data = static_cast<const unsigned char*>(packed.data());
-  Word word{std::vector<std::int8_t>(packed.size() - 3), {}};
-  for (std::int8_t& axis : word.axes) require(*data < 3), axis = static_cast<std::int8_t>(*data++ + 1);
-  for (int& image : word.clifford.images) image = *data++ - 3;
-  require(word.clifford.is_valid());
-  return word;
+  const char* images = packed.c_str() + packed.size() - 3;
+  return word_of(packed.c_str(), packed.size() - 3, clifford_with({images[0] - 3, images[1] - 3, images[2] - 3}));
 }
 
 inline nb::bytes packed(const Word& word) {
@@ -41,9 +49,8 @@ inline nb::bytes packed(const Word& word) {
 }
 
 inline Symmetry symmetry_of(const GivenSymmetry& given) {
-  const Symmetry symmetry{std::get<0>(given), {std::get<1>(given)}, {std::get<2>(given)}};
-  require(symmetry.left.is_valid() && symmetry.right.is_valid());
-  return symmetry;
+  const auto& [inverts, left, right] = given;
+  return {inverts, clifford_with(left), clifford_with(right)};
 }
 
 inline nb::list match(const std::vector<std::vector<std::pair<nb::bytes, double>>>& words,
@@ -88,10 +95,28 @@ inline nb::tuple weave(const std::vector<nb::bytes>& words, const std::vector<Gi
   return nb::make_tuple(writer.steps, phase);
 }
 
-inline std::array<double, 4> quaternion(const nb::bytes& word) {
-  const Weave alone = Loom::weave({unpacked(word)});
-  const Quaternion<double> product = GateWriter(alone).matrix(0).quaternion;
-  return {product[0], product[1], product[2], product[3]};
+inline void construct_mixer(Mixer* self, const std::array<double, 4>& target, double epsilon, bool is_controlled) {
+  new (self) Mixer({{target[0], target[1], target[2], target[3]}}, epsilon, is_controlled);
+}
+
+// Near a z rotation, a word's half turn about the axis balances it.
+inline void add_hits(Mixer& mixer, const std::vector<std::tuple<double, nb::bytes, int, nb::handle>>& hits,
+                     const std::vector<std::array<int, 3>>& cliffords, bool is_z_rotation) {
+  const Symmetry half_turn{false, clifford_of(kGateZ), clifford_of(kGateZ)};
+  for (const auto& [price, path, unit, offset] : hits) {
+    const Word word = word_of(path.c_str(), path.size(), clifford_with(cliffords.at(unit)));
+    mixer.add(word);
+    if (is_z_rotation) mixer.add(half_turn(word));
+  }
+}
+
+inline nb::object solve_mixture(const Mixer& mixer) {
+  const auto optimum = mixer.solve();
+  if (!optimum) return nb::none();
+  nb::list members;
+  for (const auto& [weight, member] : optimum->members)
+    members.append(nb::make_tuple(weight, packed(member.word), member.pull, member.radius));
+  return nb::make_tuple(members, optimum->base, optimum->slope, optimum->curvature);
 }
 
 }  // namespace ZETASYNTH_BUILD

@@ -13,13 +13,14 @@ namespace ZETASYNTH_BUILD {
 // In the order of GATES in multiplexors/weaving.py. The last two go from a control to the target.
 enum Gate { kGateH, kGateS, kGateSdg, kGateX, kGateY, kGateZ, kGateT, kGateTdg, kGateCx, kGateCz, kGateCount };
 
+constexpr double kRoot = 0.7071067811865476, kCosine = 0.9238795325112867, kSine = 0.3826834323650898;  // of pi/8
+
 // Its matrix is exp(i pi phase / 16) times the quaternion.
 struct GateMatrix {
   Quaternion<double> quaternion{{1, 0, 0, 0}};
   int phase = 0;
 
   void apply(Gate gate) {
-    constexpr double kRoot = 0.7071067811865476, kCosine = 0.9238795325112867, kSine = 0.3826834323650898;
     static constexpr GateMatrix kGates[kGateCount] = {
         {{{0, kRoot, 0, kRoot}}, 8},    {{{kRoot, 0, 0, kRoot}}, 4},     {{{kRoot, 0, 0, -kRoot}}, -4},
         {{{0, 1, 0, 0}}, 8},            {{{0, 0, 1, 0}}, 8},             {{{0, 0, 0, 1}}, 8},
@@ -29,6 +30,45 @@ struct GateMatrix {
     phase += kGates[gate].phase;
   }
 };
+
+inline Clifford clifford_of(Gate gate) {
+  static constexpr Clifford kCliffords[] = {{{kZ, -kY, kX}},  {{kY, -kX, kZ}},  {{-kY, kX, kZ}},
+                                            {{kX, -kY, -kZ}}, {{-kX, kY, -kZ}}, {{-kX, -kY, kZ}}};
+  return kCliffords[gate];
+}
+
+// With the fewest gates, in time order.
+inline const std::vector<Gate>& decomposition(const Clifford& clifford) {
+  using Table = std::vector<std::pair<Clifford, std::vector<Gate>>>;
+  const auto find = [](const Table& table, const Clifford& wanted) {
+    return std::find_if(table.begin(), table.end(), [&](const auto& entry) { return entry.first == wanted; });
+  };
+  static const Table kTable = [&] {
+    Table table(1);
+    for (std::size_t known = 0; known < table.size(); ++known)
+      for (Gate gate : {kGateH, kGateS, kGateSdg, kGateX, kGateY, kGateZ}) {
+        auto longer = table[known];
+        longer.first = clifford_of(gate) * longer.first;
+        longer.second.push_back(gate);
+        if (find(table, longer.first) == table.end()) table.push_back(longer);
+      }
+    return table;
+  }();
+  return find(kTable, clifford)->second;
+}
+
+// Up to sign.
+inline Quaternion<double> quaternion_of(const Word& word) {
+  GateMatrix clifford;
+  for (Gate gate : decomposition(word.clifford)) clifford.apply(gate);
+  Quaternion<double> product{{1, 0, 0, 0}};
+  for (int axis : word.axes) {
+    Quaternion<double> rotation{{kCosine, 0, 0, 0}};
+    rotation[axis] = kSine;
+    product = product * rotation;
+  }
+  return product * clifford.quaternion;
+}
 
 class GateWriter {
  public:
@@ -42,15 +82,6 @@ class GateWriter {
       if (time < weave.length()) write_rotation(time);
     }
     for (Gate gate : decomposition(pending_)) write(gate, 0);
-  }
-
-  // What the gates so far do to the target.
-  GateMatrix matrix(int block) const {
-    GateMatrix product;
-    for (int step : steps)
-      if (const int position = step / kGateCount; (position & block) == position)
-        product.apply(static_cast<Gate>(step % kGateCount));
-    return product;
   }
 
   // Ends with the gates on the controls that give each block the phase of its target, and returns
@@ -79,15 +110,18 @@ class GateWriter {
   std::vector<std::vector<ControlledPauli>> paulis_;  // before each rotation in time order, and after the last
   Clifford pending_;                                  // has still to be applied to the target
 
-  int rotation_at(int time) const { return weave_.length() - 1 - time; }
-  int physical(int axis) const { return std::abs(pending_.inverse()(axis)); }
-  void write(Gate gate, int position) { steps.push_back(gate + kGateCount * position); }
-
-  static Clifford clifford_of(Gate gate) {
-    static constexpr Clifford kCliffords[] = {{{kZ, -kY, kX}},  {{kY, -kX, kZ}},  {{-kY, kX, kZ}},
-                                              {{kX, -kY, -kZ}}, {{-kX, kY, -kZ}}, {{-kX, -kY, kZ}}};
-    return kCliffords[gate];
+  // What the gates so far do to the target.
+  GateMatrix matrix(int block) const {
+    GateMatrix product;
+    for (int step : steps)
+      if (const int position = step / kGateCount; (position & block) == position)
+        product.apply(static_cast<Gate>(step % kGateCount));
+    return product;
   }
+
+  int rotation_at(int time) const { return weave_.length() - 1 - time; }
+  int physical(int axis) const { return std::abs(pending_.preimage(axis)); }
+  void write(Gate gate, int position) { steps.push_back(gate + kGateCount * position); }
 
   void change_basis(Gate gate) {
     write(gate, 0);
@@ -139,9 +173,8 @@ class GateWriter {
 
   // There is no controlled Y, so those go last, after one change of basis.
   void write_paulis(std::vector<ControlledPauli>& paulis) {
-    std::stable_sort(paulis.begin(), paulis.end(), [&](const ControlledPauli& a, const ControlledPauli& b) {
-      return physical(a.pauli) != kY && physical(b.pauli) == kY;
-    });
+    const auto is_ready = [&](const ControlledPauli& controlled) { return physical(controlled.pauli) != kY; };
+    if (paulis.size() > 1) std::stable_partition(paulis.begin(), paulis.end(), is_ready);
     for (const auto& [control, pauli] : paulis) {
       if (physical(pauli) == kY) change_basis(kGateS);
       write(physical(pauli) == kX ? kGateCx : kGateCz, control);
@@ -153,7 +186,7 @@ class GateWriter {
     const int axis = weave_.is_reversed[rotation * blocks_] ? -weave_.axes[rotation] : weave_.axes[rotation];
     if (physical(axis) == kY) change_basis(kGateS);
     if (physical(axis) == kX) change_basis(kGateH);
-    int direction = pending_.inverse()(axis);
+    int direction = pending_.preimage(axis);
     // T is S times the inverse of T, so it comes with a free change of basis.
     if (needs_y_first(time + 1)) {
       pending_ = pending_ * Clifford::quarter_turn(direction);
@@ -167,26 +200,6 @@ class GateWriter {
       if (physical(controlled.pauli) != kZ) return physical(controlled.pauli) == kY;
     if (time < weave_.length()) return physical(weave_.axes[rotation_at(time)]) == kY;
     return std::abs(pending_(kY)) != kY;
-  }
-
-  // With the fewest gates, in time order.
-  static const std::vector<Gate>& decomposition(const Clifford& clifford) {
-    using Table = std::vector<std::pair<Clifford, std::vector<Gate>>>;
-    const auto find = [](const Table& table, const Clifford& wanted) {
-      return std::find_if(table.begin(), table.end(), [&](const auto& entry) { return entry.first == wanted; });
-    };
-    static const Table kTable = [&] {
-      Table table(1);
-      for (std::size_t known = 0; known < table.size(); ++known)
-        for (Gate gate : {kGateH, kGateS, kGateSdg, kGateX, kGateY, kGateZ}) {
-          auto longer = table[known];
-          longer.first = clifford_of(gate) * longer.first;
-          longer.second.push_back(gate);
-          if (find(table, longer.first) == table.end()) table.push_back(longer);
-        }
-      return table;
-    }();
-    return find(kTable, clifford)->second;
   }
 };
 

@@ -16,7 +16,7 @@ constexpr std::array<int, 3> kAxes = {kX, kY, kZ};
 struct Clifford {
   std::array<int, 3> images = kAxes;
 
-  int operator()(int axis) const { return axis > 0 ? images.at(axis - 1) : -images.at(-axis - 1); }
+  int operator()(int axis) const { return images.at(std::abs(axis) - 1) * (axis > 0 ? 1 : -1); }
   bool operator==(const Clifford& other) const { return images == other.images; }
 
   // The matrix product: `other` acts first.
@@ -24,11 +24,11 @@ struct Clifford {
     return {{(*this)(other(kX)), (*this)(other(kY)), (*this)(other(kZ))}};
   }
 
-  Clifford inverse() const {
-    Clifford result;
-    for (int axis : kAxes) result.images[std::abs((*this)(axis)) - 1] = (*this)(axis) > 0 ? axis : -axis;
-    return result;
+  int preimage(int axis) const {
+    const int source = std::abs(images[0]) == std::abs(axis) ? kX : std::abs(images[1]) == std::abs(axis) ? kY : kZ;
+    return images[source - 1] == axis ? source : -source;
   }
+  Clifford inverse() const { return {{preimage(kX), preimage(kY), preimage(kZ)}}; }
 
   bool is_valid() const {
     for (int image : images)
@@ -38,11 +38,9 @@ struct Clifford {
 
   // The axis may be negative.
   static Clifford quarter_turn(int axis) {
-    const int second = std::abs(axis) % 3 + 1, third = second % 3 + 1;
-    Clifford result;
-    result.images[second - 1] = axis > 0 ? third : -third;
-    result.images[third - 1] = axis > 0 ? -second : second;
-    return result;
+    static constexpr Clifford kByAxis[] = {{{-kY, kX, kZ}}, {{kZ, kY, -kX}}, {{kX, -kZ, kY}}, {kAxes},
+                                           {{kX, kZ, -kY}}, {{-kZ, kY, kX}}, {{kY, -kX, kZ}}};
+    return kByAxis[axis + kZ];
   }
 };
 
@@ -93,7 +91,7 @@ struct Ends {
   int left = 0, right = 0;  // the outermost axes, with the word's Clifford moved inwards
 
   explicit Ends(const Word& word) : length(word.length()) {
-    if (length) left = word.axes.front(), right = std::abs(word.clifford.inverse()(word.axes.back()));
+    if (length) left = word.axes.front(), right = std::abs(word.clifford.preimage(word.axes.back()));
   }
 
   bool operator==(const Ends& other) const {
@@ -104,7 +102,7 @@ struct Ends {
     if (!length) return *this;
     Ends image = *this;
     image.left = std::abs(symmetry.left(symmetry.inverts ? right : left));
-    image.right = std::abs(symmetry.right.inverse()(symmetry.inverts ? left : right));
+    image.right = std::abs(symmetry.right.preimage(symmetry.inverts ? left : right));
     return image;
   }
 };

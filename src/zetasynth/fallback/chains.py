@@ -12,11 +12,12 @@ from typing import NamedTuple
 from flint import arb
 
 from ..algebra import balls
-from ..algebra.cliffords import GATES
+from ..algebra.cliffords import GATES, Z
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.products import multiply_gates
 from ..algebra.words import Word
 from ..options import Options
+from ..search import kernel, levels, rotation
 from ..synthesis import solve
 from ..targets import rz
 from .gadget import Gadget
@@ -32,6 +33,7 @@ _CHOICES = {"fast": 1, "default": 5, "proof": 20}  # rounds whose corrections ma
 _LUCK = 3  # in T gates: by how much a correction may be cheaper than is likely
 _WORTH_FINISHING = 0.3  # the least gain to hope for from a second choice
 _MAX_BURDENS = {2: 8, 4: 5}  # by lanes, in bits: a round with a greater burden is hardly ever the best
+_KERNEL_MARGIN = 1 - 1e-7  # its words can lie a hair outside their radius
 _MAX_FAILURE = 0.5
 _MAX_MISS = 0.4  # a Clifford is always nearer
 _NEGLIGIBLE = 0.05  # of a T gate, in the expected cost
@@ -71,7 +73,7 @@ class Search(NamedTuple):
     """The probability of getting here. Work is spent in proportion."""
 
     def after(self, failure: float) -> "Search":
-        return self._replace(rounds=self.rounds - 1, reach=self.reach * failure)
+        return Search(self.options, self.bits, self.rounds - 1, self.reach * failure)
 
     def likely_cost(self, radius: float) -> float:
         return bit_price(self.options.gate_set, self.options.sqrt_t_cost) * chain_bits(radius, self.rounds)
@@ -92,6 +94,7 @@ class _Cheapest(Wish):
         self.search, self.tolerance = search, tolerance
         self.found: list[tuple[float, Round]] = []
         self._ceiling = math.inf
+        self._correction = search.after(1)
 
     @property
     def ceiling(self) -> float:
@@ -101,7 +104,7 @@ class _Cheapest(Wish):
         if self.tolerance.admits(miss, failure):
             return 0
         left = self.tolerance.after(miss, failure)
-        return failure * self.search.after(failure).likely_cost(left.radius) if left else math.inf
+        return failure * self._correction.likely_cost(left.radius) if left else math.inf
 
     def offer(self, found: Round) -> None:
         estimate = found.cost + self.burden(found.miss, found.failure)
@@ -129,12 +132,12 @@ def cheapest_chain(search: Search, aim: arb, tolerance: Tolerance) -> Chain:
 
 def uncorrected(found: Round) -> Chain:
     """The word by itself, without an ancilla."""
-    return Chain(Gadget((), found.word.gates()), found.cost)
+    return Chain(Gadget((), found.word().gates()), found.cost)
 
 
 def corrected(search: Search, aim: arb, found: Round, tolerance: Tolerance) -> Chain:
     """The round, and a correction that brings its failure within that tolerance of the aim."""
-    gates = found.word.gates()
+    gates = found.word().gates()
     with balls.Precision(search.bits):
         _, x, y, _ = multiply_gates(gates).quaternion()
         rest = aim + arb.atan2(y.mid(), x.mid())  # a failure and an X have turned by minus this
@@ -146,7 +149,7 @@ def corrected(search: Search, aim: arb, found: Round, tolerance: Tolerance) -> C
 def _transposed(found: Round) -> Round:
     """It has the same cost and the same success, but another failure, whose correction may be cheaper."""
     flip = Word((), GATES["y"])
-    return found._replace(word=flip @ found.word.inverse() @ flip)
+    return found._replace(word=lambda: flip @ found.word().inverse() @ flip)
 
 
 def _finished(search: Search, aim: arb, tolerance: Tolerance, found: Round) -> Chain:
@@ -160,6 +163,13 @@ def _single_word(search: Search, aim: arb, radius: float) -> Chain:
     options = replace(search.options, epsilon=Fraction(radius * MARGIN), effort="fast", workers=1)
     if search.reach * (chain_bits(radius, 0) - search.likely_cost(radius)) < _NEGLIGIBLE:
         options = replace(options, gate_set=CLIFFORD_T)
+    if options.gate_set is CLIFFORD_T and radius < rotation.MAX_EPSILON:
+        with balls.Precision(levels.BITS):
+            near = levels.Levels(balls.rotation(Z, 2 * aim.mid()), radius * _KERNEL_MARGIN)
+        near.extend_until(1)
+        if near.hits:
+            cheapest = min(near.hits)
+            return Chain(Gadget((), kernel.word_of(CLIFFORD_T, cheapest).gates()), cheapest[0])
     bits = 64 - math.floor(math.log2(radius))
     result = solve(rz(Fraction(balls.scaled_integer(aim, bits + 1), 1 << bits)), options)
     return Chain(Gadget((), result.gates), result.cost)

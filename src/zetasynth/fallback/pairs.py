@@ -53,6 +53,7 @@ class _Pair(NamedTuple):
 class _Pairs(Wish):
     def __init__(self, search: Search, epsilon: float) -> None:
         self.search, self.epsilon = search, epsilon
+        self.correction = search.after(1)
         self.members: list[_Member] = []
         self.pairs: list[_Pair] = []
         self.best = math.inf
@@ -124,7 +125,7 @@ class _Pairs(Wish):
         return member.estimate + (self.best * _LEAST_GAIN - member.estimate) / least_weight
 
     def _burden(self, failure: float, spread: float) -> float:
-        return failure * self.search.after(failure).likely_cost(math.sqrt(spread))
+        return failure * self.correction.likely_cost(math.sqrt(spread))
 
     def _pairs_with(self, new: _Member) -> Iterator[_Pair]:
         for old in self.members:

@@ -3,7 +3,7 @@
 import heapq
 import itertools
 import math
-from functools import cache
+from functools import cache, partial
 
 from flint import arb
 
@@ -91,11 +91,12 @@ class Scan:
         )
         if self.prices.variance:
             self.share -= finds.work / _BUDGETS[self.options.effort]
-        for hit in sorted(finds.hits):
-            cost, (w, x, y, z) = hit[0], hit[-1]
-            miss, failure = (sector.low + sector.high) / 2 + math.atan(z / w), x * x + y * y
+        middle = (sector.low + sector.high) / 2
+        for hit in sorted(finds.hits, key=_cost_and_failure):
+            (cost, failure), (w, _, _, z) = _cost_and_failure(hit), hit[-1]
+            miss = middle + math.atan(z / w)
             if self.wish.wants(cost, miss, failure):
-                self.wish.offer(Round(kernel.word_of(self.gate_set, hit), cost, miss, failure))
+                self.wish.offer(Round(partial(kernel.word_of, self.gate_set, hit), cost, miss, failure))
         return finds
 
     def _from_python(self, sector: Sector, start: int) -> None:
@@ -129,9 +130,15 @@ class Scan:
     def _offer_point(self, grid: SectorGrid, point: Point) -> None:
         if self._goes_on_to(point.level) and self.wish.wants(self.prices.hoped(point.level), point.miss, point.failure):
             for word in itertools.islice(grid.words(point), _WORDS_PER_POINT if self.prices.variance else 1):
-                cheapest = _cheapest_conjugate(word)
-                self.wish.offer(Round(cheapest, cheapest.cost(self.options.sqrt_t_cost), point.miss, point.failure))
+                cheapest = partial(_cheapest_conjugate, word)
+                self.wish.offer(Round(cheapest, cheapest().cost(self.options.sqrt_t_cost), point.miss, point.failure))
                 self.share -= 1 / _SAMPLES[self.options.effort]
+
+
+def _cost_and_failure(hit: kernel.Hit) -> tuple[float, float]:
+    """In this order, a wish's first offers make most of the later ones needless."""
+    cost, _, _, (_, x, y, _) = hit
+    return cost, x * x + y * y
 
 
 def _cheapest_conjugate(word: Word) -> Word:

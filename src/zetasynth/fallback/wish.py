@@ -1,7 +1,7 @@
 """What a scan of a sector is looking for. The kernel and Python serve the same wishes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..algebra.words import Word
@@ -27,7 +27,8 @@ class Sector(NamedTuple):
 class Round(NamedTuple):
     """A word, as it acts between two CX gates onto an ancilla."""
 
-    word: Word
+    word: Callable[[], Word]
+    """Most are never used, so it is made on demand."""
     cost: float
     miss: float
     """Half the angle by which it turns too far, when it succeeds."""
@@ -51,7 +52,7 @@ class Wish(ABC):
     def offer(self, found: Round) -> None: ...
 
     def wants(self, cost: float, miss: float, failure: float) -> bool:
-        return cost + self.burden(miss, failure) < self.ceiling
+        return cost < self.ceiling and cost + self.burden(miss, failure) < self.ceiling
 
     def narrowed(self, sector: Sector, cost: float) -> Sector:
         """The part of the sector that can still be of use, for words that cost at least so much."""

@@ -6,14 +6,12 @@ with those limits, the most promising first, until none is left or the effort is
 
 import itertools
 import math
-from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
 from flint import arb
 
-from ..algebra import balls
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import Word
 from ..errors import InputError
@@ -21,7 +19,7 @@ from ..options import MIN_GENERAL_MIXTURE_EPSILON, Options
 from ..result import Circuit
 from ..search import routes
 from ..search.goal import Cheapest, Problem
-from ..search.kernel import MIN_CAP, Offset
+from ..search.kernel import MIN_CAP
 from ..search.listing import Listing
 from ..search.walk import BUDGETS
 from ..synthesis import circuit_fields
@@ -37,6 +35,20 @@ _BALANCING_WORDS = 128
 _STEP = 2**0.5  # between the radii of shells
 
 Weighted = list[tuple[Fraction, Word]]
+
+
+def unverified_mixture(problem: Problem, parity: int | None) -> Weighted:
+    """Clifford+T words, or none if the search fails.
+
+    With a parity, their matrices average to within epsilon / 2 of the target's.
+    """
+    single = Cheapest(problem, parity=parity)
+    routes.search_short_words(single, CLIFFORD_T)
+    if single.best and single.best.verified.distance < problem.options.epsilon / 2:
+        is_short = single.best.cost < -math.log2(problem.options.epsilon)
+        if is_short or single.best.verified.distance <= _EXACT:
+            return [(Fraction(1), single.best.word)]
+    return _Columns(problem, parity).best()
 
 
 def solve_mixture(target: Target, options: Options) -> Mixture:
@@ -66,7 +78,7 @@ def solve_mixture(target: Target, options: Options) -> Mixture:
 
 def _mixed(problem: Problem) -> Mixture | None:
     """Verified."""
-    if not (weighted := Columns(problem).best()):
+    if not (weighted := _Columns(problem).best()):
         return None
     probabilities, words = zip(*weighted, strict=True)
     price, verifier = problem.options.sqrt_t_cost, problem.verifier
@@ -76,13 +88,12 @@ def _mixed(problem: Problem) -> Mixture | None:
     return None if distance is None else Mixture(tuple(members), tuple(probabilities), float(expected), distance)
 
 
-class Columns:
+class _Columns:
     def __init__(self, problem: Problem, parity: int | None = None) -> None:
         """With a parity, the words will get a control. Their matrices are then balanced, and not their channels."""
         self.problem, self.options, self.parity = problem, problem.options, parity
         self.epsilon = float(self.options.epsilon)
-        self.candidates: dict[Hashable, Candidate] = {}
-        self.count = _WORDS[self.options.effort]
+        self.candidates: dict[tuple[float, ...], Candidate] = {}
         self.listed: dict[int, float] = {}  # for each shell, the limit that it was last listed with
         # Past 1e-10 a listing is less complete, and more work keeps the cost near the optimum.
         self.depth = min(max(-math.log10(self.epsilon) - 10, 0), 4)
@@ -92,7 +103,7 @@ class Columns:
         return min(math.sqrt(self.epsilon) * _STEP**shell, 0.75)
 
     def best(self) -> Weighted:
-        program, count = None, self.count
+        program, count = None, _WORDS[self.options.effort]
         # For a structured target, a shell's few cheapest words can all lie on one side.
         for shell, words in ((1, count), (-1, count), (-3, count), (3, count), (1, max(count, _BALANCING_WORDS))):
             self.fill(shell, math.inf, words)
@@ -109,15 +120,12 @@ class Columns:
                 better = Program(list(self.candidates.values()), self.epsilon, program)
                 program = better if better.feasible else program
         spell = cache(lambda index: program.candidates[index].spell())
-        weights = program.exact_weights(cache(lambda index: self.pull(self.offset(spell(index)))), self.problem.bits)
+        weights = program.exact_weights(cache(lambda index: self.exact_pull(spell(index))), self.problem.bits)
         return [(weight, spell(index)) for index, weight in (weights or {}).items()]
 
-    def offset(self, word: Word) -> balls.Quaternion:
+    def exact_pull(self, word: Word) -> list[arb]:
         """At the caller's precision."""
-        return channel.offset(self.problem.verifier, word.gates())
-
-    def pull(self, offset: balls.Quaternion) -> list[arb]:
-        p, *q = offset
+        p, *q = channel.offset(self.problem.verifier, word.gates())
         scale = p if self.parity is None else arb(1 if p > 0 else -1)
         return [scale * c for c in q]
 
@@ -149,16 +157,10 @@ class Columns:
             )
         listing.fill(self.budget * (1 + self.depth * (0.5 if listing.is_rotation() else 2.5)))
         self.listed[shell] = listing.limit if limit == math.inf else limit
-        for key, listed in listing.entries.items():
-            self.add(key, *listed)
-
-    def add(self, key: Hashable, cost: float, offset: Offset, spell: Callable[[], Word]) -> None:
-        """The offset's first component must not be negative."""
-        if key in self.candidates:
-            return
-        p, x, y, z = offset
-        square = x * x + y * y + z * z
-        if self.parity is None:
-            self.candidates[key] = Candidate(spell, cost, (p * x, p * y, p * z), math.sqrt(square))
-        else:  # the squared distance between the two quaternions is 2 - 2p
-            self.candidates[key] = Candidate(spell, cost, (x, y, z), math.sqrt(2 * square / (1 + p)))
+        for key, (cost, (p, x, y, z), spell) in listing.entries.items():
+            if key not in self.candidates:
+                square = x * x + y * y + z * z
+                if self.parity is None:
+                    self.candidates[key] = Candidate(spell, cost, (p * x, p * y, p * z), math.sqrt(square))
+                else:  # the squared distance between the two quaternions is 2 - 2p
+                    self.candidates[key] = Candidate(spell, cost, (x, y, z), math.sqrt(2 * square / (1 + p)))

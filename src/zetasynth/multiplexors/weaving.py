@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from ..algebra.cliffords import Clifford
+from ..algebra.cliffords import IDENTITY, Clifford
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import Word
 from ..program.sequences import TWO_QUBIT_GATES, GateSequence, Step, step
@@ -37,6 +37,10 @@ class Symmetry(NamedTuple):
 
 def packed(word: Word) -> PackedWord:
     return bytes([axis - 1 for axis, _ in word.syllables]) + _packed_clifford(word.clifford)
+
+
+def t_count(word: PackedWord) -> int:
+    return len(word) - len(IDENTITY)
 
 
 def packed_hit(hit: kernel.Hit) -> PackedWord:

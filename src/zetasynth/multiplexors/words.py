@@ -16,6 +16,7 @@ from ..search.levels import BITS, Levels
 from ..targets import Target
 from .weaving import PackedWord, Symmetry, packed, packed_hit
 
+_PATIENCE = 4
 _FAR_SHORTER = 12  # levels; around so short a word there is a gap with no other
 _LOOKAHEAD = 4  # levels; a search next to a short word of the wrong parity is long, so each is bounded
 
@@ -66,7 +67,7 @@ class _Block:
 
     def __init__(self, target: Target, radius: float, options: Options) -> None:
         self.target, self.options = target, options
-        self.levels = Levels(target.evaluate(BITS).quaternion, radius)
+        self.levels = Levels(target.evaluate(BITS).quaternion, radius, _PATIENCE)
         self.words: list[tuple[PackedWord, float]] = []
         """Each with its distance."""
         self.shortest = [math.inf, math.inf]

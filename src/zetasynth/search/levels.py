@@ -4,6 +4,7 @@ A circuit needs thousands of small searches, whose planning and verification wou
 Nothing here is verified or proved, and a target that needs planning is left to the routes.
 """
 
+import itertools
 import math
 
 from ..algebra import balls
@@ -13,21 +14,22 @@ from .glance import LEAST_EPSILON, work_limit
 
 BITS = 320
 """The precision that the kernel needs of a target."""
+LEVEL_WORDS = 16
+"""Near a z rotation, one level can hold millions. About so many are listed."""
 
 _TUNING = walk.TUNING[CLIFFORD_T.lanes]
 _PRICES = [1.0] * len(CLIFFORD_T.syllables)
 _HEAD_START = 5.3  # about one word is within a radius, of the levels up to 3 log2(1/radius) less this
 _WIDEST_SCAN = 20  # levels past the root's; the work runs out before they do
-_PATIENCE = 4  # times that of a search for one word
-_LEVEL_WORDS = 16  # near a z rotation, one level can hold millions
 _LEVEL_WORK = 100_000
 _LINE_POINTS = 1 << 16
 _RHO_STEPS = 1 << 18
 
 
 class Levels:
-    def __init__(self, target: balls.Quaternion, radius: float) -> None:
-        self.radius = radius
+    def __init__(self, target: balls.Quaternion, radius: float, patience: float = 1) -> None:
+        """`patience` bounds the work of one listing, in units of that for one word at worst."""
+        self.radius, self.patience = radius, patience
         self.is_z_rotation = target[1].is_zero() and target[2].is_zero()
         self.hits: list[kernel.Hit] = []
         """For a z rotation, a hit stands for its conjugates by T and their transposes too."""
@@ -58,11 +60,18 @@ class Levels:
         else:
             self._walk(levels)
 
+    def extend_until(self, count: int, limit: float = math.inf, parity: int | None = None) -> None:
+        """Lists the levels below the limit, until there are that many hits."""
+        for level in itertools.count(math.ceil(min(self.likely_level + count.bit_length(), limit)) - 1):
+            if level >= limit or self.has_failed or len(self.hits) >= count:
+                return
+            self.extend(*[own for own in (level - 1, level) if parity in (None, own % 2)])
+
     def _sweep(self, diagonals: kernel.Diagonals, last: int) -> None:
         parity = last % 2
         while (level := self.unlisted[parity]) <= last:
             finds = kernel.Finds._make(
-                diagonals.search(level, parity, _PRICES, last + 1, _LEVEL_WORDS, _LINE_POINTS, _RHO_STEPS, _LEVEL_WORK)
+                diagonals.search(level, parity, _PRICES, last + 1, LEVEL_WORDS, _LINE_POINTS, _RHO_STEPS, _LEVEL_WORK)
             )
             self.hits += finds.hits
             if not finds.searched and finds.level <= last:
@@ -96,7 +105,7 @@ class Levels:
                 price_limit=math.inf,
                 stop_early=False,
                 may_split=base > cell_radius,
-                work_limit=_PATIENCE * work_limit(self.radius),
+                work_limit=int(self.patience * work_limit(self.radius)),
             )
         )
         self.hits += scan.hits

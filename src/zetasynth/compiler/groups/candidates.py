@@ -112,7 +112,8 @@ def _with_sqrt_t(search: Search) -> list[list[Candidate]]:
 
 def _mixed_weaves(search: Search) -> list[list[Candidate]]:
     """Empty if no mixture is found."""
-    draws = mixtures.draws_for(search.targets, search.single_options(), len(search.members[0].blocks) > 1)
+    is_controlled, is_thorough = len(search.members[0].blocks) > 1, search.depth > 1 or search.options.effort == "proof"
+    draws = mixtures.draws_for(search.targets, search.single_options(), is_controlled, is_thorough)
     if draws is None or draws.distance > search.radius * (1 + ROUNDING):
         return []
 
