@@ -11,6 +11,7 @@
 #include "diagonal.hpp"
 #include "simplex.hpp"
 #include "walk.hpp"
+#include "weave_bindings.hpp"
 
 namespace nb = nanobind;
 using namespace ZETASYNTH_BUILD;
@@ -164,5 +165,11 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
       .def("search", search, "level"_a, "parity"_a, "prices"_a, "price_limit"_a, "count"_a, "line_points"_a,
            "rho_steps"_a, "work_limit"_a);
   module.def("minimize", minimize, "costs"_a, "columns"_a, "totals"_a);
+  module.def("match", match, "words"_a, "is_z_rotation"_a, "multiplexors"_a);
+  module.def("weave", weave, "words"_a, "symmetries"_a, "targets"_a);
+  nb::class_<Mixer>(module, "Mixer")
+      .def("__init__", construct_mixer, "target"_a, "epsilon"_a, "is_controlled"_a)
+      .def("add", add_hits, "hits"_a, "cliffords"_a, "is_z_rotation"_a)
+      .def("solve", solve_mixture);
   module.def("has_avx2", has_avx2);
 }

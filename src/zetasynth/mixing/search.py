@@ -37,10 +37,10 @@ _STEP = 2**0.5  # between the radii of shells
 Weighted = list[tuple[Fraction, Word]]
 
 
-def signed_mixture(problem: Problem, parity: int) -> Weighted:
-    """Clifford+T words of one parity, whose matrices average to within epsilon / 2 of the target's. Not verified.
+def unverified_mixture(problem: Problem, parity: int | None) -> Weighted:
+    """Clifford+T words, or none if the search fails.
 
-    Empty if none are found.
+    With a parity, their matrices average to within epsilon / 2 of the target's.
     """
     single = Cheapest(problem, parity=parity)
     routes.search_short_words(single, CLIFFORD_T)
