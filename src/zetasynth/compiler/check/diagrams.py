@@ -4,7 +4,7 @@ Equal functions have equal diagrams. A *condition* is a function with the values
 sum of two conditions is their exclusive or.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from ...errors import VerificationError
 from .phases import TURN, TWO_TURNS, phase_error, total_error, unpacked
@@ -17,11 +17,16 @@ MAX_CASES = 1 << 10
 _Step = Callable[[Function, Function, int], Function]
 _MODULUS_MASK = TWO_TURNS - 1
 _MAX_DEPTH = 100  # of Python calls; a diagram can be as deep as the circuit is wide
-_MAX_NODES = 1 << 24
+_MAX_NODES = 1 << 22
 
 
 class _TooDeepError(Exception):
     """Carries the operands of a step that must be done first."""
+
+
+def _plus(first: int, second: int) -> int:
+    """The integers are long, so a new one is made only when it must be."""
+    return first + second & _MODULUS_MASK if first and second else first or second
 
 
 class Diagrams:
@@ -43,7 +48,7 @@ class Diagrams:
         """Where the variable is 0 and where it is 1. The function must depend on no higher one."""
         offset, node = function
         top, low, weight, high = self.nodes[node]
-        return ((offset, low), (offset + weight & _MODULUS_MASK, high)) if top == variable else (function, function)
+        return ((offset, low), (_plus(offset, weight), high)) if top == variable else (function, function)
 
     def add(self, first: Function, second: Function) -> Function:
         return self._finish(self._add, first, second)
@@ -52,11 +57,28 @@ class Diagrams:
         """The function where the condition holds, and 0 elsewhere."""
         return self._finish(self._where, condition, function)
 
+    def sum(self, functions: Iterable[Function]) -> Function:
+        total = FALSE
+        for function in functions:
+            total = self.add(total, function)
+        return total
+
+    def products(self, terms: Iterable[tuple[int, int]], conditions: list[Function]) -> list[tuple[Function, int]]:
+        """The terms, with the product of the conditions in each bit set in place of that set."""
+        products = []
+        for subset, coefficient in terms:
+            product = TRUE
+            for k, condition in enumerate(conditions):
+                if subset >> k & 1:
+                    product = self.where(product, condition)
+            products.append((product, coefficient))
+        return products
+
     def negated(self, function: Function) -> Function:
         negatives = {0: 0}
         for node in self._nodes_below(function):
             variable, low, weight, high = self.nodes[node]
-            negatives[node] = self._branch(variable, (0, negatives[low]), (-weight, negatives[high]))[1]
+            negatives[node] = self._branch(variable, (0, negatives[low]), (-weight & _MODULUS_MASK, negatives[high]))[1]
         return -function[0] & _MODULUS_MASK, negatives[function[1]]
 
     def cases(self, function: Function) -> dict[int, Function]:
@@ -64,11 +86,11 @@ class Diagrams:
         cases = {0: {0: TRUE}}
         for node in self._nodes_below(function):
             variable, low, weight, high = self.nodes[node]
-            zero, one = cases[low], {value + weight & _MODULUS_MASK: case for value, case in cases[high].items()}
+            zero, one = cases[low], {_plus(value, weight): case for value, case in cases[high].items()}
             cases[node] = {v: self._branch(variable, zero.get(v, FALSE), one.get(v, FALSE)) for v in zero | one}
             if len(cases[node]) > MAX_CASES:
                 raise VerificationError("the phases of a controlled gate do not cancel")
-        return {value + function[0] & _MODULUS_MASK: case for value, case in cases[function[1]].items()}
+        return {_plus(value, function[0]): case for value, case in cases[function[1]].items()}
 
     def phase_error(self, double_phase: Function) -> float:
         """Bounds |exp(i double_phase / 2) - 1| everywhere."""
@@ -91,7 +113,7 @@ class Diagrams:
     def _branch(self, variable: int, low: Function, high: Function) -> Function:
         if low == high:
             return low
-        node = variable, low[1], high[0] - low[0] & _MODULUS_MASK, high[1]
+        node = variable, low[1], high[0] - low[0] & _MODULUS_MASK if low[0] else high[0], high[1]
         number = self._numbers.setdefault(node, len(self.nodes))
         if number == len(self.nodes):
             self.nodes.append(node)
@@ -121,7 +143,7 @@ class Diagrams:
         return self._branch(variable, step(first_low, second_low, depth + 1), step(first_high, second_high, depth + 1))
 
     def _add(self, first: Function, second: Function, depth: int) -> Function:
-        offset, nodes = first[0] + second[0] & _MODULUS_MASK, (first[1], second[1])
+        offset, nodes = _plus(first[0], second[0]), (first[1], second[1])
         if 0 in nodes:
             return offset, sum(nodes)
         if nodes not in self._sums:

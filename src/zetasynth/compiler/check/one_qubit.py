@@ -5,13 +5,15 @@ too (Forest, Gosset, Kliuchnikov and McKinnon). All angles are packed.
 """
 
 import math
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from flint import arb
 
 from ...algebra import balls
 from ...algebra.cliffords import X, Y, Z
+from ...errors import VerificationError
 from ...program.angle import Angle
 from .phases import BITS, HALF, QUARTER, TURN, TWO_TURNS, packed, unpacked, upper_bound
 
@@ -73,7 +75,7 @@ class Unitary(NamedTuple):
         """Whether it takes basis states to basis states."""
         return _axis_before(self.clifford, Z)[0] == Z and all(axis == Z for axis, _ in self.rotations)
 
-    def action(self) -> tuple[bool, int, int]:
+    def classical_action(self) -> tuple[bool, int, int]:
         """Of a classical one: whether it flips the bit, and twice the phase that it gives to 0 and to 1."""
         flips = _axis_before(self.clifford, Z)[1] < 0
         diagonal = self.rotated(X, -HALF, -HALF) if flips else self
@@ -117,3 +119,46 @@ CLIFFORDS = {
     "sx": IDENTITY.rotated(X, QUARTER, QUARTER),
     "sxdg": IDENTITY.rotated(X, -QUARTER, -QUARTER),
 }
+
+Action = str | tuple[int, Angle] | Unitary
+"""A Clifford's name, a rotation's axis and angle, or any unitary."""
+Step = tuple[Action, int]
+"""With the bit set of its controls."""
+Polynomial = tuple[tuple[int, int], ...]
+"""Bit sets of variables, each with the coefficient of their product."""
+
+
+def phase_gate(double_phase: int) -> Unitary:
+    """That phase on 1."""
+    if double_phase % 2:
+        raise VerificationError("an angle is too small to be halved")
+    return IDENTITY.rotated(Z, double_phase // 2, double_phase // 2)
+
+
+def unitaries(steps: Sequence[Step], controls: int) -> list[Unitary]:
+    """What the steps come to, for each value of that many controls."""
+    table = [IDENTITY] * (1 << controls)
+    for action, needed in steps:
+        if isinstance(action, str):
+            later = CLIFFORDS[action]
+        else:
+            later = action if isinstance(action, Unitary) else IDENTITY.rotated(action[0], packed(action[1]))
+        table = [unitary.then(later) if row & needed == needed else unitary for row, unitary in enumerate(table)]
+    return table
+
+
+@lru_cache(1 << 10)
+def polynomials(steps: tuple[Step, ...], controls: int) -> tuple[Polynomial, Polynomial] | None:
+    """If the steps are classical: the condition for a flip, and twice the phase. The last variable is the bit."""
+    table = unitaries(steps, controls)
+    if not all(unitary.is_classical() for unitary in table):
+        return None
+    flips, at_zero, at_one = zip(*(unitary.classical_action() for unitary in table), strict=True)
+    return _interpolated([TURN * flip for flip in flips]), _interpolated([*at_zero, *at_one])
+
+
+def _interpolated(values: list[int]) -> Polynomial:
+    for variable in range(len(values).bit_length() - 1):
+        bit = 1 << variable
+        values = [value - values[row ^ bit] if row & bit else value for row, value in enumerate(values)]
+    return tuple((row, coefficient) for row, value in enumerate(values) if (coefficient := value & TWO_TURNS - 1))

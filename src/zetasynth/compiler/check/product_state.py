@@ -1,0 +1,178 @@
+"""Runs a circuit on all basis states at once, provided that it keeps each of them a product state.
+
+Each wire holds a bit, which is a function of the input bits, followed by one-qubit gates that depend on the input too.
+When the wire is next a control, those gates together are classical, and are settled into its bit and into the phase.
+
+The exception is a target that serves as a control while in superposition. Its bit then becomes a new variable, as in a
+sum over paths. Once no other wire depends on that variable, all that happened was a gate on the target, and the
+variable is summed out. One such variable is enough for our circuits.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from ...errors import VerificationError
+from .diagrams import FALSE, MAX_CASES, TRUE, Diagrams, Function
+from .one_qubit import CLIFFORDS, IDENTITY, Action, Step, Unitary, phase_gate, polynomials, unitaries
+from .phases import TURN, TWO_TURNS
+
+_MAX_CONTROLS = 5  # of the gates that wait on one wire
+
+_Cases = dict[Unitary, Function]
+"""Unitaries with their conditions, of which exactly one holds."""
+
+
+@dataclass(slots=True)
+class _Wire:
+    """In time order: the bit, the unitary of one of the cases, and the steps."""
+
+    bit: Function
+    cases: _Cases | None = None
+    steps: list[Step] = field(default_factory=list)
+    controls: list[Function] = field(default_factory=list)
+    sign: Function = FALSE
+    """The signs that arose here. They are kept apart from those of other wires, since they are undone here too."""
+
+
+class ProductState:
+    def __init__(self, order: list[int], inputs: int) -> None:
+        """The qubits get variables in that order, from the lowest. Those from `inputs` on start at 0."""
+        self.diagrams = Diagrams()
+        self.inputs = {qubit: self.diagrams.variable(k) if qubit < inputs else FALSE for k, qubit in enumerate(order)}
+        self.wires = {qubit: _Wire(bit) for qubit, bit in self.inputs.items()}
+        self.phases: dict[Function, int] = {}
+        """Twice the phase that is added under each condition. Most cancel before they are ever summed."""
+        self.path_variable = len(order)
+        self.superposed: tuple[_Wire, Function, _Cases] | None = None
+        """The wire that the path variable is on, and the bit and the cases that it had."""
+
+    def apply(self, action: Action, target: int, controls: Iterable[int] = ()) -> None:
+        wire, condition = self.wires[target], TRUE
+        for control in controls:
+            condition = self.diagrams.where(self._as_control(self.wires[control]), condition)
+        if condition == TRUE:
+            wire.steps.append((action, 0))
+            return
+        if condition not in wire.controls:
+            if len(wire.controls) == _MAX_CONTROLS:
+                self._settle(wire)
+            wire.controls.append(condition)
+        wire.steps.append((action, 1 << wire.controls.index(condition)))
+
+    def errors_from_identity(self, double_phase: int) -> list[float]:
+        """Their sum bounds the operator norm of the difference, once the circuit has that phase too."""
+        self._sum_out()
+        errors = []
+        for qubit, wire in self.wires.items():
+            if not self._settle(wire):
+                rounded = [(*unitary.nearest_classical(), case) for unitary, case in self._take_cases(wire).items()]
+                errors.append(max(error for _, error, _ in rounded))
+                wire.cases = self._merged((unitary, case) for unitary, _, case in rounded)
+                self._settle(wire)
+            if wire.bit != self.inputs[qubit]:
+                raise VerificationError("the circuit for a controlled gate permutes the basis states wrongly")
+        self._add_phase(wire, TRUE, double_phase)
+        return [*errors, self.diagrams.phase_error(self._take_phase(lambda _: True))]
+
+    def _as_control(self, wire: _Wire) -> Function:
+        if not self._settle(wire):
+            self._sum_out()
+            if not self._settle(wire):
+                self.superposed = wire, wire.bit, self._take_cases(wire)
+                wire.bit = self.diagrams.variable(self.path_variable)
+        return wire.bit
+
+    def _settle(self, wire: _Wire) -> bool:
+        """Moves the wire's gates into its bit and the phase if they are classical, and into its cases if not."""
+        diagrams = self.diagrams
+        if not wire.steps and not wire.cases:
+            return True
+        # Most gates are classical whatever their controls hold, and then the same polynomials serve many times.
+        if not wire.cases and (known := polynomials(tuple(wire.steps), len(wire.controls))):
+            flips, phases = (diagrams.products(terms, [*wire.controls, wire.bit]) for terms in known)
+            wire.steps, wire.controls = [], []
+        else:
+            cases = self._take_cases(wire)
+            if not all(unitary.is_classical() for unitary in cases):
+                wire.cases = cases
+                return False
+            flips, phases = [], []
+            for unitary, case in cases.items():
+                is_flip, at_zero, at_one = unitary.classical_action()
+                flips += [(case, TURN)] if is_flip else []
+                phases += (case, at_zero), (diagrams.where(case, wire.bit), at_one - at_zero)
+        wire.bit = diagrams.add(wire.bit, diagrams.sum(condition for condition, _ in flips))
+        for condition, double_phase in phases:
+            self._add_phase(wire, condition, double_phase)
+        return True
+
+    def _take_cases(self, wire: _Wire) -> _Cases:
+        """All of the wire's gates, which it then no longer has."""
+        conditions = [TRUE]
+        for control in wire.controls:
+            choices = self.diagrams.add(control, TRUE), control
+            conditions = [self.diagrams.where(choice, condition) for choice in choices for condition in conditions]
+        later = self._merged(zip(unitaries(wire.steps, len(wire.controls)), conditions, strict=True))
+        cases = self._composed(wire.cases, later) if wire.cases else later
+        wire.cases, wire.steps, wire.controls = None, [], []
+        return cases
+
+    def _add_phase(self, wire: _Wire, condition: Function, double_phase: int) -> None:
+        total = self.phases.pop(condition, 0) + double_phase & TWO_TURNS - 1
+        if total == TURN:
+            wire.sign = self.diagrams.add(wire.sign, condition)
+        elif total:
+            self.phases[condition] = total
+
+    def _take_phase(self, is_wanted: Callable[[Function], bool]) -> Function:
+        """Removes some terms from twice the phase, and gives their sum."""
+        conditions = list(filter(is_wanted, self.phases))
+        terms = [self.diagrams.where(condition, (self.phases.pop(condition), 0)) for condition in conditions]
+        for wire in self.wires.values():
+            if is_wanted(wire.sign):
+                terms.append(wire.sign)
+                wire.sign = FALSE
+        return self.diagrams.sum(terms)
+
+    def _sum_out(self) -> None:
+        """Removes the path variable, if it is in use."""
+        if self.superposed is None:
+            return
+        (target, bit, cases), diagrams = self.superposed, self.diagrams
+        for wire in self.wires.values():
+            if any(map(self._depends_on_path, _conditions(wire))):
+                self._settle(wire)
+        flip = target.bit = diagrams.add(target.bit, diagrams.variable(self.path_variable))
+        if any(self._depends_on_path(used) for wire in self.wires.values() for used in (wire.bit, *_conditions(wire))):
+            raise VerificationError("the circuit for a controlled gate leaves its qubits entangled")
+        at_zero, at_one = diagrams.cofactors(self._take_phase(self._depends_on_path), self.path_variable)
+        for double_phase, case in diagrams.cases(at_zero).items():
+            self._add_phase(target, case, double_phase)
+        relative_phases = diagrams.cases(diagrams.add(at_one, diagrams.negated(at_zero)))
+        phase_gates = self._merged((phase_gate(double_phase), case) for double_phase, case in relative_phases.items())
+        flips = {CLIFFORDS["x"]: flip, IDENTITY: diagrams.add(flip, TRUE)}
+        for later in (phase_gates, flips, self._take_cases(target)):
+            cases = self._composed(cases, later)
+        target.bit, target.cases = bit, cases
+        self.superposed = None
+
+    def _depends_on_path(self, function: Function) -> bool:
+        return self.diagrams.top(function) == self.path_variable
+
+    def _composed(self, earlier: _Cases, later: _Cases) -> _Cases:
+        pairs = itertools.product(earlier.items(), later.items())
+        return self._merged((first.then(second), self.diagrams.where(a, b)) for (first, a), (second, b) in pairs)
+
+    def _merged(self, cases: Iterable[tuple[Unitary, Function]]) -> _Cases:
+        merged: _Cases = {}
+        for unitary, case in cases:
+            if case != FALSE:
+                merged[unitary] = self.diagrams.add(merged.get(unitary, FALSE), case)
+        if len(merged) > MAX_CASES:
+            raise VerificationError("the gates in the circuit for a controlled gate do not cancel")
+        return merged
+
+
+def _conditions(wire: _Wire) -> list[Function]:
+    return [*wire.controls, *(wire.cases or {}).values()]
