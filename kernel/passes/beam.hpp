@@ -39,7 +39,6 @@ class Beam {
       stage_ = stage.key();
       for (State& state : stage.mapped()) {
         poll();
-        if (state.score > stage.mapped()[0].score + margin_) break;
         steps_.push_back({std::move(state.group), state.step});
         state.step = static_cast<int>(steps_.size()) - 1;
         pass_fixed_nodes(state.remaining, [](int) {});
@@ -74,9 +73,6 @@ class Beam {
   GroupFinder finder_;
   std::size_t width_ = 0;
   int stage_ = 0;
-  int grain_ = getenv("GRAIN") ? atoi(getenv("GRAIN")) : kLastProgress;
-  int inner_ = getenv("INNER") ? atoi(getenv("INNER")) : kInnerProgress;
-  Price margin_ = getenv("MARGIN") ? atoi(getenv("MARGIN")) * 1000 : 1000000;
   std::map<int, std::vector<State>> stages_;  // each with its best state first
   std::vector<Step> steps_;
 
@@ -99,11 +95,11 @@ class Beam {
     std::uint64_t taken = from.taken;
     for (int member : group.members)
       if (const Node& node = segment_.nodes[member]; node.is_inexact()) {
-        progress += node.ends_run ? kLastProgress : inner_;
+        progress += node.ends_run ? kLastProgress : kInnerProgress;
         taken ^= scrambled(member);
       }
     const Price price = from.price + group.price, score = price - prices_.rotation * progress / kLastProgress;
-    std::vector<State>& rivals = stages_[grain_ ? std::max(progress / grain_, stage_ + 1) : stage_ + 1];
+    std::vector<State>& rivals = stages_[std::max(progress / kLastProgress, stage_ + 1)];
     if (rivals.size() == width_ && score >= rivals.back().score) return;
     auto replaced = std::find_if(rivals.begin(), rivals.end(), [&](const State& rival) { return rival.taken == taken; });
     if (replaced == rivals.end()) {

@@ -193,7 +193,7 @@ class Segment {
     }
     std::vector<int> order(size());
     std::iota(order.begin(), order.end(), 0);
-    if (!getenv("NODEPTH")) std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return depths[a] < depths[b]; });
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return depths[a] < depths[b]; });
     std::vector<Node> sorted;
     int horizon = 0;
     for (int index : order) {

@@ -40,11 +40,10 @@ class Candidate:
 
     def rewritten(self, propose: BlockPass) -> "Candidate":
         """For a change that puts claims in the blocks. Gives the candidate itself if it puts none."""
-        return self.with_claims(map_blocks(self.program, propose).body)
+        body = map_blocks(self.program, propose).body
+        return self.with_claims(body) if any(_has_claims(block) for block, _ in body.nested()) else self
 
     def with_claims(self, body: Block) -> "Candidate":
-        if not any(_has_claims(block) for block, _ in body.nested()):
-            return self
         program = map_blocks(replace(self.program, body=body), lambda block, _: applied(block))
         return Candidate(program, (*self.proposals, Proposal("claims", body)))
 

@@ -8,10 +8,16 @@ from ..parallel import Workers
 from ..program.form import Program, map_blocks
 from ..synthesis import FLOAT_EPSILON
 from . import check, rivals
+from .ancillas.pool import ancillas_after, ancillas_used, with_ancilla_registers
 from .candidate import Candidate
 from .emit.catalysis import Catalyst
+from .emit.gates import synthesized
+from .emit.placing import placed
+from .groups.choosing import Grouping, best_grouping
 from .plan import Plan
 from .settings import Settings
+from .simplify.lowering import lowerings
+from .simplify.stage import decompositions
 
 
 def compile_program(source: Program, settings: Settings) -> Plan:
@@ -21,13 +27,22 @@ def compile_program(source: Program, settings: Settings) -> Plan:
         settings = replace(settings, options=replace(settings.options, epsilon=epsilon - Fraction(catalyst.error)))
     start = Candidate(map_blocks(source, lambda block, _: block))  # now control flow knows its qubits
 
+    groupings = rivals.contenders(lambda own: _grouped(start, own), settings)
     with Workers(settings.options.workers, settings.executor) as workers:
-        best = rivals.cheapest(start, settings, workers)
-
-    if best.is_inexact and epsilon < FLOAT_EPSILON:
-        warnings.warn(f"a circuit's angles are doubles, whose rounding can exceed epsilon {float(epsilon):g}", stacklevel=3)
-    program, outcome, ancillas = best.program, None, best.ancillas
-    if ancillas:
-        program, outcome = program.with_qubits("ancilla", ancillas)[0].with_bits("outcome", 1)
+        planned = [synthesized(placed(grouping), grouping, workers) for grouping in groupings]
+    best = rivals.cheapest(planned, settings)
+    ancillas = ancillas_used(best.program) if settings.ancillas else 0
+    program, outcome = with_ancilla_registers(best.program, ancillas)
     error = check.checked_error(start.program, best.proposals, program, float(epsilon))
+
+    if epsilon < FLOAT_EPSILON and groupings[-1].inexact_rotations:
+        message = f"a circuit's angles are doubles, whose rounding can exceed epsilon {float(epsilon):g}"
+        warnings.warn(message, stacklevel=3)
     return Plan(program, settings.options.sqrt_t_cost, catalyst, ancillas, outcome, float(epsilon), error)
+
+
+def _grouped(start: Candidate, settings: Settings) -> Grouping:
+    """The stages that need no synthesis."""
+    ancillas = ancillas_after(start.program, settings.ancillas)
+    forms = [(lowered, decompositions(lowered, settings)) for lowered in lowerings(start, settings, ancillas)]
+    return best_grouping(forms, settings, ancillas)

@@ -1,18 +1,16 @@
 """A compiled program, and the circuits that are drawn from it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from ..algebra.words import cost_of
-from ..mixing.mixture import RandomBytes, random_bytes
+from ..mixing.mixture import RandomBytes
 from ..program.classical import Register
-from ..program.derivation import Proposal
 from ..program.form import Program
 from . import check
 from .emit.catalysis import Catalyst
-from .emit.counting import Counts, count, t_depth
-from .emit.sampling import drawn, written_out
+from .emit.counting import count, t_depth
+from .emit.sampling import drawn
 
 _CATALYZED_ROOT_COST = 3  # on average: half a run of the factory, and half a correction
 
@@ -46,7 +44,7 @@ class Plan:
 
     def realise(self, source: RandomBytes) -> tuple[Program, Report]:
         """A program that can be written. It is checked against the plan."""
-        written, error = written_out(drawn(written_out(self.program, mixed_loops=True), source, self.outcome), mixed_loops=False), self.error
+        written, error = drawn(self.program, source, self.outcome), self.error
         check.check_sample(self.program.body, written.body, self.outcome)
         mean = count(self.program.body, mean=True)
         expected = mean.t + self.sqrt_t_cost * mean.sqrt_t

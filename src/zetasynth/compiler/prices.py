@@ -44,6 +44,12 @@ def inexact_rotations(candidate: Candidate, settings: Settings) -> float:
     return sum([count for count in counts if count < math.inf])
 
 
+def is_bounded(candidate: Candidate, settings: Settings) -> bool:
+    """Whether its error can be kept within epsilon. An inexact gate in a while loop rules that out."""
+    endless = (angle for angle, count in candidate.angles.items() if count == math.inf)
+    return candidate.error < settings.epsilon and all(angle.is_multiple(settings.exact_step) for angle in endless)
+
+
 class Prices:
     """For a circuit with so many inexact rotations, which share that error."""
 
@@ -144,16 +150,21 @@ class Prices:
         rotations = sum([self.exact_rotation(angle) for angle in angles_in(operations) if angle.is_multiple(self.step)])
         return rotations + kinds.count(TwoQubitGate) * self.two_qubit_gate + kinds.count(And) * self.and_gate
 
-    def run_by_run(self, operations: list[Operation]) -> float:
+    def run_by_run(self, operations: list[Operation], ancillas: int = 0) -> float:
         """If each inexact run is synthesized alone. Its exact rotations then cost nothing more."""
-        runs = kernel.inexact_runs(operations, self.step)
-        absorbed = [operations[position] for run in runs for position in run]
-        return self.exact_gates(operations) - self.exact_gates(absorbed) + len(runs) * self.alone
+        runs = [[operations[position] for position in run] for run in kernel.inexact_runs(operations, self.step)]
+        exact = self.exact_gates(operations) - self.exact_gates([gate for run in runs for gate in run])
+        if not ancillas:
+            return exact + len(runs) * self.alone
+        return exact + sum(min(self.alone, len(angles_in(run)) * self.fallback) for run in runs)
+
+    def without_sharing(self, candidate: Candidate, ancillas: int = 0) -> float:
+        return sum(weight * self.run_by_run(block.operations, ancillas) for block, weight in weighted_blocks(candidate))
 
     def estimate(self, candidate: Candidate, ancillas: int = 0) -> float:
         """Of a lowered program whose groups have not been chosen."""
         if self.settings.share == "off":
-            return sum(weight * self.run_by_run(block.operations) for block, weight in weighted_blocks(candidate))
+            return self.without_sharing(candidate, ancillas)
         exact = sum(weight * self.exact_gates(block.operations) for block, weight in weighted_blocks(candidate))
         return exact + inexact_rotations(candidate, self.settings) * self.typical_rotation(ancillas)
 

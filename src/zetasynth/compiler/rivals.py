@@ -1,56 +1,57 @@
-import math, os
+"""For a small circuit, chance can outweigh the estimates. So it is also compiled with less than it may use.
+
+Its rivals are the circuit without sharing, and the circuit with fewer ancillas.
+"""
+
+import contextlib
+import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
-from ..program.form import *
-from ..program.limits import MAX_QUBITS
+
 from ..errors import InputError
+from .ancillas.pool import ancillas_used
 from .candidate import Candidate
-from .prices import *
-from .pauli import kernel
-from .ancillas.ands import with_ands
-from .ancillas.pool import map_with_pool
-from .simplify.lowering import lowered, controlled_gates
-from .simplify.stage import decompositions
-from .groups.choosing import *
-from .emit.connectivity import Connectivity
-from .emit.placing import Placer
-from .emit.rules import Rules
-from .emit.runs import with_settled_runs
-from .emit.gates import synthesized
+from .emit.counting import count
+from .groups.choosing import Grouping
+from .settings import Settings
 
-class R(NamedTuple):
-    program: Program
-    proposals: tuple
-    is_inexact: bool
-    ancillas: int
+_SMALL_ROTATIONS, _SMALL_OPERATIONS = 80, 3000
+_ANCILLA_COUNTS = (*range(9), 12, 16, 24, 32, 48, 64)
+_MARGIN = 1.1  # a rival whose estimate is further above the best is not synthesized
+_CHANCE = 4  # T gates by which one rotation may turn out below its estimate
+_CLEAR_GAIN = 0.8  # of the price without sharing
 
-LOG=[]
-def cheapest(start, settings, workers):
-    n=start.program.qubit_count
-    ancillas=tuple(range(n,n+min(settings.ancillas,MAX_QUBITS-n)))
-    c=with_ands(start,ancillas,0,pairs=False) if ancillas else start
-    low=lowered(c,settings,ancillas)
-    conn=Connectivity.of(low.program,settings)
-    forms=decompositions(low,settings)
-    prices=Prices.of(min(forms,key=lambda f:inexact_rotations(f,settings)),settings)
-    groups=None
-    if settings.share!='off' and inexact_rotations(forms[0],settings):
-        ch=Chooser(prices,conn.as_lists(),ancillas)
-        gs=[ch.grouping(f,[Search(*s) for s in eval(os.environ.get('S','[(2,2)]'))]) for f in forms]
-        LOG[:]=[(round(g.price),int(inexact_rotations(g.candidate,settings)),sum(map(len,g.groups))) for g in gs]
-        g=min(gs,key=lambda g:g.price); best=g.candidate; groups=iter(g.groups)
-    else: best=min(forms,key=prices.estimate)
-    rules=Rules(prices); placer=Placer(prices,conn,rules)
-    from .ancillas.pool import Pool
-    top=[len(list(best.program.body.nested()))]
-    def emit(block,repeats,pool):
-        top[0]-=1
-        if groups:
-            block=placer.placed(block,next(groups),pool,top[0]>0)
-            pool=Pool(block.operations,pool.free_at(0))
-        return kernel.cancelled(with_settled_runs(block,repeats,pool,prices,rules))
-    placed=best.with_claims(body:=map_with_pool(best.program.body,ancillas,emit))
-    if placed is best: placed=Candidate(replace(best.program,body=body),best.proposals)
-    program=synthesized(placed.program,settings,conn,workers)
-    used=max((max(qubits_of(op),default=0) for op in program.body.operations),default=0)+1-n if ancillas else 0
-    return R(program,placed.proposals,False,max(used,0))
+
+def contenders(grouped: Callable[[Settings], Grouping], settings: Settings) -> list[Grouping]:
+    """Those that may turn out cheapest. Each may use more than the one before it."""
+    full = grouped(settings)
+    is_small = full.inexact_rotations <= _SMALL_ROTATIONS and full.size <= _SMALL_OPERATIONS
+    lesser = []
+    if settings.share != "off" and full.inexact_rotations:
+        if is_small or full.price > _CLEAR_GAIN * full.prices.without_sharing(full.candidate):
+            lesser.append(replace(settings, share="off", ancillas=0))
+    if is_small and full.inexact_rotations:
+        useful = 2 * full.inexact_rotations + ancillas_used(full.candidate.program)
+        lesser += [replace(settings, ancillas=n) for n in _ANCILLA_COUNTS if n < settings.ancillas and n <= useful]
+    found = []
+    for own in lesser:
+        with contextlib.suppress(InputError):  # with less, it may be past a limit
+            found.append(grouped(own))
+    least = min(grouping.price for grouping in (*found, full))
+    found = [rival for rival in found if rival.price - _CHANCE * rival.inexact_rotations <= _MARGIN * least < math.inf]
+    distinct = {(rival.prices.settings.share, rival.price): rival for rival in reversed([*found, full])}
+    return list(reversed(distinct.values()))
+
+
+def cheapest(planned: list[Candidate], settings: Settings) -> Candidate:
+    """A later one must have a lower price and no greater cost. So being allowed more never costs more."""
+    if len(planned) == 1:
+        return planned[0]
+    best, least_cost, least_price = planned[0], math.inf, math.inf
+    for candidate in planned:
+        mean = count(candidate.program.body, mean=True)
+        cost = mean.t + settings.options.sqrt_t_cost * mean.sqrt_t
+        price = cost + settings.two_qubit_cost * mean.two_qubit
+        if price < least_price and cost <= least_cost:
+            best, least_cost, least_price = candidate, cost, price
+    return best

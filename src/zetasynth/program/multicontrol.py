@@ -62,14 +62,14 @@ class Multicontrol:
         elif controls == 2 or self._takes_parities(controls):
             yield _between_h(_polynomial(controls, HALF_TURN), controls)
         elif idle:
-            yield self._expanded(borrowed.controlled_x(controls, idle))
+            yield self.expanded(borrowed.controlled_x(controls, idle))
         else:
             if self._is_short_enough(controls):
                 yield from (_between_h(block, controls) for block in self._phase_circuits(controls, 0, HALF_TURN))
             if controls >= _MIN_LINEAR_CONTROLS:
                 if 10 * controls * _OPERATIONS_PER_CONTROL > MAX_OPERATIONS:
                     raise too_many_gates()
-                yield self._expanded(borrowed.controlled_x(controls, 0))
+                yield self.expanded(borrowed.controlled_x(controls, 0))
 
     def _phase_circuits(self, controls: int, idle: int, angle: Angle) -> Iterator[Block]:
         if controls < MAX_POLYNOMIAL_QUBITS:
@@ -163,7 +163,7 @@ class Multicontrol:
         levels = min(controls, 2 - math.log2(self.tolerance)) if self.tolerance else controls
         return 4 * levels * controls * _OPERATIONS_PER_CONTROL < MAX_OPERATIONS
 
-    def _expanded(self, block: Block) -> Block:
+    def expanded(self, block: Block) -> Block:
         """A borrowed circuit, with rotations and two-qubit gates only."""
         result = block.emptied()
         for operation in block.operations:

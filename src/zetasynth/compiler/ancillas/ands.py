@@ -4,6 +4,7 @@ A product is held while other gates run if a later gate has the same controls, s
 """
 
 import collections
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -35,23 +36,35 @@ class _Product(NamedTuple):
     ancillas: list[int]
 
 
-def with_ands(candidate: Candidate, ancillas: tuple[int, ...], reserve: int, *, pairs: bool) -> Candidate:
-    """Gives the candidate itself if it has no use for them.
+def with_ands(candidate: Candidate, ancillas: tuple[int, ...]) -> list[Candidate]:
+    """The distinct ways to use them; none if the program has no use for them."""
+    bodies: list[Block] = []
+    for reserve, pairs in itertools.product((0, 1), (False, True)) if ancillas else ():
+        rewriter = _Rewriter(ancillas, reserve, pairs)
+        body = rewriter.rewritten(candidate.program.body)
+        if rewriter.has_changed and body not in bodies:
+            bodies.append(body)
+    return [candidate.after(Proposal("ands", body)) for body in bodies]
 
-    While other gates run, `reserve` ancillas stay free for those. With `pairs`, a phase on two qubits becomes an AND
-    and one rotation, in place of three rotations.
-    """
-    rewriter = _Rewriter(ancillas, reserve, pairs)
-    body = rewriter.rewritten(candidate.program.body)
-    return candidate.after(Proposal("ands", body)) if rewriter.has_changed else candidate
+
+def is_pauli(gate: Operation) -> bool:
+    """Whether it is a controlled X or Z."""
+    if isinstance(gate, ControlledPhase):
+        return gate.angle.is_multiple(8) and not gate.angle.is_multiple(16)
+    return isinstance(gate, ControlledX)
 
 
-def _is_pauli(gate: Operation) -> bool:
-    return gate.angle.is_multiple(8) if isinstance(gate, ControlledPhase) else isinstance(gate, ControlledX)
+def _keeps_a_control(gate: ControlledPhase) -> bool:
+    """A CZ or a controlled S is cheaper than one more AND."""
+    return gate.angle.is_multiple(4)
 
 
 class _Rewriter:
     def __init__(self, ancillas: tuple[int, ...], reserve: int, pairs: bool) -> None:
+        """While other gates run, `reserve` ancillas stay free for those.
+
+        With `pairs`, a phase on two qubits becomes an AND and one rotation, in place of three rotations.
+        """
         self.free, self.reserve, self.pairs, self.has_changed = set(ancillas), reserve, pairs, False
 
     def controls(self, gate: Operation) -> tuple[int, ...]:
@@ -60,9 +73,9 @@ class _Rewriter:
             return gate.controls
         if not isinstance(gate, ControlledPhase) or gate.angle.is_multiple(16):
             return ()
-        if _is_pauli(gate):
+        if _keeps_a_control(gate):
             return gate.qubits[:-1]
-        return gate.qubits if len(gate.qubits) > 2 or (self.pairs and not gate.angle.is_multiple(4)) else ()
+        return gate.qubits if len(gate.qubits) > 2 or self.pairs else ()
 
     def with_inputs(self, block: Block) -> Iterator[tuple[Operation, dict[Value, int]]]:
         """Each operation with the qubit that holds each value of its controls; empty unless it has several controls."""
@@ -96,9 +109,9 @@ class _Rewriter:
     def apply_once(self, result: Block, gate: Operation, qubit_of: dict[Value, int]) -> None:
         """If the ancillas are too few, they take the place of only some controls."""
         controls = list(qubit_of.values())
-        count = min(len(controls) - 1, max(len(self.free) - (0 if _is_pauli(gate) else self.reserve), 0))
+        count = min(len(controls) - 1, max(len(self.free) - (0 if is_pauli(gate) else self.reserve), 0))
         # The controls that ANDs have replaced are idle. If they are too few to borrow, one ancilla stays clean.
-        if _is_pauli(gate) and count and 2 * count < borrowed.idle_qubits_wanted(len(controls) - count):
+        if is_pauli(gate) and count and 2 * count < borrowed.idle_qubits_wanted(len(controls) - count):
             count -= 1
         if not count:
             result.operations.append(gate)
@@ -125,7 +138,7 @@ class _Rewriter:
         elif isinstance(gate, ControlledRun):
             result.operations.append(replace(gate, controls=tuple(controls)))
         elif isinstance(gate, ControlledPhase):
-            phase_gate(result, [*controls, gate.qubits[-1]] if _is_pauli(gate) else controls, gate.angle)
+            phase_gate(result, [*controls, gate.qubits[-1]] if _keeps_a_control(gate) else controls, gate.angle)
 
 
 def _chain(product: _Product, qubit_of: dict[Value, int]) -> list[tuple[int, int, int]]:

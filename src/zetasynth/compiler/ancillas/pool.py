@@ -1,12 +1,41 @@
 """Which ancillas are free at each point of a program."""
 
 import bisect
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...program.form import Allocate, And, Block, Flow, Operation, Release, Unand, repeated, with_bodies
+from ...program.classical import Register
+from ...program.form import (
+    Allocate,
+    And,
+    Block,
+    Flow,
+    Operation,
+    Program,
+    Release,
+    Unand,
+    qubits_of,
+    repeated,
+    with_bodies,
+)
+from ...program.limits import MAX_QUBITS
 
 _TAKERS, _GIVERS = (And, Allocate), (Unand, Release)
+
+
+def ancillas_after(program: Program, most: int) -> tuple[int, ...]:
+    return tuple(range(program.qubit_count, min(program.qubit_count + most, MAX_QUBITS)))
+
+
+def ancillas_used(program: Program) -> int:
+    used = itertools.chain.from_iterable(map(qubits_of, program.body.operations))
+    return max(max(used, default=0) + 1 - program.qubit_count, 0) if program.qubit_count else 0
+
+
+def with_ancilla_registers(program: Program, count: int) -> tuple[Program, Register | None]:
+    """Also the register of the one bit that they are measured into."""
+    return program.with_qubits("ancilla", count)[0].with_bits("outcome", 1) if count else (program, None)
 
 
 class Pool:

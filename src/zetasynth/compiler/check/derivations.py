@@ -1,6 +1,5 @@
 """Follows the passes' proposals from the source to the planned program, and adds up the error."""
 
-import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace

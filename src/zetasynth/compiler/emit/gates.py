@@ -20,7 +20,6 @@ from ...program.form import (
     Measure,
     Multiplexor,
     Operation,
-    Program,
     Release,
     Rotation,
     Subcircuit,
@@ -31,9 +30,11 @@ from ...program.form import (
     qubits_of,
 )
 from ...program.sequences import GateSequence, sequence_of, step
+from ..candidate import Candidate
+from ..connectivity import Connectivity
+from ..groups.choosing import Grouping
 from ..groups.synthesis import Request, exact_choice, synthesize
 from ..settings import Settings
-from .connectivity import Connectivity
 from .rules import by_way_of
 from .runs import unbounded
 
@@ -44,7 +45,8 @@ _AND = Choice((sequence_of("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2,
 _NO_GATES = Choice((GateSequence(()),))
 
 
-def synthesized(program: Program, settings: Settings, connectivity: Connectivity, workers: Workers) -> Program:
+def synthesized(placed: Candidate, grouping: Grouping, workers: Workers) -> Candidate:
+    program, settings, connectivity = placed.program, grouping.prices.settings, grouping.connectivity
     weights: dict[Multiplexor, float] = collections.defaultdict(float)
     for block, repeats in program.body.nested():
         if block.error and repeats == math.inf:
@@ -70,7 +72,7 @@ def synthesized(program: Program, settings: Settings, connectivity: Connectivity
     def planned(block: Block, _: float) -> Block:
         return replace(block, operations=[with_gates(op) if type(op) in _SYNTHESIZED else op for op in block.operations])
 
-    return map_blocks(program, planned)
+    return Candidate(map_blocks(program, planned), placed.proposals)
 
 
 def _request(multiplexor: Multiplexor, settings: Settings) -> Request:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ...algebra.cliffords import X, Z
 from ...program.angle import QUARTER_TURN
 from ...program.form import Operation, Rotation, TwoQubitGate
+from ..connectivity import Connectivity
 from ..pauli.operators import Factors, conjugate
-from .connectivity import Connectivity
 
 _MAX_ROOTS = 3
 _ANYWHERE = Connectivity(None)

@@ -8,15 +8,18 @@ from typing import NamedTuple, cast
 from ...algebra.cliffords import Z
 from ...program.angle import Angle
 from ...program.form import Block, Operation, Rewrite, Rotation, TwoQubitGate
-from ..ancillas.pool import Pool
-from ..candidate import with_replacements
-from ..groups.choosing import Group, Shape
-from ..pauli import operators
+from ..ancillas.pool import Pool, map_with_pool
+from ..candidate import Candidate, with_replacements
+from ..connectivity import Connectivity
+from ..groups.choosing import Group, Grouping, Shape
+from ..pauli import kernel, operators
 from ..prices import Prices, ancillas_for
-from .connectivity import Connectivity, RetiredQubits, Retirements
 from .gathering import Gathering, diagonalise, gather, gather_anywhere
+from .retiring import RetiredQubits, Retirements
 from .rules import BRIDGE, Member, Rules, undone
+from .runs import with_settled_runs
 
+_REMEMBERED = 1 << 14
 _FEW_GATES = 4  # two-qubit gates; a way through an ancilla takes about as many
 
 
@@ -37,17 +40,32 @@ class _Gathered(NamedTuple):
     """For each, the first two fields of a `Member`, and the sign of its angle."""
 
 
-class Placer:
+def placed(grouping: Grouping) -> Candidate:
+    """The program with a multiplexor for each inexact group or run, and with T and √T gates for its other rotations."""
+    program, prices, rules = grouping.candidate.program, grouping.prices, Rules(grouping.prices)
+    waiting = grouping.groups[::-1]
+
+    def place(block: Block, repeats: float, pool: Pool) -> Block:
+        if waiting and (groups := waiting.pop()):
+            placer = _Placer(prices, grouping.connectivity, rules)
+            block = placer.placed(block, groups, pool, is_nested=bool(waiting))  # the outermost block comes last
+            pool = Pool(block.operations, pool.free_at(0))
+        return kernel.cancelled(with_settled_runs(block, repeats, pool, prices, rules))
+
+    return grouping.candidate.with_claims(map_with_pool(program.body, grouping.ancillas, place))
+
+
+class _Placer:
+    """For one block."""
+
     def __init__(self, prices: Prices, connectivity: Connectivity, rules: Rules) -> None:
         self.prices, self.connectivity, self.rules = prices, connectivity, rules
+        self.gathered = functools.lru_cache(_REMEMBERED)(self._gathered)
+        self.gates = functools.lru_cache(_REMEMBERED)(self._gates)
 
     def placed(self, block: Block, groups: list[Group], pool: Pool, is_nested: bool) -> Block:
         """A group on one qubit becomes a run there, and any other a rewrite."""
-        if not groups:
-            return block
         rotations, retirements = cast(list[Rotation], block.operations), Retirements(block, is_nested)
-        self.gathered = functools.cache(self._gathered)  # retirements compare only within a block
-        self.gates = functools.lru_cache(1 << 12)(self._gates)
         replacements: dict[int, list[Operation]] = {member: [] for group in groups for member in group.members}
         for position, members, shape in groups:
             site = _Site(retirements.at(position), pool.free_at(position))

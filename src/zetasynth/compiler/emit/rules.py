@@ -8,7 +8,18 @@ from typing import NamedTuple
 from ...algebra.cliffords import X, Z
 from ...program.angle import HALF_TURN, QUARTER_TURN, Angle
 from ...program.control import inverse_of, simplified
-from ...program.form import And, Block, Multiplexor, Operation, PauliRotation, Rewrite, Rotation, Rule, Run, TwoQubitGate
+from ...program.form import (
+    And,
+    Block,
+    Multiplexor,
+    Operation,
+    PauliRotation,
+    Rewrite,
+    Rotation,
+    Rule,
+    Run,
+    TwoQubitGate,
+)
 from ...program.numeric import ONTO_Z
 from ..ancillas import hamming
 from ..prices import Prices, ancillas_for

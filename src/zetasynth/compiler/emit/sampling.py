@@ -1,5 +1,6 @@
 """Draws one option for each synthesized operation, which gives a program that can be written."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...errors import InputError
@@ -26,6 +27,12 @@ from ...program.limits import MAX_OPERATIONS, too_many_gates
 
 def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
     """`outcome` is the register that ancillas are measured into."""
+    # Each pass of a mixed loop needs a draw of its own. The passes of any other repeat share their operations.
+    sample = _with_draws(_written_out(program, _is_mixed_loop), source, outcome)
+    return _written_out(sample, lambda flow: isinstance(flow, Repeat))
+
+
+def _with_draws(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
     known: dict[tuple[int, int], Block] = {}  # by the identity of an operation, and the option
 
     def sampled(block: Block, _: float) -> Block:
@@ -46,17 +53,7 @@ def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Pr
     return map_blocks(program, sampled)
 
 
-def written_out(program: Program, *, mixed_loops: bool) -> Program:
-    """Without repeats. Each pass of a mixed loop needs a draw of its own, so before drawing, those go too.
-
-    Every pass refers to the same operations, so this takes a pointer for each.
-    """
-
-    def is_written_out(operation: Operation) -> bool:
-        if mixed_loops:
-            return isinstance(operation, ForLoop | Repeat) and _is_mixed(operation)
-        return isinstance(operation, Repeat)
-
+def _written_out(program: Program, is_written_out: Callable[[Flow], bool]) -> Program:
     def unrolled(block: Block, _: float) -> Block:
         if not any(map(is_written_out, block.flows())):
             return block
@@ -71,7 +68,9 @@ def written_out(program: Program, *, mixed_loops: bool) -> Program:
     return map_blocks(program, unrolled)
 
 
-def _is_mixed(loop: Flow) -> bool:
+def _is_mixed_loop(loop: Flow) -> bool:
+    if not isinstance(loop, ForLoop | Repeat):
+        return False
     operations = (operation for block, _ in loop.bodies[0].nested() for operation in block.operations)
     return any(isinstance(operation, Synthesized) and len(operation.choice.options) > 1 for operation in operations)
 

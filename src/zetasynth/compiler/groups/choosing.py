@@ -2,15 +2,18 @@
 
 import functools
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...program.angle import Angle
 from ...program.form import Block, CliffordGate, Operation, TwoQubitGate
 from ..ancillas.hamming import size_and_sign
 from ..ancillas.pool import Pool, map_with_pool
-from ..candidate import Candidate
+from ..candidate import Candidate, angles_in
+from ..connectivity import Connectivity
 from ..pauli import kernel
-from ..prices import MAX_CONTROLS, Prices, ancillas_for
+from ..prices import MAX_CONTROLS, Prices, ancillas_for, inexact_rotations, is_bounded
+from ..settings import Settings
 
 _MAX_NODES = 8192  # no group reaches from one segment into the next; this keeps the time linear
 _MAX_COUNT_BITS = 8
@@ -24,6 +27,14 @@ class Search(NamedTuple):
     """How many ways to go on are kept."""
     seeds: int
     """How many rotations each of them tries to start its next group with."""
+
+
+_SEARCHES = [Search(2, 2), Search(4, 2), Search(8, 2), Search(16, 3), Search(48, 4)]
+_WORK, _WORK_PER_ANGLE = 12_000, 100  # one unit is one seed of one state, for one rotation
+_MOST_ANGLES, _DIGITS = 2000, 9
+_EFFORTS = {"fast": 1, "default": 1, "proof": 10}
+_QUICK = 0.15  # of the work, for comparing decompositions
+_HOPELESS = 2.5  # times the fewest rotations
 
 
 class Shape(NamedTuple):
@@ -45,26 +56,82 @@ class Group(NamedTuple):
     shape: Shape
 
 
-class Grouping(NamedTuple):
+@dataclass(frozen=True)
+class Grouping:
+    """A lowered program with its groups, and what they were chosen for."""
+
     candidate: Candidate
-    price: float
     groups: list[list[Group]]
-    """For each block, in the order of `map_with_pool`."""
+    """For each block, in the order of `map_with_pool`; empty if nothing is shared."""
+    price: float
+    prices: Prices
+    connectivity: Connectivity
+    ancillas: tuple[int, ...]
+
+    @functools.cached_property
+    def size(self) -> int:
+        return sum(len(block.operations) for block, _ in self.candidate.program.body.nested())
+
+    @functools.cached_property
+    def inexact_rotations(self) -> int:
+        """As they stand, however often they run."""
+        angles = (angle for block, _ in self.candidate.program.body.nested() for angle in angles_in(block.operations))
+        return sum([not angle.is_multiple(self.prices.step) for angle in angles])
 
 
-class Chooser:
-    def __init__(self, prices: Prices, neighbours: list[list[int]], ancillas: tuple[int, ...]) -> None:
-        """Two-qubit gates may be added between neighbours; if none are listed, anywhere."""
-        self.prices, self.ancillas = prices, ancillas
-        self._distances = kernel.native.Distances(neighbours, bool(ancillas))
-        self._native_prices = _native_prices(prices, len(ancillas))
+def best_grouping(
+    forms: list[tuple[Candidate, list[Candidate]]], settings: Settings, ancillas: tuple[int, ...]
+) -> Grouping:
+    """For some lowered programs, each with its decompositions. A quick search picks one, and a wider one follows."""
+    options: list[tuple[Grouping, _Chooser]] = []
+    for lowered, decompositions in forms:
+        counts = [inexact_rotations(form, settings) for form in decompositions]
+        prices = Prices.of(decompositions[counts.index(min(counts))], settings)
+        chooser = _Chooser(prices, Connectivity.of(lowered.program, settings), ancillas)
+        hopeful = [form for form, count in zip(decompositions, counts, strict=True) if count <= _HOPELESS * min(counts)]
+        if len(forms) == len(hopeful) == 1:
+            return chooser.grouping(hopeful[0], chooser.searches(hopeful[0]))
+        options += [(chooser.grouping(form, chooser.searches(form, _QUICK)), chooser) for form in hopeful]
+    quick, chooser = min(options, key=lambda option: option[0].price)
+    if not quick.groups:
+        return quick
+    wide = chooser.grouping(quick.candidate, chooser.searches(quick.candidate))
+    return min(wide, quick, key=lambda grouping: grouping.price)
+
+
+class _Chooser:
+    def __init__(self, prices: Prices, connectivity: Connectivity, ancillas: tuple[int, ...]) -> None:
+        self.prices, self.connectivity, self.ancillas = prices, connectivity, ancillas
         self._sizes: dict[float, int] = {}
         self._class_of = functools.cache(self._angle_class)
 
+    @functools.cached_property
+    def _native(self) -> tuple[Any, Any]:
+        distances = kernel.native.Distances(self.connectivity.as_lists(), bool(self.ancillas))
+        return _native_prices(self.prices, len(self.ancillas)), distances
+
+    def searches(self, candidate: Candidate, share: float = 1) -> list[Search]:
+        """The widest that the work allows. It grows with the distinct angles, which take long to synthesize anyway."""
+        nodes = sum(len(angles_in(block.operations)) for block, _ in candidate.program.body.nested())
+        distinct = len({abs(round(angle.radians(), _DIGITS)) for angle in candidate.angles})
+        work = (_WORK + _WORK_PER_ANGLE * min(distinct, _MOST_ANGLES)) * _EFFORTS[self.prices.settings.options.effort]
+        affordable = [search for search in _SEARCHES if search.width * search.seeds * nodes <= work * share]
+        # A wide search is not always the better one, so a short circuit gets several.
+        return affordable[-3::2] if len(affordable) == len(_SEARCHES) else affordable[-1:] or [_SEARCHES[0]]
+
     def grouping(self, candidate: Candidate, searches: list[Search]) -> Grouping:
-        """A wide search is not always the better one, so several may be tried."""
-        layered = candidate.rearranged(lambda block, _: kernel.layered(block, self.prices.step))
-        groups, prices = list[list[Group]](), list[float]()
+        settings, groups = self.prices.settings, list[list[Group]]()
+        if settings.share == "off" or not inexact_rotations(candidate, settings):
+            price = self.prices.estimate(candidate, len(self.ancillas))
+        else:
+            candidate = candidate.rearranged(lambda block, _: kernel.layered(block, self.prices.step))
+            price = self._choose(candidate.program.body, searches, groups)
+        price = price if is_bounded(candidate, settings) else math.inf
+        return Grouping(candidate, groups, price, self.prices, self.connectivity, self.ancillas)
+
+    def _choose(self, body: Block, searches: list[Search], groups: list[list[Group]]) -> float:
+        """Appends the groups of each block, and returns the price of all."""
+        prices = []
 
         def choose(block: Block, repeats: float, pool: Pool) -> Block:
             own, price = self._block_groups(block.operations, pool, searches) if repeats < math.inf else ([], 0)
@@ -72,8 +139,8 @@ class Chooser:
             prices.append((price + self.prices.exact_gates(block.operations)) * (1 if repeats == math.inf else repeats))
             return block
 
-        map_with_pool(layered.program.body, self.ancillas, choose)
-        return Grouping(layered, sum(prices), groups)
+        map_with_pool(body, self.ancillas, choose)
+        return sum(prices)
 
     def _block_groups(self, operations: list[Operation], pool: Pool, searches: list[Search]) -> tuple[list[Group], float]:
         nodes = [at for at, op in enumerate(operations) if type(op) is not CliffordGate and type(op) is not TwoQubitGate]
@@ -82,7 +149,7 @@ class Chooser:
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
             free = len(pool.free_at(start))
             form = kernel.native.PauliForm(kernel.vocabulary(), operations[start:end], self._class_of, free)
-            price += min(form.search(self._native_prices, self._distances, *search) for search in searches)
+            price += min(form.search(*self._native, *search) for search in searches)
             for position, members, shape in form.placements():
                 known = shapes.get(shape) or shapes.setdefault(shape, Shape(*shape))
                 groups.append(Group(start + position, [start + member for member in members], known))

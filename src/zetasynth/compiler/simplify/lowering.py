@@ -4,12 +4,10 @@ import contextlib
 import functools
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 from ...errors import InputError
 from ...program import borrowed
-from ...program.angle import ZERO
 from ...program.derivation import Proposal
 from ...program.form import (
     Allocate,
@@ -31,6 +29,7 @@ from ...program.form import (
 )
 from ...program.fusing import fused
 from ...program.multicontrol import MAX_POLYNOMIAL_QUBITS, Multicontrol
+from ..ancillas.ands import is_pauli, with_ands
 from ..ancillas.pool import Pool, map_with_pool
 from ..candidate import Candidate
 from ..prices import Prices, inexact_rotations
@@ -39,11 +38,24 @@ from .merging import merge
 
 _CONTROLLED = frozenset([ControlledX, ControlledRun, ControlledPhase])
 _ROTATIONS_PER_GATE = 3  # for a guess at the error that each will get
+_MAX_CANCELLING = 12  # qubits; a wider gate takes seconds to lower without ANDs, and gains only if it cancels
 _SHORT = 1000  # operations; longer circuits for one gate are compared without merging
 
 
 def controlled_gates(block: Block) -> list[Controlled]:
     return [operation for operation in block.operations if type(operation) in _CONTROLLED]  # type: ignore[misc]
+
+
+def lowerings(start: Candidate, settings: Settings, ancillas: tuple[int, ...]) -> list[Candidate]:
+    """One for each way to put products of controls in the ancillas, and one without that."""
+    gates = [gate for block, _ in start.program.body.nested() for gate in controlled_gates(block)]
+    options = [lowered(candidate, settings, ancillas) for candidate in with_ands(start, ancillas if gates else ())]
+    if not options:
+        return [lowered(start, settings, ancillas)]
+    if all(len(qubits_of(gate)) <= _MAX_CANCELLING for gate in gates):
+        with contextlib.suppress(InputError):  # it may be past the limit on gates
+            options.insert(0, lowered(start, settings, ancillas))
+    return options
 
 
 def lowered(candidate: Candidate, settings: Settings, ancillas: tuple[int, ...] = ()) -> Candidate:
@@ -111,9 +123,8 @@ class _Lowering:
 
     def _rule_for(self, gate: Controlled, idle: int, has_ancilla: bool) -> Rule:
         width, options = len(qubits_of(gate)), []
-        is_pauli = isinstance(gate, ControlledX) or (isinstance(gate, ControlledPhase) and gate.angle.eighths % 16 == 8)
-        if has_ancilla and is_pauli and not getattr(gate, "angle", ZERO).rest:
-            options.append(Rule((gate,), _with_clean_qubit(gate, width), width + 1, clean=1))
+        if has_ancilla and is_pauli(gate):
+            options.append(Rule((gate,), _with_clean_qubit(gate, width, self.multicontrol), width + 1, clean=1))
         if not options or idle:  # with neither kind of help, a wide gate is inexact
             options.append(Rule((gate,), self.multicontrol.circuit(gate, idle)[0], width + idle))
         return min(options, key=lambda rule: self.price(rule.new)) if len(options) > 1 else options[0]
@@ -136,10 +147,10 @@ class _Lowering:
         return [qubit for qubit in qubits if qubit in named]
 
 
-def _with_clean_qubit(gate: Controlled, width: int) -> Block:
+def _with_clean_qubit(gate: Controlled, width: int, multicontrol: Multicontrol) -> Block:
     """A controlled X or Z, with the clean qubit after its own."""
     hadamards = [] if isinstance(gate, ControlledX) else [CliffordGate(width - 1, "h")]
     block = Block([Allocate((width,)), *hadamards])
-    block.extend(Multicontrol(lambda _: 0, 0, False)._expanded(borrowed.controlled_x_with_clean_qubit(width - 1)))
+    block.extend(multicontrol.expanded(borrowed.controlled_x_with_clean_qubit(width - 1)))
     block.operations += [*hadamards, Release((width,))]
     return block

@@ -6,9 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from ...algebra.cliffords import Z
 from ...algebra.gate_sets import CLIFFORD_T
-from ...algebra.words import TURNS
 from ...options import MIN_EPSILON, Options
 from ...program import numeric
 from ...program.angle import Angle

@@ -1,12 +1,9 @@
 """Between which qubits two-qubit gates may be added, and trees that join qubits along those pairs."""
 
-import bisect
-import math
 from collections.abc import Collection, Container, Iterable
-from dataclasses import dataclass, field
 
-from ...program.form import And, Block, Flow, Instruction, Measure, Operation, Program, TwoQubitGate, Unand, qubits_of
-from ..settings import Settings
+from ..program.form import And, Program, TwoQubitGate, Unand
+from .settings import Settings
 
 Tree = list[tuple[int, int]]
 """Pairs of child and parent, each child after its own children."""
@@ -22,7 +19,7 @@ class Connectivity:
             neighbours.setdefault(second, set()).add(first)
         self.neighbours = {qubit: sorted(others) for qubit, others in neighbours.items()}
 
-    @staticmethod
+    staticmethod
     def of(lowered: Program, settings: Settings) -> "Connectivity":
         if settings.share == "all" and settings.couplings is None:
             return Connectivity(None)
@@ -70,41 +67,3 @@ class Connectivity:
                         return paths[other]
                     queue.append(other)
         return None
-
-
-@dataclass(frozen=True)
-class RetiredQubits:
-    """Those that are past their last measurement, at one point of a block. They get no more gates."""
-
-    since: int
-    """The position of the latest such measurement. Points with the same one have the same retired qubits."""
-    retirements: dict[int, float] = field(compare=False)
-    default: float = field(compare=False)
-
-    def __contains__(self, qubit: object) -> bool:
-        return self.retirements.get(qubit, self.default) <= self.since  # type: ignore[call-overload, no-any-return]
-
-
-class Retirements:
-    def __init__(self, block: Block, is_nested: bool) -> None:
-        # A body cannot tell whether a qubit that it does not use has had its last measurement.
-        self.default = -1 if is_nested else math.inf
-        self.positions: dict[int, float] = {}
-        if is_nested or Measure in map(type, block.operations) or block.flows():
-            for position, operation in enumerate(block.operations):
-                if isinstance(operation, Instruction) and not isinstance(operation, And | Unand):
-                    self.positions |= dict.fromkeys(_measured(operation), position)
-                else:
-                    for qubit in qubits_of(operation):
-                        self.positions[qubit] = math.inf
-        self._changes = sorted({-1, *(int(position) for position in self.positions.values() if position < math.inf)})
-
-    def at(self, position: int) -> RetiredQubits:
-        latest = self._changes[bisect.bisect_left(self._changes, position) - 1]
-        return RetiredQubits(latest, self.positions, self.default)
-
-
-def _measured(operation: Operation) -> list[int]:
-    if isinstance(operation, Flow):
-        return [qubit for body in operation.bodies for inner in body.operations for qubit in _measured(inner)]
-    return list(operation.qubits) if isinstance(operation, Measure) else []
