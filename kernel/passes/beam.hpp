@@ -23,8 +23,8 @@ class Beam {
   static constexpr int kPassingReach = 256;  // exact rotations and opaque operations that are tested for passing
 
  public:
-  Beam(const Segment& segment, const Prices& prices, Distances& distances)
-      : segment_(segment), prices_(prices), finder_(segment, prices, distances) {}
+  Beam(const Segment& segment, const Prices& prices, Coupling& coupling)
+      : segment_(segment), prices_(prices), finder_(segment, prices, coupling) {}
 
   // Keeps `width` states at each stage, and tries `seeds` rotations to start the next group of each.
   template <class Poll> Schedule search(std::size_t width, int seeds, Poll poll) {

@@ -3,6 +3,7 @@
 
 #include "blocks.hpp"
 #include "cancelling.hpp"
+#include "gathering.hpp"
 #include "layering.hpp"
 #include "merging.hpp"
 #include "placing.hpp"
@@ -131,8 +132,8 @@ class PauliForm {
         circuit_(vocabulary.read(operations)),
         segment_(circuit_, table_, angle_classes(operations, class_of), ancillas) {}
 
-  Price search(const Prices& prices, Distances& distances, std::size_t width, int seeds) {
-    Schedule found = Beam(segment_, prices, distances).search(width, seeds, Poll());
+  Price search(const Prices& prices, Coupling& coupling, std::size_t width, int seeds) {
+    Schedule found = Beam(segment_, prices, coupling).search(width, seeds, Poll());
     if (found.price < schedule_.price) schedule_ = std::move(found);
     return schedule_.price;
   }
@@ -185,6 +186,46 @@ class PauliForm {
   }
 };
 
+using SignedOperators = std::vector<std::pair<int, std::vector<std::pair<int, int>>>>;
+
+nb::tuple to_python(const Gathering& gathering, const SignedOperators& operators) {
+  nb::list gates, members;
+  for (const Gathering::Gate& gate : gathering.gates) gates.append(nb::make_tuple(gate.is_cx, gate.qubit, gate.other));
+  for (auto [sign, pairs] : operators) {
+    Factors factors(pairs.begin(), pairs.end());
+    for (const Gathering::Gate& gate : gathering.gates) sign *= gate.conjugate(factors);
+    nb::list controls;
+    for (std::size_t k = 0; k < gathering.controls.size(); ++k)
+      if (factors.count(gathering.controls[k])) controls.append(k);
+    members.append(nb::make_tuple(factors[gathering.target], nb::tuple(controls), sign));
+  }
+  const nb::object target = gathering.target < 0 ? nb::none() : nb::cast(gathering.target);
+  return nb::make_tuple(gates, target, nb::tuple(nb::cast(gathering.controls)), members);
+}
+
+// With no coupling, any pair will do.
+nb::object gather(const SignedOperators& operators, const std::vector<int>& axis_members,
+                  const std::vector<std::vector<int>>& control_members, bool is_hamming_weight, const Coupling* coupling,
+                  const nb::object& is_retired) {
+  const auto product = [&](const std::vector<int>& members) {
+    Factors factors;
+    for (int member : members)
+      for (const auto& [qubit, axis] : operators.at(member).second) multiply(factors, qubit, axis);
+    return factors;
+  };
+  std::vector<Factors> axes, controls;
+  for (int member : axis_members) axes.push_back(product({member}));
+  for (const std::vector<int>& members : control_members) controls.push_back(product(members));
+  for (int member = 0; is_hamming_weight && member < static_cast<int>(operators.size()); ++member)
+    controls.push_back(product({member}));
+  const Coupling all_pairs;
+  const auto retired = [&](int qubit) { return !is_retired.is_none() && nb::cast<bool>(is_retired(qubit)); };
+  Gatherer gatherer(axes, controls, coupling ? *coupling : all_pairs, retired);
+  if (!coupling) return to_python(is_hamming_weight ? gatherer.diagonalised() : gatherer.anywhere(), operators);
+  const std::optional<Gathering> best = gatherer.along_couplings();
+  return best ? nb::object(to_python(*best, operators)) : nb::none();
+}
+
 }  // namespace passes
 
 NB_MODULE(_passes, module) {
@@ -198,10 +239,11 @@ NB_MODULE(_passes, module) {
       .def("two_qubit_blocks", two_qubit_blocks)
       .def("layered", layered);
   nb::class_<Prices>(module, "Prices").def("__init__", construct_prices);
-  nb::class_<Distances>(module, "Distances").def(nb::init<std::vector<std::vector<int>>, bool>());
+  nb::class_<Coupling>(module, "Coupling").def(nb::init<std::vector<std::vector<int>>, bool>());
   nb::class_<PauliForm>(module, "PauliForm")
       .def(nb::init<const Vocabulary&, const nb::list&, const nb::object&, int>(), nb::keep_alive<1, 2>())
       .def("search", &PauliForm::search)
       .def("placements", &PauliForm::placements);
+  module.def("gather", gather, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
   module.attr("T_PRICE") = GroupFinder::kT;
 }

@@ -12,7 +12,7 @@
 #include <array>
 #include <utility>
 
-#include "distances.hpp"
+#include "coupling.hpp"
 #include "segment.hpp"
 
 namespace passes {
@@ -55,8 +55,8 @@ class GroupFinder {
  public:
   static constexpr Price kT = 1000;
 
-  GroupFinder(const Segment& segment, const Prices& prices, Distances& distances)
-      : segment_(segment), nodes_(segment.nodes), prices_(prices), distances_(distances) {}
+  GroupFinder(const Segment& segment, const Prices& prices, Coupling& coupling)
+      : segment_(segment), nodes_(segment.nodes), prices_(prices), coupling_(coupling) {}
 
   // Calls visit(group) for groups around the first few rotations that can come next.
   template <class Visit> void explore(const NodeSet& remaining, int seeds, Visit visit) {
@@ -64,7 +64,7 @@ class GroupFinder {
     first_ = remaining.next(0);
     for (int seed : ready([&](int w) { return segment_.inexact.words[w]; }, seeds)) {
       shapes_ = &prices_.with(nodes_[seed].ancillas);
-      hops_ = &distances_.from(nodes_[seed].qubit);
+      hops_ = &coupling_.hops_from(nodes_[seed].qubit);
       group_.axes = {seed};
       span_ = {nodes_[seed].hash()};
       grow(0, 0, visit);
@@ -92,16 +92,16 @@ class GroupFinder {
   const Segment& segment_;
   const std::vector<Node>& nodes_;
   const Prices& prices_;
-  Distances& distances_;
+  Coupling& coupling_;
   const Prices::Shapes* shapes_ = nullptr;
-  const Distances::Row* hops_ = nullptr;  // from the seed
+  const Coupling::Hops* hops_ = nullptr;  // from the seed
   NodeSet remaining_;
   int first_ = 0;
   Group group_;
   std::vector<std::uint64_t> span_;                       // the hashes of all possible members; the first is A's
   std::vector<std::pair<const int*, const int*>> queues_;  // the rotations about each of those
 
-  int distance(int node) const { return (*hops_)(nodes_[node].qubit); }
+  int distance(int node) const { return hops_->to(nodes_[node].qubit); }
   bool anticommute(int a, int b) const { return nodes_[a].anticommuting.has(b); }
   bool is_ready(int node) const { return segment_.blocker(node, remaining_, first_) < 0; }
 
@@ -142,7 +142,7 @@ class GroupFinder {
   template <class Candidates> Shortlist partners(Candidates candidates, int most) const {
     Shortlist found;
     scan(candidates, kLook, [&](int node) {
-      if (distance(node) >= Distances::kHorizon || !is_ready(node) || is_spanned(node)) return true;
+      if (distance(node) >= Coupling::kHorizon || !is_ready(node) || is_spanned(node)) return true;
       int at = found.size++;
       for (; at > 1 && distance(found.nodes[at - 1]) > distance(node); --at) found.nodes[at] = found.nodes[at - 1];
       found.nodes[at] = node;
@@ -165,7 +165,7 @@ class GroupFinder {
       const int opener = segment_.blocker(node, remaining_, first_);
       if (opener < 0 || !(allowed(opener / 64) >> opener % 64 & 1) || anticommute(group_.axes[0], opener)) return true;
       const bool is_new = !is_spanned(opener) && std::find(found.begin(), found.end(), opener) == found.end();
-      if (is_new && is_ready(opener) && distance(opener) < Distances::kHorizon) found.add(opener);
+      if (is_new && is_ready(opener) && distance(opener) < Coupling::kHorizon) found.add(opener);
       return true;
     };
     scan([&](int w) { return crossing(w); }, kPartners + 1, add_opener);

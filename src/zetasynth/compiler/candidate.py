@@ -1,7 +1,7 @@
 """A program on its way through the passes, with the proposals that led to it."""
 
 import collections
-import itertools
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -34,14 +34,25 @@ class Candidate:
     program: Program
     proposals: tuple[Proposal, ...] = ()
 
+    @cached_property
+    def blocks(self) -> list[tuple[Block, float]]:
+        """Each with how often it can run: infinitely often inside a while loop."""
+        return list(self.program.body.nested())
+
     def rearranged(self, change: BlockPass) -> "Candidate":
         """For a change that only commutes and merges rotations, or rewrites Cliffords."""
-        return Candidate(map_blocks(self.program, change), self.proposals)
+        return Candidate(self._mapped(change), self.proposals)
 
     def rewritten(self, propose: BlockPass) -> "Candidate":
         """For a change that puts claims in the blocks. Gives the candidate itself if it puts none."""
-        body = map_blocks(self.program, propose).body
-        return self.with_claims(body) if any(_has_claims(block) for block, _ in body.nested()) else self
+        body = self._mapped(propose).body
+        has_claims = body is not self.program.body and any(_has_claims(block) for block, _ in body.nested())
+        return self.with_claims(body) if has_claims else self
+
+    def _mapped(self, change: BlockPass) -> Program:
+        if len(self.blocks) > 1:
+            return map_blocks(self.program, change)
+        return replace(self.program, body=change(self.program.body, 1))
 
     def with_claims(self, body: Block) -> "Candidate":
         program = map_blocks(replace(self.program, body=body), lambda block, _: applied(block))
@@ -55,7 +66,7 @@ class Candidate:
     def angles(self) -> dict[Angle, float]:
         """How often each rotation's angle runs. What is in a while loop counts as infinitely often."""
         angles: dict[Angle, float] = collections.defaultdict(float)
-        for block, repeats in self.program.body.nested():
+        for block, repeats in self.blocks:
             for angle, count in collections.Counter(angles_in(block.operations)).items():
                 angles[angle] += count * repeats
         return angles
@@ -63,7 +74,7 @@ class Candidate:
     @cached_property
     def error(self) -> float:
         """The passes' own estimate of what they have spent."""
-        return self.program.body.total_error()
+        return math.fsum(block.error * repeats for block, repeats in self.blocks if block.error and repeats)
 
 
 def angles_in(operations: Iterable[Operation]) -> list[Angle]:
@@ -72,8 +83,14 @@ def angles_in(operations: Iterable[Operation]) -> list[Angle]:
 
 def with_replacements(block: Block, replacements: dict[int, list[Operation]]) -> Block:
     """Each takes the place of the operation at that position."""
-    slots = (replacements.get(position, (operation,)) for position, operation in enumerate(block.operations))
-    return replace(block, operations=list(itertools.chain.from_iterable(slots))) if replacements else block
+    if not replacements:
+        return block
+    operations, done = list[Operation](), 0
+    for position in sorted(replacements):
+        operations += block.operations[done:position]
+        operations += replacements[position]
+        done = position + 1
+    return replace(block, operations=operations + block.operations[done:])
 
 
 def applied(block: Block) -> Block:

@@ -1,69 +1,48 @@
-"""Between which qubits two-qubit gates may be added, and trees that join qubits along those pairs."""
+"""Between which qubits two-qubit gates may be added."""
 
-from collections.abc import Collection, Container, Iterable
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any
 
-from ..program.form import And, Program, TwoQubitGate, Unand
+from ..program.form import And, TwoQubitGate, Unand
+from .candidate import Candidate
+from .pauli import kernel
 from .settings import Settings
 
-Tree = list[tuple[int, int]]
-"""Pairs of child and parent, each child after its own children."""
+_Pairs = Collection[tuple[int, int]]
 
 
 class Connectivity:
-    def __init__(self, pairs: Iterable[tuple[int, int]] | None, first_ancilla: int = 0) -> None:
-        """None allows a gate between any two qubits. An ancilla can have one with any qubit."""
-        self.is_complete, self.first_ancilla = pairs is None, first_ancilla
-        neighbours: dict[int, set[int]] = {}
-        for first, second in pairs or ():
-            neighbours.setdefault(first, set()).add(second)
-            neighbours.setdefault(second, set()).add(first)
-        self.neighbours = {qubit: sorted(others) for qubit, others in neighbours.items()}
+    """An ancilla can have them with any qubit."""
 
-    staticmethod
-    def of(lowered: Program, settings: Settings) -> "Connectivity":
+    def __init__(self, lowered: Candidate, settings: Settings) -> None:
+        self.lowered, self.settings = lowered, settings
+        self.first_ancilla = lowered.program.qubit_count
+
+    @cached_property
+    def pairs(self) -> _Pairs | None:
+        """Each with its lower qubit first. None stands for all."""
+        settings = self.settings
         if settings.share == "all" and settings.couplings is None:
-            return Connectivity(None)
-        operations = [operation for block, _ in lowered.body.nested() for operation in block.operations]
+            return None
+        operations = [operation for block, _ in self.lowered.blocks for operation in block.operations]
         joined = [gate[1:] for gate in {op for op in operations if type(op) is TwoQubitGate}]
-        joined += [op.qubits[:2] for op in operations if type(op) in (And, Unand)] if settings.ancillas else []
-        own = {(min(pair), max(pair)) for pair in joined if max(pair) < lowered.qubit_count}
+        if settings.ancillas:
+            joined += [(op.qubits[0], op.qubits[1]) for op in operations if isinstance(op, And | Unand)]
+        own = {(min(pair), max(pair)) for pair in joined if max(pair) < self.first_ancilla}
         couplings = {(min(pair), max(pair)) for pair in settings.couplings or ()}
-        if own <= couplings:
-            return Connectivity(couplings, lowered.qubit_count)
         # A circuit that has not been routed yet keeps to its own pairs.
-        return Connectivity(None if settings.share == "all" else own, lowered.qubit_count)
+        return couplings if own <= couplings else None if settings.share == "all" else own
 
-    def as_lists(self) -> list[list[int]]:
-        """Each qubit's neighbours, for the kernel; empty if all pairs are."""
-        return [] if self.is_complete else [self.neighbours.get(qubit, []) for qubit in range(self.first_ancilla)]
+    @cached_property
+    def native(self) -> Any:
+        """See kernel/passes/coupling.hpp."""
+        neighbours: list[list[int]] = [] if self.pairs is None else [[] for _ in range(self.first_ancilla)]
+        for first, second in sorted(self.pairs or ()):
+            neighbours[first].append(second)
+            neighbours[second].append(first)
+        return kernel.native.Coupling(neighbours, bool(self.settings.ancillas))
 
     def are_neighbours(self, first: int, second: int) -> bool:
-        return self.is_complete or max(first, second) >= self.first_ancilla or second in self.neighbours.get(first, ())
-
-    def tree(self, root: int, qubits: Collection[int], avoided: Container[int]) -> Tree | None:
-        """Joins the qubits to the root, each by a shortest path to what is joined so far. None if that fails."""
-        if self.is_complete:
-            return [(qubit, root) for qubit in sorted(qubits) if qubit != root]
-        joined, tree, missing = [root], Tree(), set(qubits) - {root}
-        while missing:
-            path = self.path(joined, missing, avoided)
-            if path is None:
-                return None
-            tree += zip(path[1:], path, strict=False)
-            joined += path[1:]
-            missing.discard(path[-1])
-        return tree[::-1]
-
-    def path(self, starts: Iterable[int], ends: Collection[int], avoided: Container[int]) -> list[int] | None:
-        """A shortest one, of at least one hop, from any start to any end. An ancilla is only ever one of those."""
-        paths, ordered_ends = {start: [start] for start in starts}, sorted(ends)
-        ancillas = [end for end in ordered_ends if end >= self.first_ancilla]
-        for qubit in (queue := list(paths)):
-            reaches_all = self.is_complete or qubit >= self.first_ancilla
-            for other in ordered_ends if reaches_all else ancillas or self.neighbours.get(qubit, ()):
-                if other not in paths and other not in avoided:
-                    paths[other] = [*paths[qubit], other]
-                    if other in ends:
-                        return paths[other]
-                    queue.append(other)
-        return None
+        pair = min(first, second), max(first, second)
+        return pair[1] >= self.first_ancilla or self.pairs is None or pair in self.pairs

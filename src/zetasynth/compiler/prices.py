@@ -171,4 +171,4 @@ class Prices:
 
 def weighted_blocks(candidate: Candidate) -> list[tuple[Block, float]]:
     """Each with how often it counts, which in a while loop is once."""
-    return [(block, 1 if repeats == math.inf else repeats) for block, repeats in candidate.program.body.nested()]
+    return [(block, 1 if repeats == math.inf else repeats) for block, repeats in candidate.blocks]

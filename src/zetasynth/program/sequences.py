@@ -1,4 +1,4 @@
-"""The gates that a synthesized piece is written with."""
+"""The gates that an operation is written with."""
 
 from __future__ import annotations
 
@@ -11,20 +11,21 @@ ONE_QUBIT_GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_t
 TWO_QUBIT_GATES = ("cx", "cz")
 T_GATES = ("t", "tdg")
 ROOT_GATES = ("sqrt_t", "sqrt_tdg")
-_COSTLY_GATES = (*T_GATES, *ROOT_GATES)
+_COSTLY_GATES = frozenset([*T_GATES, *ROOT_GATES])
+_NO_PATH = -(1 << 60)
 CERTAIN = (Fraction(1),)
 
 
 class Step(NamedTuple):
     name: str
-    """One of `ONE_QUBIT_GATES` or `LINK_GATES`."""
+    """One of `ONE_QUBIT_GATES` or `TWO_QUBIT_GATES`."""
     positions: tuple[int, ...]
-    """Among the qubits of the piece."""
+    """Among the qubits of the operation."""
 
 
 @cache
 def step(name: str, *positions: int) -> Step:
-    """Equal steps are one object, so a long spelling costs one pointer for each gate."""
+    """Equal steps are one object, so a long sequence costs one pointer for each gate."""
     return Step(name, positions)
 
 
@@ -33,14 +34,14 @@ class GateSequence:
     steps: tuple[Step, ...]
     """In time order."""
     phase: int = 0
-    """The piece is near exp(iπ phase/16) times the gates."""
+    """The operation is near exp(iπ phase/16) times the gates."""
 
     @cached_property
     def counts(self) -> tuple[int, int, int]:
-        """Of T gates, √T gates and links."""
+        """Of T gates, √T gates and two-qubit gates."""
         names = [name for name, _ in self.steps]
-        t, roots, links = (sum(map(names.count, kind)) for kind in (T_GATES, ROOT_GATES, TWO_QUBIT_GATES))
-        return t, roots, links
+        t, roots, two_qubit = (sum(map(names.count, kind)) for kind in (T_GATES, ROOT_GATES, TWO_QUBIT_GATES))
+        return t, roots, two_qubit
 
     @property
     def t_count(self) -> int:
@@ -51,22 +52,21 @@ class GateSequence:
         return self.counts[1]
 
     @cached_property
-    def t_paths(self) -> list[tuple[tuple[int, int], ...]]:
-        """For each position in turn: each position with a path to its end, and the most T and √T gates on one."""
+    def t_paths(self) -> list[list[int]]:
+        """For each position, the most T and √T gates on a path to its end from the start of each position."""
         width = 1 + max([max(positions) for _, positions in set(self.steps)], default=0)
-        reached = [{position: 0} for position in range(width)]
+        reached = [[0 if start == position else _NO_PATH for start in range(width)] for position in range(width)]
         waiting = [0] * width  # gates that have not been added to the lengths yet
-        for name, positions in (*self.steps, *(step("cz", k, k) for k in range(width))):
-            if name not in TWO_QUBIT_GATES:
-                waiting[positions[0]] += name in _COSTLY_GATES
-                continue
-            joined: dict[int, int] = {}
-            for position in positions:
-                for start, length in reached[position].items():
-                    joined[start] = max(joined.get(start, 0), length + waiting[position])
-            for position in positions:
-                reached[position], waiting[position] = joined, 0
-        return [tuple(paths.items()) for paths in reached]
+        for name, positions in self.steps:
+            if name in _COSTLY_GATES:
+                waiting[positions[0]] += 1
+            elif len(positions) == 2:
+                first, second = positions
+                lead = waiting[second] - waiting[first]
+                pairs = zip(reached[first], reached[second], strict=True)
+                reached[first] = reached[second] = [own if own > other + lead else other + lead for own, other in pairs]
+                waiting[second] = waiting[first]
+        return [[length + more for length in lengths] for lengths, more in zip(reached, waiting, strict=True)]
 
 
 def sequence_of(text: str) -> GateSequence:

@@ -20,6 +20,10 @@ class Counter(NamedTuple):
     """The wires that then hold the count, the lowest bit first."""
 
 
+def adders_for(count: int) -> int:
+    return count - count.bit_count()
+
+
 def size_and_sign(angle: Angle) -> tuple[float, int]:
     """The size is equal for angles that differ by a sign, by quarter turns or by rounding."""
     quarters = Angle(angle.eighths % 4, angle.rest).radians() / QUARTER_TURN.radians()

@@ -74,6 +74,7 @@ class _Plan:
     def __init__(self, gates: GateChecker) -> None:
         self.gates = gates
         self._errors: dict[int, float] = {}  # by the identity of an operation
+        self._distinct_errors: dict[object, float] = {}
 
     def operations_and_error(self, block: Block) -> tuple[Block, float]:
         """The block with the operations that its gates stand for, and a bound on the error of those gates."""
@@ -95,6 +96,10 @@ class _Plan:
 
     def _error(self, synthesized: Synthesized) -> float:
         qubits, choice, operation = synthesized
-        if qubits != form.qubits_of(operation):
+        if qubits != form.qubits_of(operation) or len(set(qubits)) < len(qubits):
             raise VerificationError("gates are not on the qubits of their operation")
-        return self.gates.error(operation, choice)
+        # The error does not depend on where the gates stand.
+        key = choice, type(operation), len(qubits), operation[1:] if isinstance(operation, tuple) else ()
+        if key not in self._distinct_errors:
+            self._distinct_errors[key] = self.gates.error(operation, choice)
+        return self._distinct_errors[key]

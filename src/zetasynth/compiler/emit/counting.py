@@ -61,7 +61,7 @@ def t_depth(block: Block) -> int:
                 continue
             starts = [depths[qubit] for qubit in qubits]
             for qubit, paths in zip(qubits, sequence.t_paths, strict=False):
-                depths[qubit] = max([starts[position] + length for position, length in paths])
+                depths[qubit] = max(map(operator.add, starts, paths))
         elif isinstance(operation, Instruction):
             if id(operation) not in known:
                 known[id(operation)] = _wires(operation), _own_depth(operation)

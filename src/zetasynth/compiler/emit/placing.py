@@ -1,53 +1,46 @@
 """Writes each group into its block, between the Cliffords that gather it."""
 
 import functools
-import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import NamedTuple, cast
 
-from ...algebra.cliffords import Z
 from ...program.angle import Angle
 from ...program.form import Block, Operation, Rewrite, Rotation, TwoQubitGate
+from ..ancillas.hamming import adders_for
 from ..ancillas.pool import Pool, map_with_pool
 from ..candidate import Candidate, with_replacements
 from ..connectivity import Connectivity
 from ..groups.choosing import Group, Grouping, Shape
-from ..pauli import kernel, operators
+from ..pauli import kernel
 from ..prices import Prices, ancillas_for
-from .gathering import Gathering, diagonalise, gather, gather_anywhere
-from .retiring import RetiredQubits, Retirements
+from .gathering import Gathering, gather, gather_anywhere
+from .retiring import Retirements
 from .rules import BRIDGE, Member, Rules, undone
 from .runs import with_settled_runs
 
 _REMEMBERED = 1 << 14
-_FEW_GATES = 4  # two-qubit gates; a way through an ancilla takes about as many
 
 
 class _Site(NamedTuple):
     """What a group has to work with where it stands."""
 
-    retired: RetiredQubits
+    is_retired: Callable[[int], bool] | None
     free: tuple[int, ...]
 
 
-class _Gathered(NamedTuple):
-    """A shape at a site."""
-
+class _Surroundings(NamedTuple):
     gathering: Gathering
     before: list[Operation]
     after: list[Operation]
-    members: list[tuple[int, int, int]]
-    """For each, the first two fields of a `Member`, and the sign of its angle."""
 
 
 def placed(grouping: Grouping) -> Candidate:
     """The program with a multiplexor for each inexact group or run, and with T and √T gates for its other rotations."""
     program, prices, rules = grouping.candidate.program, grouping.prices, Rules(grouping.prices)
-    waiting = grouping.groups[::-1]
+    placer, waiting = _Placer(prices, grouping.connectivity, rules), grouping.groups[::-1]
 
     def place(block: Block, repeats: float, pool: Pool) -> Block:
         if waiting and (groups := waiting.pop()):
-            placer = _Placer(prices, grouping.connectivity, rules)
             block = placer.placed(block, groups, pool, is_nested=bool(waiting))  # the outermost block comes last
             pool = Pool(block.operations, pool.free_at(0))
         return kernel.cancelled(with_settled_runs(block, repeats, pool, prices, rules))
@@ -56,16 +49,15 @@ def placed(grouping: Grouping) -> Candidate:
 
 
 class _Placer:
-    """For one block."""
-
     def __init__(self, prices: Prices, connectivity: Connectivity, rules: Rules) -> None:
         self.prices, self.connectivity, self.rules = prices, connectivity, rules
-        self.gathered = functools.lru_cache(_REMEMBERED)(self._gathered)
+        self.surroundings = functools.lru_cache(_REMEMBERED)(self._surroundings)
         self.gates = functools.lru_cache(_REMEMBERED)(self._gates)
 
     def placed(self, block: Block, groups: list[Group], pool: Pool, is_nested: bool) -> Block:
         """A group on one qubit becomes a run there, and any other a rewrite."""
-        rotations, retirements = cast(list[Rotation], block.operations), Retirements(block, is_nested)
+        rotations = cast(list[Rotation], block.operations)  # at the members' positions
+        retirements = Retirements(block, groups[-1].position, is_nested)
         replacements: dict[int, list[Operation]] = {member: [] for group in groups for member in group.members}
         for position, members, shape in groups:
             site = _Site(retirements.at(position), pool.free_at(position))
@@ -73,25 +65,23 @@ class _Placer:
         return with_replacements(block, replacements)
 
     def _gates(self, shape: Shape, angles: tuple[Angle, ...], site: _Site) -> list[Operation]:
-        gathered = self.gathered(shape, site)
-        if gathered is None:
-            return list(self._taken_apart(shape, angles, site))
+        surroundings = self.surroundings(shape, site)
+        if surroundings is None:
+            alone = zip(shape.operators, angles, strict=True)
+            return [gate for own, angle in alone for gate in self.gates(Shape.of_one(own), (angle,), site)]
+        gathering, before, after = surroundings
         members = [
             Member(axis, controls, angle if sign > 0 else -angle)
-            for (axis, controls, sign), angle in zip(gathered.members, angles, strict=True)
+            for (axis, controls, sign), angle in zip(gathering.members, angles, strict=True)
         ]
-        return [*gathered.before, *self._middle(shape, members, gathered.gathering, site.free), *gathered.after]
+        return [*before, *self._gathered(shape, members, gathering, site.free), *after]
 
-    def _taken_apart(self, shape: Shape, angles: tuple[Angle, ...], site: _Site) -> Iterator[Operation]:
-        for operator, angle in zip(shape.operators, angles, strict=True):
-            yield from self.gates(Shape((operator,), (0,), (), False), (angle,), site)
-
-    def _middle(self, shape: Shape, members: list[Member], wires: Gathering, free: tuple[int, ...]) -> list[Operation]:
-        target, controls, are_neighbours = wires.target, wires.controls, self.connectivity.are_neighbours
+    def _gathered(
+        self, shape: Shape, members: list[Member], gathering: Gathering, free: tuple[int, ...]
+    ) -> list[Operation]:
+        target, controls, are_neighbours = gathering.target, gathering.controls, self.connectivity.are_neighbours
         if shape.is_hamming_weight:
-            rule = self.rules.hamming_weight(
-                members, len(controls), len(free), lambda first, second: are_neighbours(controls[first], controls[second])
-            )
+            rule = self.rules.hamming_weight(members, controls, len(free), are_neighbours)
         elif target is not None and not controls:
             return [Rotation(target, axis, angle) for axis, _, angle in members]
         else:
@@ -100,48 +90,34 @@ class _Placer:
         inputs = controls if target is None else (target, *controls)
         return [Rewrite((*inputs, *free[: rule.clean]), rule)]
 
-    def _gathered(self, shape: Shape, site: _Site) -> _Gathered | None:
+    def _surroundings(self, shape: Shape, site: _Site) -> _Surroundings | None:
         """None if the members are better off alone."""
-        factors = [dict(pairs) for _, pairs in shape.operators]
-        gathering = self._shortest(shape, factors, site) if self._has_ancillas(shape, site) else None
-        if gathering is None:
+        count, direct = len(shape.operators), gather(shape, self.connectivity, site.is_retired)
+        # The gates that spread a lone rotation can gather it, unless they went through an ancilla that is in use.
+        may_go_anywhere = site.free or (count == 1 and not direct)
+        options = filter(None, [direct, gather_anywhere(shape) if may_go_anywhere else None])
+        gathering = min(options, key=self._gate_count, default=None) if may_go_anywhere else direct
+        if gathering is None or _ancillas_needed(shape, gathering) > len(site.free):
             return None
-        before = self._bridged(gathering, site.free)
-        if len(factors) > 1 and 2 * self._price(gathering) > (len(factors) - 1) * self.prices.rotation(len(site.free)):
+        saving = (count - 1) * self.prices.rotation(len(site.free))
+        if count > 1 and 2 * len(gathering.two_qubit_gates) * self.prices.two_qubit_gate > saving:
             return None
-        members = []
-        for (sign, _), own in zip(shape.operators, factors, strict=True):
-            sign *= math.prod([operators.conjugate(own, gate) for gate in gathering.gates])
-            controls = sum([1 << k for k, control in enumerate(gathering.controls) if own.get(control) == Z])
-            members.append((own.get(-1 if gathering.target is None else gathering.target, 0), controls, sign))
-        return _Gathered(gathering, before, undone(before), members)
+        before = [self._bridged(gate, site.free[0]) for gate in gathering.gates] if site.free else gathering.gates
+        return _Surroundings(gathering, before, undone(before))
 
-    def _has_ancillas(self, shape: Shape, site: _Site) -> bool:
-        """The search has counted those at one member's place, and the group may stand at another's."""
-        if shape.is_hamming_weight:
-            count, rank = len(shape.operators), len(diagonalise([dict(pairs) for _, pairs in shape.operators]).controls)
-            return 2 * count - count.bit_count() - rank <= len(site.free)
-        return ancillas_for(len(shape.controls)) + (not shape.axes) <= len(site.free)
+    def _gate_count(self, gathering: Gathering) -> int:
+        are_neighbours, bridged = self.connectivity.are_neighbours, len(BRIDGE.new.operations)
+        return sum([1 if are_neighbours(gate.control, gate.target) else bridged for gate in gathering.two_qubit_gates])
 
-    def _shortest(self, shape: Shape, factors: list[operators.Factors], site: _Site) -> Gathering | None:
-        if shape.is_hamming_weight:
-            return diagonalise(factors)
-        axes = [factors[member] for member in shape.axes]
-        controls = [operators.product(factors[member] for member in control) for control in shape.controls]
-        direct = gather(axes, controls, self.connectivity, site.retired) if axes and len(controls) < 2 else None
-        if not site.free or (direct and direct.two_qubit_count < _FEW_GATES):
-            # The gates that spread a lone rotation can gather it, unless they went through an ancilla that is in use.
-            return direct or (gather_anywhere(axes, []) if len(factors) == 1 else None)
-        return min(filter(None, (direct, gather_anywhere(axes, controls))), key=self._price)
+    def _bridged(self, gate: Operation, ancilla: int) -> Operation:
+        if isinstance(gate, TwoQubitGate) and not self.connectivity.are_neighbours(gate.control, gate.target):
+            return Rewrite((gate.control, gate.target, ancilla), BRIDGE)
+        return gate
 
-    def _is_far(self, gate: Operation) -> bool:
-        return isinstance(gate, TwoQubitGate) and not self.connectivity.are_neighbours(gate.control, gate.target)
 
-    def _price(self, gathering: Gathering) -> float:
-        far = sum(map(self._is_far, gathering.gates)) if self.prices.settings.ancillas else 0
-        return (gathering.two_qubit_count + 2 * far) * max(self.prices.two_qubit_gate, 1e-9)
-
-    def _bridged(self, gathering: Gathering, free: tuple[int, ...]) -> list[Operation]:
-        if not free:
-            return gathering.gates
-        return [Rewrite((*gate[1:], free[0]), BRIDGE) if self._is_far(gate) else gate for gate in gathering.gates]  # type: ignore[index]
+def _ancillas_needed(shape: Shape, gathering: Gathering) -> int:
+    """The search has counted the free ones at one member's place, and the group may stand at another's."""
+    if shape.is_hamming_weight:
+        copies = len(shape.operators) - len(gathering.controls)
+        return adders_for(len(shape.operators)) + copies
+    return ancillas_for(len(shape.controls)) + (not shape.axes)

@@ -1,42 +1,37 @@
-"""The qubits that a gathering must not pass through."""
+"""The qubits that are past their last measurement. They get no more gates, so a gathering must not pass through them."""
 
 import bisect
+import functools
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
 
 from ...program.form import And, Block, Flow, Instruction, Measure, Operation, Unand, qubits_of
 
 
-@dataclass(frozen=True)
-class RetiredQubits:
-    """Those that are past their last measurement, at one point of a block. They get no more gates."""
-
-    since: int
-    """The position of the latest such measurement. Points with the same one have the same retired qubits."""
-    retirements: dict[int, float] = field(compare=False)
-    default: float = field(compare=False)
-
-    def __contains__(self, qubit: object) -> bool:
-        return self.retirements.get(qubit, self.default) <= self.since  # type: ignore[call-overload, no-any-return]
-
-
 class Retirements:
-    def __init__(self, block: Block, is_nested: bool) -> None:
+    def __init__(self, block: Block, last_place: int, is_nested: bool) -> None:
+        """No position after `last_place` will be asked about."""
         # A body cannot tell whether a qubit that it does not use has had its last measurement.
-        self.default = -1 if is_nested else math.inf
-        self.positions: dict[int, float] = {}
-        if is_nested or Measure in map(type, block.operations) or block.flows():
+        self._unused = -1 if is_nested else math.inf
+        self._positions: dict[int, float] = {}
+        kinds = set(map(type, block.operations[:last_place]))
+        if is_nested or any(issubclass(kind, Measure | Flow) for kind in kinds):
             for position, operation in enumerate(block.operations):
                 if isinstance(operation, Instruction) and not isinstance(operation, And | Unand):
-                    self.positions |= dict.fromkeys(_measured(operation), position)
+                    self._positions |= dict.fromkeys(_measured(operation), position)
                 else:
-                    for qubit in qubits_of(operation):
-                        self.positions[qubit] = math.inf
-        self._changes = sorted({-1, *(int(position) for position in self.positions.values() if position < math.inf)})
+                    self._positions |= dict.fromkeys(qubits_of(operation), math.inf)
+        self._changes = sorted({-1, *self._positions.values()})
+        self._test = functools.cache(self._test_since)
 
-    def at(self, position: int) -> RetiredQubits:
-        latest = self._changes[bisect.bisect_left(self._changes, position) - 1]
-        return RetiredQubits(latest, self.positions, self.default)
+    def at(self, position: int) -> Callable[[int], bool] | None:
+        """Tells whether a qubit is retired there. It is one object while that does not change, and None if none is."""
+        return self._test(self._changes[bisect.bisect_left(self._changes, position) - 1])
+
+    def _test_since(self, latest: float) -> Callable[[int], bool] | None:
+        if latest < min(0, self._unused):
+            return None
+        return lambda qubit: self._positions.get(qubit, self._unused) <= latest
 
 
 def _measured(operation: Operation) -> list[int]:

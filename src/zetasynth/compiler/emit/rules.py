@@ -30,14 +30,14 @@ class Member(NamedTuple):
 
     axis: int
     """On the target; 0 in a diagonal group."""
-    controls: int
-    """The bit set of those on which it has Z."""
+    controls: tuple[int, ...]
+    """The numbers of those on which it has Z."""
     angle: Angle
 
 
 def undone(gates: list[Operation]) -> list[Operation]:
-    """For Cliffords. The only rewrites among them stand for two-qubit gates."""
-    return [gate if isinstance(gate, Rewrite) else inverse_of(gate) for gate in reversed(gates)]
+    """For rotations, and gates that are their own inverses."""
+    return [inverse_of(gate) if type(gate) is Rotation else gate for gate in reversed(gates)]
 
 
 def by_way_of(gate: TwoQubitGate, ancilla: int) -> list[Operation]:
@@ -69,19 +69,22 @@ class Rules:
         rewrite = Rewrite((qubit, ancilla), self.one_qubit(((Z, rest),), True))
         return [Rotation(qubit, axis, quarters), *before, rewrite, *undone(before)]
 
-    def hamming_weight(self, members: list[Member], width: int, free: int, are_neighbours: Callable[..., bool]) -> Rule:
-        """For a diagonal group on that many positions, whose angles have one size. So many ancillas are free."""
+    def hamming_weight(
+        self, members: list[Member], qubits: tuple[int, ...], free: int, are_neighbours: Callable[[int, int], bool]
+    ) -> Rule:
+        """For a diagonal group on those qubits, whose angles have one size. So many ancillas are free."""
+        width = len(qubits)
         ancillas = itertools.count(width)
         wires, copies = [], list[Operation]()
         for member in members:
-            sources = _bits(member.controls)
+            sources = member.controls
             is_own = len(sources) == 1 and sources[0] not in wires
             wires.append(sources[0] if is_own else next(ancillas))
             copies += [] if is_own else [TwoQubitGate("cx", source, wires[-1]) for source in sources]
         block = Block(copies.copy())
         angle, flips = hamming.with_common_angle(block, wires, [member.angle for member in members])
         adders, bits = hamming.counter(wires, ancillas)
-        compute = flips + _bridged(adders, lambda *pair: max(pair) >= width or are_neighbours(*pair))
+        compute = flips + _bridged(adders, lambda a, b: max(a, b) >= width or are_neighbours(qubits[a], qubits[b]))
         first_spare = next(ancillas)
         spare = range(first_spare, width + free)
         middle = self._on_bits(bits, angle, spare)
@@ -107,7 +110,7 @@ class Rules:
                 continue
             # Z on another bit becomes Z on the target times Z on a control.
             gathering = [TwoQubitGate("cx", target, other.qubit) for other in others]
-            members = [Member(Z, 0, own), *(Member(Z, 1 << k, other.angle) for k, other in enumerate(others))]
+            members = [Member(Z, (), own), *(Member(Z, (k,), other.angle) for k, other in enumerate(others))]
             rule = self.multiplexor(tuple(members), len(others), False)
             rewrite = Rewrite((target, *(other.qubit for other in others), *spare[: rule.clean]), rule)
             gates += [*gathering, rewrite, *gathering]
@@ -145,18 +148,17 @@ def _multiplexor(members: tuple[Member, ...], controls: int, moves_target: bool)
 
 
 def _block_run(members: tuple[Member, ...], block: int) -> Run:
-    signed = ((axis or Z, -angle if (block & bits).bit_count() % 2 else angle) for axis, bits, angle in members)
-    return simplified(tuple(signed))
+    run = []
+    for axis, controls, angle in members:
+        is_reversed = sum([block >> control & 1 for control in controls]) % 2
+        run.append((axis or Z, -angle if is_reversed else angle))
+    return simplified(tuple(run))
 
 
 def _pauli_rotation(member: Member, first_control: int) -> PauliRotation:
     factors = {0: member.axis} if member.axis else {}
-    factors |= {first_control + bit: Z for bit in _bits(member.controls)}
+    factors |= {first_control + bit: Z for bit in member.controls}
     return PauliRotation(tuple(factors), tuple(factors.values()), member.angle)
-
-
-def _bits(bit_set: int) -> list[int]:
-    return [bit for bit in range(bit_set.bit_length()) if bit_set >> bit & 1]
 
 
 def _bridged(adders: list[Operation], are_neighbours: Callable[[int, int], bool]) -> list[Operation]:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from dataclasses import replace
 
 from ...algebra.cliffords import Z
 from ...algebra.gate_sets import CLIFFORD_T
@@ -17,31 +18,37 @@ from ..prices import Prices
 from ..simplify.runs import as_run, trimmed
 from .rules import Rules, undone
 
-_CLIFFORD_STEP = 4  # eighths
+_T_STEP, _CLIFFORD_STEP = 2, 4  # eighths
+_GATES = {(Z, Angle(eighths)) for eighths in (-2, -1, 1, 2)}
+_REMEMBERED = 1 << 12
 
 
 def with_settled_runs(block: Block, repeats: float, pool: Pool, prices: Prices, rules: Rules) -> Block:
-    """The only rotations left are T and √T gates and their inverses."""
-    operations, replacements, result = block.operations, dict[int, list[Operation]](), block.emptied()
+    """The only rotations left are Cliffords, and T and √T gates and their inverses."""
+    operations, replacements, phases = block.operations, dict[int, list[Operation]](), list[Angle]()
 
-    @functools.lru_cache(1 << 12)
+    @functools.lru_cache(_REMEMBERED)
     def settled(gates: tuple[Operation, ...], free: tuple[int, ...]) -> Block:
         return _settled(gates, free, repeats, prices, rules)
 
-    for whole in kernel.inexact_runs(operations, _CLIFFORD_STEP):
+    keeps_roots = not prices.settings.rootless_qubits and not prices.is_worth_approximating(math.inf)
+    for whole in kernel.inexact_runs(operations, prices.step if keeps_roots else _T_STEP):
         run = trimmed(whole, operations)
         new = settled(tuple([operations[position] for position in run]), pool.free_at(run[0])[:1])
         replacements |= {position: [] for position in run[1:]}
         replacements[run[0]] = new.operations
-        if len(run) > 1:
-            result.shift(new.double_phase)
-    result.operations = with_replacements(block, replacements).operations
+        phases.append(new.double_phase)
+    for position, operation in enumerate(operations):
+        if type(operation) is Rotation and position not in replacements and operation[1:] not in _GATES:
+            replacements[position] = _as_t_gate(operation)
+    result = replace(with_replacements(block, replacements))
+    result.shift(Angle.sum(phases))
     return result
 
 
 def _settled(gates: tuple[Operation, ...], free: tuple[int, ...], repeats: float, prices: Prices, rules: Rules) -> Block:
     first = next(gate for gate in gates if isinstance(gate, Rotation))
-    step = 2 if prices.settings.gate_set_of(first.qubit) is CLIFFORD_T else 1
+    step = _T_STEP if prices.settings.gate_set_of(first.qubit) is CLIFFORD_T else 1
     inexact = [gate for gate in gates if isinstance(gate, Rotation) and not gate.angle.is_multiple(step)]
     if inexact and repeats == math.inf:
         raise unbounded(f"r{'xyz'[inexact[0].axis - 1]}({inexact[0].angle.radians():.6g})")
@@ -65,6 +72,7 @@ def _settled(gates: tuple[Operation, ...], free: tuple[int, ...], repeats: float
     return block
 
 
+@functools.lru_cache(_REMEMBERED)
 def _as_t_gate(rotation: Rotation) -> list[Operation]:
     """Or as a √T gate, between Cliffords."""
     qubit, axis, angle = rotation

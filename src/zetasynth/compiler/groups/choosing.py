@@ -21,6 +21,9 @@ _DEAREST = 10**6
 _LEAST_GATE_PRICE = 0.005  # so that near partners are preferred even if two-qubit gates are free
 _EXACT = -1
 
+_Operator = tuple[int, tuple[tuple[int, int], ...]]
+"""A sign, and each qubit with its axis."""
+
 
 class Search(NamedTuple):
     width: int
@@ -40,12 +43,16 @@ _HOPELESS = 2.5  # times the fewest rotations
 class Shape(NamedTuple):
     """All about a group but its angles. See kernel/passes/groups.hpp."""
 
-    operators: tuple[tuple[int, tuple[tuple[int, int], ...]], ...]
-    """Of the members, in time order, where the group stands. Each is a sign, and an axis for each of its qubits."""
+    operators: tuple[_Operator, ...]
+    """Of the members, in time order, where the group stands."""
     axes: tuple[int, ...]
     controls: tuple[tuple[int, ...], ...]
     """Each is the product of those members' operators."""
     is_hamming_weight: bool
+
+    @staticmethod
+    def of_one(operator: _Operator) -> "Shape":
+        return Shape((operator,), (0,), (), False)
 
 
 class Group(NamedTuple):
@@ -70,12 +77,12 @@ class Grouping:
 
     @functools.cached_property
     def size(self) -> int:
-        return sum(len(block.operations) for block, _ in self.candidate.program.body.nested())
+        return sum(len(block.operations) for block, _ in self.candidate.blocks)
 
     @functools.cached_property
     def inexact_rotations(self) -> int:
         """As they stand, however often they run."""
-        angles = (angle for block, _ in self.candidate.program.body.nested() for angle in angles_in(block.operations))
+        angles = (angle for block, _ in self.candidate.blocks for angle in angles_in(block.operations))
         return sum([not angle.is_multiple(self.prices.step) for angle in angles])
 
 
@@ -87,7 +94,7 @@ def best_grouping(
     for lowered, decompositions in forms:
         counts = [inexact_rotations(form, settings) for form in decompositions]
         prices = Prices.of(decompositions[counts.index(min(counts))], settings)
-        chooser = _Chooser(prices, Connectivity.of(lowered.program, settings), ancillas)
+        chooser = _Chooser(prices, Connectivity(lowered, settings), ancillas)
         hopeful = [form for form, count in zip(decompositions, counts, strict=True) if count <= _HOPELESS * min(counts)]
         if len(forms) == len(hopeful) == 1:
             return chooser.grouping(hopeful[0], chooser.searches(hopeful[0]))
@@ -106,13 +113,12 @@ class _Chooser:
         self._class_of = functools.cache(self._angle_class)
 
     @functools.cached_property
-    def _native(self) -> tuple[Any, Any]:
-        distances = kernel.native.Distances(self.connectivity.as_lists(), bool(self.ancillas))
-        return _native_prices(self.prices, len(self.ancillas)), distances
+    def _native_prices(self) -> Any:
+        return _native_prices(self.prices, len(self.ancillas))
 
     def searches(self, candidate: Candidate, share: float = 1) -> list[Search]:
         """The widest that the work allows. It grows with the distinct angles, which take long to synthesize anyway."""
-        nodes = sum(len(angles_in(block.operations)) for block, _ in candidate.program.body.nested())
+        nodes = sum(len(angles_in(block.operations)) for block, _ in candidate.blocks)
         distinct = len({abs(round(angle.radians(), _DIGITS)) for angle in candidate.angles})
         work = (_WORK + _WORK_PER_ANGLE * min(distinct, _MOST_ANGLES)) * _EFFORTS[self.prices.settings.options.effort]
         affordable = [search for search in _SEARCHES if search.width * search.seeds * nodes <= work * share]
@@ -149,7 +155,7 @@ class _Chooser:
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
             free = len(pool.free_at(start))
             form = kernel.native.PauliForm(kernel.vocabulary(), operations[start:end], self._class_of, free)
-            price += min(form.search(*self._native, *search) for search in searches)
+            price += min(form.search(self._native_prices, self.connectivity.native, *search) for search in searches)
             for position, members, shape in form.placements():
                 known = shapes.get(shape) or shapes.setdefault(shape, Shape(*shape))
                 groups.append(Group(start + position, [start + member for member in members], known))

@@ -70,6 +70,13 @@ def with_new_blocks(candidate: Candidate, prices: Prices, decomposition: Decompo
     return candidate.rewritten(lambda block, repeats: rewriter.propose(block) if repeats < math.inf else block)
 
 
+def has_dissolved_one(rewritten: Candidate) -> bool:
+    """Whether its last proposal has left some block without two-qubit gates, so that its neighbours may join."""
+    operations = (operation for block, _ in rewritten.proposals[-1].body.nested() for operation in block.operations)
+    rules = {operation.rule for operation in operations if type(operation) is Rewrite}
+    return any(not _two_qubit_count(rule.new.operations) for rule in rules)
+
+
 def _inexact_count(gates: list[Operation], prices: Prices) -> int:
     return sum([not angle.is_multiple(prices.step) for angle in angles_in(gates)])
 

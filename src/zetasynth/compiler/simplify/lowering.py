@@ -48,7 +48,7 @@ def controlled_gates(block: Block) -> list[Controlled]:
 
 def lowerings(start: Candidate, settings: Settings, ancillas: tuple[int, ...]) -> list[Candidate]:
     """One for each way to put products of controls in the ancillas, and one without that."""
-    gates = [gate for block, _ in start.program.body.nested() for gate in controlled_gates(block)]
+    gates = [gate for block, _ in start.blocks for gate in controlled_gates(block)]
     options = [lowered(candidate, settings, ancillas) for candidate in with_ands(start, ancillas if gates else ())]
     if not options:
         return [lowered(start, settings, ancillas)]
@@ -59,7 +59,7 @@ def lowerings(start: Candidate, settings: Settings, ancillas: tuple[int, ...]) -
 
 
 def lowered(candidate: Candidate, settings: Settings, ancillas: tuple[int, ...] = ()) -> Candidate:
-    blocks = list(candidate.program.body.nested())
+    blocks = candidate.blocks
     gates = [(gate, repeats) for block, repeats in blocks for gate in controlled_gates(block)]
     if not gates:
         return candidate

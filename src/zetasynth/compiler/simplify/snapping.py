@@ -13,12 +13,24 @@ from .merging import adjustment
 _Snaps = dict[Angle, tuple[Angle, float]]
 """For each angle, an exact one and the error of using that."""
 
+_NOISE_DIGITS, _ROUNDING = 12, 1e-15
 _USABLE = 1 - 1e-4  # of the error that is left; the check may measure a hair more than a pass estimates
 
 
 def without_noise(candidate: Candidate, tolerance: float) -> Candidate:
-    """Each angle that is within the tolerance. Gives the candidate itself if there is none."""
-    return _snapped(candidate, _nearly_exact(candidate, 1, tolerance))
+    """Makes each angle exact that is within the tolerance. Gives the candidate itself if nothing changes.
+
+    Angles that differ only in their last digits become one, so that the gates that hold them are compiled once.
+    """
+    snaps = _nearly_exact(candidate, 1, tolerance)
+    firsts: dict[float, int] = {}
+    for angle in candidate.angles if tolerance > 10.0**-_NOISE_DIGITS else ():
+        if angle.rest and not angle.eighths and angle not in snaps:
+            size = firsts.setdefault(round(abs(angle.radians()), _NOISE_DIGITS), abs(angle.rest))
+            common = Angle(0, size if angle.rest > 0 else -size)
+            if common != angle and (gap := abs(angle.plus(common, -1).radians())) < tolerance:
+                snaps[angle] = common, gap + _ROUNDING
+    return _snapped(candidate, snaps)
 
 
 def snapped(candidate: Candidate, settings: Settings) -> Candidate:

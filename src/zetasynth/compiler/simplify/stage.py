@@ -68,7 +68,7 @@ def _normal_form(start: Candidate, settings: Settings) -> Candidate | None:
     prices, result = Prices.of(start, settings), start
     for _ in range(_BLOCK_ROUNDS):
         earlier, result = result, blocks.with_new_blocks(result, prices, blocks.fewer_rotations)
-        if result is earlier:
+        if result is earlier or not blocks.has_dissolved_one(result):
             break
     result = with_fewest_rotations(result, prices)
     if result is start:
