@@ -15,7 +15,8 @@ class Mixer {
   };
   struct Optimum {
     std::vector<std::pair<double, Candidate>> members;
-    double base, slope, curvature;  // a word at radius r helps only if it costs less than base + slope r - curvature r^2
+    // A word at radius r can help only if it costs less than base + slope r - curvature r^2.
+    double base, slope, curvature;
   };
 
   // Words that will get a control are balanced as matrices, and others as channels.
@@ -38,7 +39,8 @@ class Mixer {
     std::vector<Simplex::Column> columns;
     for (const auto& [word, pull, radius] : candidates_) {
       const double spread = radius * radius / epsilon_, scale = 1 / std::max({1.0, radius / unit, spread});
-      columns.push_back({scale, pull[0] * scale / unit, pull[1] * scale / unit, pull[2] * scale / unit, spread * scale});
+      const double per_pull = scale / unit;
+      columns.push_back({scale, pull[0] * per_pull, pull[1] * per_pull, pull[2] * per_pull, spread * scale});
       costs.push_back(word.length() * scale);
     }
     columns.push_back({0, 0, 0, 0, 1});  // the spread may stay below epsilon

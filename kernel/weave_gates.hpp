@@ -147,7 +147,8 @@ class GateWriter {
   void plan_paulis() {
     const int length = weave_.length();
     std::vector<int> held;
-    for (const Clifford& clifford : weave_.cliffords) held.push_back(pauli_of(clifford * weave_.cliffords[0].inverse()));
+    const Clifford undo_first = weave_.cliffords[0].inverse();
+    for (const Clifford& clifford : weave_.cliffords) held.push_back(pauli_of(clifford * undo_first));
     to_product_terms(held.data(), std::bit_xor<>());
     std::vector<char> reverses = weave_.is_reversed;
     for (int rotation = 0; rotation < length; ++rotation)

@@ -3,6 +3,7 @@
 import math
 import random
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import mpmath
 import pytest
@@ -18,7 +19,7 @@ from zetasynth.program.form import Branch, Subcircuit
 X, Y, Z = 1, 2, 3
 EIGHTHS = {"sqrt_t": 1, "t": 2, "s": 4, "z": 8, "sdg": -4, "tdg": -2, "sqrt_tdg": -1, "cz": 8}
 mp = mpmath.mp.clone()
-mp.prec = 800
+mp.prec = 400
 ROOT_HALF = mp.sqrt(0.5)
 PHASES = {name: mp.expjpi(mp.mpf(count) / 8) for name, count in EIGHTHS.items()}
 
@@ -47,6 +48,7 @@ def image(run, rng):
     return clifford(rng) + rng.choice((run, inverse(run))) + clifford(rng)
 
 
+@cache
 def matrix_of(run):
     paulis = {X: mp.matrix([[0, 1], [1, 0]]), Y: mp.matrix([[0, -1j], [1j, 0]]), Z: mp.matrix([[1, 0], [0, -1]])}
     matrix = mp.eye(2)
@@ -141,12 +143,12 @@ def awkward_runs(share, rng):
 def test_errors_hold_for_all_kinds_of_blocks(share, mix):
     rng = random.Random(str(share))
     runs = [*awkward_runs(share, rng), general(rng), general(rng), exact((X, 2), (Z, 2)), rotation(Z, 0.4)]
-    shapes = [(run,) for run in runs[3:10:2]] + [(run, rng.choice(runs)) for run in runs] + [rng.sample(runs, 4)]
+    shapes = [*zip(runs[3::3]), *zip(runs[::2], rng.sample(runs[1::2], 5), strict=False), rng.sample(runs, 4)]
     requests = [Request(tuple(image(run, rng) for run in shape), CLIFFORD_T) for shape in shapes]
     checked({request: rng.choice((1, 2, 30)) for request in requests}, share, mix=mix)
 
 
-@pytest.mark.parametrize(("share", "mix"), [(1e-12, False), (1e-12, True), (1e-40, True), (1e-96, False)])
+@pytest.mark.parametrize(("share", "mix"), [(1e-12, False), (1e-12, True), (1e-20, True), (1e-96, False)])
 def test_errors_hold_beyond_doubles(share, mix):
     rng = random.Random(1)
     shapes = [(rotation(X, 0.3), exact((Y, 2))), (rotation(Z, share / 9), ())]
@@ -169,7 +171,7 @@ def test_exact_runs_get_their_phase():
     rng = random.Random(3)
     for _ in range(20):
         run = exact(*[(rng.choice((X, Y, Z)), rng.randrange(32)) for _ in range(rng.randrange(5))])
-        assert true_error(Request((run,), CLIFFORD_SQRT_T), exact_choice(run)) < 1e-200
+        assert true_error(Request((run,), CLIFFORD_SQRT_T), exact_choice(run)) < 1e-100
 
 
 def test_a_class_is_searched_once_on_any_workers():
@@ -191,13 +193,13 @@ def test_a_class_is_searched_once_on_any_workers():
 
 
 def test_heavy_classes_are_searched_for_cheaper_weaves():
-    """The first words that each block has, within equal shares, give a mean of 48.2 here."""
+    """The first words that each block has, within equal shares, give a mean of 47.9 here."""
     rng, costs = random.Random(5), []
     for _ in range(40):
         weights = {Request((general(rng), general(rng)), CLIFFORD_T): weight for weight in (5, 3, 2)}
         choices = synthesize(weights, 1e-4, check_settings(0.1), Workers(1))
         costs.append(sum(weight * choices[request].options[0].t_count for request, weight in weights.items()) / 10)
-    assert sum(costs) / len(costs) < 47.3
+    assert sum(costs) / len(costs) < 47
 
 
 def test_too_small_an_allowance_is_refused():

@@ -107,7 +107,9 @@ class _ShortSearch:
         self._add_balls(first, scale, _RADII)
         if self.optimum is None or min([t_count(word) for _, word, _, _ in self.optimum.members]) <= last_short:
             self._add_balls(first, scale, _FINER_RADII)
-        return list(map(Member._make, self.optimum.members)) if self.optimum else []
+        members = self.optimum.members if self.optimum else []
+        total = math.fsum([weight for weight, _, _, _ in members])
+        return [Member(weight / total, word, pull, radius) for weight, word, pull, radius in members]
 
     def _add_balls(self, first: Levels, scale: float, factors: Sequence[float]) -> None:
         for radius in dict.fromkeys([min(scale * factor, WIDEST_CAP) for factor in factors]):

@@ -16,9 +16,10 @@ from ..search.levels import BITS, Levels
 from ..targets import Target
 from .weaving import PackedWord, Symmetry, packed, packed_hit
 
-_PATIENCE = 4
-_FAR_SHORTER = 12  # levels; around so short a word there is a gap with no other
-_LOOKAHEAD = 4  # levels; a search next to a short word of the wrong parity is long, so each is bounded
+_PATIENCE = 4  # a deep level takes longer than a first word
+_AMPLE_LEVELS = 4  # past a block's shortest word; these give it enough ends to choose from
+_GAP_LEVELS = 12  # around a word that is so much shorter than the others there is a gap
+_LOOKAHEAD, _LOOKAHEAD_SHARE = 4, 12  # a search next to a short word of the wrong parity is long, so each is bounded
 
 
 class Arrangement(NamedTuple):
@@ -51,15 +52,19 @@ def matches(
     The search goes `depth` levels past the first at which every target has a word within the radius.
     """
     blocks = [_Block(target, radius, options) for target in targets]
-    # A level is given up at the first block without a word, so those that are quick to ask come first.
-    by_speed = sorted(blocks, key=lambda block: (block.levels.has_failed, not block.levels.is_z_rotation))
     start = max([block.least_level() for block in blocks])
-    first = next(level for level in itertools.count(start) if all(block.fits(level) for block in by_speed))
+    first = next(level for level in itertools.count(start) if _all_fit(blocks, level, is_needed=True))
     for level in range(first + 1, first + depth + 1):
-        all(block.fits(level, may_plan=False) for block in by_speed)
+        _all_fit(blocks, level, is_needed=False)
     words, are_z_rotations = [block.words for block in blocks], [block.levels.is_z_rotation for block in blocks]
     found = kernel.module().match(words, are_z_rotations, arrangements)
     return [list(map(Match._make, own)) for own in found]
+
+
+def _all_fit(blocks: list["_Block"], level: int, is_needed: bool) -> bool:
+    """A level is given up at the first block without a word, so those that are quick to ask come first."""
+    by_speed = sorted(blocks, key=lambda block: (block.levels.has_failed, not block.levels.is_z_rotation))
+    return all(block.fits(level, is_needed) for block in by_speed)
 
 
 class _Block:
@@ -74,21 +79,26 @@ class _Block:
         """By parity, as is `planned`."""
         self.planned = [0, 0]
         """The routes have found no word below this level."""
-        self._list(self.levels.likely_level, self.levels.likely_level + 1 - 2 * bool(self.levels.likely_level))
+        likely = max(self.levels.likely_level, 1)
+        self._list(likely - 1, likely)
         if self.levels.has_failed and not self.words:
             self._plan(None, math.inf)
 
     def least_level(self) -> int:
         return int(min(self.shortest) if self.words else min(self.levels.unlisted))
 
-    def fits(self, level: int, may_plan: bool = True) -> bool:
-        """Whether it has a word for a weave of that length."""
+    def fits(self, level: int, is_needed: bool) -> bool:
+        """Whether it has a word for a weave of that length. Unless that is needed, the routes are not asked."""
         parity = level % 2
-        if self.shortest[parity] > level - _FAR_SHORTER:
+        reach = _AMPLE_LEVELS if is_needed and not self.levels.is_z_rotation else _GAP_LEVELS
+        if level - self.shortest[parity] < reach:
             self._list(level)
-        if may_plan and self.levels.has_failed and self.shortest[parity] == math.inf and self.planned[parity] <= level:
-            self.planned[parity] = level + _LOOKAHEAD
-            self._plan(parity if self.words else None, self.planned[parity] if self.words else math.inf)
+        if is_needed and self.levels.has_failed and self.shortest[parity] == math.inf:
+            if not self.words:
+                self._plan(None, math.inf)
+            if self.shortest[parity] == math.inf and self.planned[parity] <= level:
+                self.planned[parity] = level + max(_LOOKAHEAD, level // _LOOKAHEAD_SHARE)
+                self._plan(parity, self.planned[parity])
         return self.shortest[parity] <= level
 
     def _list(self, *levels: int) -> None:

@@ -7,12 +7,13 @@ is taken that costs least together with what its error is likely to cost all tha
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ...errors import InputError
 from ...options import MIN_EPSILON
 from ...program.form import Choice
+from ...search.glance import LEAST_EPSILON
 from ..settings import Settings
 from .candidates import ROUNDING, Candidate, Member, Request, Search
 from .runs import operator_norm
@@ -27,13 +28,18 @@ _LEAST_SHARE = 1 / 4  # of the mean; no choice leaves the later classes less
 _EXTRA_SEARCHES = {"fast": 4, "default": 24, "proof": 200}  # the time for more candidates, shared out by weight
 
 
-@dataclass
+def _claim(request: Request) -> float:
+    """Its best share is in proportion to what a bit of precision costs it."""
+    return _FALLBACK_CLAIM if request.by_fallback else 1
+
+
+@dataclass(slots=True)
 class RequestClass:
     """Requests whose blocks are equal up to Cliffords, inversion, order and rounding."""
 
     targets: list[Representative]
     members: list[Member] = field(default_factory=list)
-    weights: list[float] = field(default_factory=list)
+    weight: float = 0
 
     @property
     def clifford_distance(self) -> float:
@@ -41,8 +47,7 @@ class RequestClass:
 
     @property
     def claim(self) -> float:
-        """The best share of a request is in proportion to what a bit of precision costs it."""
-        return _FALLBACK_CLAIM if self.members[0].request.by_fallback else 1
+        return _claim(self.members[0].request)
 
     def likely_use(self, mix: bool) -> float:
         """The fraction of its radius that it is likely to use, and a little more. The worst block counts."""
@@ -67,68 +72,64 @@ class Budget:
         self.reserved = 0.0
         """The least error to leave for the later rounds."""
 
-    def rounds(self, classes: Sequence[RequestClass]) -> Iterator[list[tuple[RequestClass, Search]]]:
-        """Each must be passed to `choose` before the next is asked for."""
-        mix, weights = self.settings.mix, {id(equal): math.fsum(equal.weights) for equal in classes}
-        self.claims = math.fsum([weights[id(equal)] * equal.claim for equal in classes])
-        # A request this near a Clifford saves more by becoming it than the others lose by the error that takes.
-        worthwhile = min(self.share * (1 if mix else max(1, math.log(1 / self.share) / 2)), 0.3)
-        room, nearly_clifford, rest = self.left / 2, [], []
+    def rounds(self, classes: list[RequestClass]) -> Iterator[list[Search]]:
+        """Each must be passed to `choose` before the next is asked for. The list is emptied, to free its memory."""
+        mix = self.settings.mix
+        self.claims = math.fsum([equal.weight * equal.claim for equal in classes])
+        yield self._nearly_cliffords(classes)
+        classes.sort(key=lambda equal: -equal.weight)
+        while classes:
+            count = math.ceil(len(classes) / _ROUNDS)
+            now, classes[:] = classes[:count], classes[count:]
+            later = math.fsum([equal.weight * equal.claim * equal.likely_use(mix) for equal in classes])
+            error = self.left / (math.fsum([equal.weight * equal.claim for equal in now]) + later)
+            self.reserved = later * min(error, self.share * _LEAST_SHARE)
+            yield [self._search(equal, self._radius(error * equal.claim), self._depth(equal), mix) for equal in now]
+
+    def choose(self, offers: list[tuple[Member, list[Candidate]]]) -> Iterator[tuple[Request, Choice]]:
+        """For the members of one round, each with its candidates."""
+        least = math.fsum([member.weight * self._error(own[0].distance) for member, own in offers])
+        spare = self.left - self.reserved - least
+        for member, (nearest, *others) in sorted(offers, key=lambda offer: -offer[0].weight):
+            self.claims -= member.weight * _claim(member.request)
+            best, least_error = nearest, self._error(nearest.distance)
+            for rival in others:
+                is_affordable = member.weight * (self._error(rival.distance) - least_error) < spare
+                if is_affordable and self._is_better(rival, best, member.weight):
+                    best = rival
+            error = self._error(best.distance)
+            spare -= member.weight * (error - least_error)
+            self.left -= member.weight * error
+            yield member.request, best.choice(member, error)
+
+    def _nearly_cliffords(self, classes: list[RequestClass]) -> list[Search]:
+        """Takes those out that save more by becoming Cliffords than the others lose by the error that takes."""
+        worthwhile = min(self.share * (1 if self.settings.mix else max(1, math.log(1 / self.share) / 2)), 0.3)
+        room, searches, others = self.left / 2, [], []
         for equal in sorted(classes, key=lambda equal: equal.clifford_distance):
             radius = max(equal.clifford_distance * 1.001, self.share * 2**-10)
-            error = weights[id(equal)] * self._error(radius, radius) if radius < worthwhile else math.inf
-            if error < room:
+            if radius < worthwhile and (error := equal.weight * self._error(radius * (1 + 2 * ROUNDING))) < room:
                 room -= error
-                nearly_clifford.append((equal, self._search(equal, radius, 0, mix=False)))
+                searches.append(self._search(equal, radius, 0, mix=False))
             else:
-                rest.append(equal)
-        yield nearly_clifford
-        rest.sort(key=lambda equal: -weights[id(equal)])
-        while rest:
-            count = -(-len(rest) // _ROUNDS)
-            now, rest = rest[:count], rest[count:]
-            later = math.fsum([weights[id(equal)] * equal.claim * equal.likely_use(mix) for equal in rest])
-            error = self.left / (math.fsum([weights[id(equal)] * equal.claim for equal in now]) + later)
-            self.reserved = later * min(error, self.share * _LEAST_SHARE)
-            yield [
-                (equal, self._search(equal, self._radius(error * equal.claim), self._depth(weights[id(equal)]), mix))
-                for equal in now
-            ]
+                others.append(equal)
+        classes[:] = others
+        return searches
 
-    def choose(
-        self, searched: Sequence[tuple[RequestClass, Search]], found: Sequence[list[list[Candidate]]]
-    ) -> Iterator[tuple[Request, Choice]]:
-        """From the candidates for the members of one round."""
-        offers = [
-            (member, weight, equal.claim, [(c, self._error(c.distance, search.radius)) for c in own])
-            for (equal, search), by_member in zip(searched, found, strict=True)
-            for member, weight, own in zip(equal.members, equal.weights, by_member, strict=True)
-        ]
-        offers.sort(key=lambda offer: -offer[1])
-        spare = self.left - self.reserved - math.fsum([weight * own[0][1] for _, weight, _, own in offers])
-        for member, weight, claim, (best, *others) in offers:
-            self.claims -= weight * claim
-            least_error = best[1]
-            for rival in others:
-                if weight * (rival[1] - least_error) < spare and self._is_better(rival, best, weight):
-                    best = rival
-            candidate, error = best
-            spare -= weight * (error - least_error)
-            self.left -= weight * error
-            yield member.request, candidate.choice(member, error)
+    def _is_better(self, one: Candidate, other: Candidate, weight: float) -> bool:
+        left_by_one, left_by_other = (self.left - weight * self._error(c.distance) for c in (one, other))
+        return weight * (other.cost - one.cost) > self.bit_cost * self.claims * math.log2(left_by_other / left_by_one)
 
-    def _is_better(self, one: tuple[Candidate, float], other: tuple[Candidate, float], weight: float) -> bool:
-        bits_lost = math.log2((self.left - weight * other[1]) / (self.left - weight * one[1]))
-        return weight * (other[0].cost - one[0].cost) > self.bit_cost * self.claims * bits_lost
-
-    def _depth(self, weight: float) -> int:
-        return int(1 + _EXTRA_SEARCHES[self.settings.options.effort] * weight / self.weight).bit_length() - 1
+    def _depth(self, equal: RequestClass) -> int:
+        """Where the kernel cannot list levels by itself, more candidates would take too long."""
+        searches = _EXTRA_SEARCHES[self.settings.options.effort] * equal.weight / self.weight
+        return int(1 + searches).bit_length() - 1 if self.share >= LEAST_EPSILON else 0
 
     def _search(self, equal: RequestClass, radius: float, depth: int, mix: bool) -> Search:
         return Search(equal.members, equal.targets, radius, depth, mix, self.settings.options)
 
-    def _error(self, distance: float, radius: float) -> float:
-        return operator_norm(distance) + radius * ROUNDING + self.slack
+    def _error(self, distance: float) -> float:
+        return operator_norm(distance) + self.slack
 
     def _radius(self, error: float) -> float:
         """Within which every candidate has less than that error."""

@@ -16,7 +16,7 @@ from .runs import RunTarget, gate_sequence
 from .symmetry import Classified, Representative
 
 ROUNDING = 1e-5
-"""Of a search's radius: a candidate's true distance exceeds its stated one, and that the radius, by less."""
+"""Of a search's radius. It is added to the distances that doubles give, and those exceed the radius by less."""
 
 _WIDER = 1.4  # a deep search also takes in words this far past the radius, which others may leave room for
 
@@ -33,6 +33,7 @@ class Request(NamedTuple):
 
 class Member(NamedTuple):
     request: Request
+    weight: float
     blocks: list[Classified]
 
     def woven(self, words: list[PackedWord]) -> GateSequence:
@@ -75,13 +76,16 @@ class Search(NamedTuple):
 
 
 def candidates(search: Search) -> list[list[Candidate]]:
-    """For each member. Its first is its nearest, and is within the radius."""
+    """For each member. Its first is its nearest, and is within the radius, but for twice the rounding."""
     runs, gate_set, by_fallback = search.members[0].request
     if by_fallback:
-        return [[_by_fallback(search)]] * len(search.members)
-    if len(runs) == 1 and gate_set is not CLIFFORD_T:
-        return _with_sqrt_t(search)
-    return (search.mix and _mixed_weaves(search)) or _weaves(search)
+        found = [[_by_fallback(search)]] * len(search.members)
+    elif len(runs) == 1 and gate_set is not CLIFFORD_T:
+        found = _with_sqrt_t(search)
+    else:
+        found = (search.mix and _mixed_weaves(search)) or _weaves(search)
+    margin = search.radius * ROUNDING
+    return [[Candidate(cost, distance + margin, gates) for cost, distance, gates in own] for own in found]
 
 
 def _by_fallback(search: Search) -> Candidate:

@@ -20,13 +20,15 @@ from ...program.form import Run
 from ...targets import Target, Unitary
 
 _GUARD_BITS = 32  # for the rounding of a run's products
+_RADIAN = Angle.of(1.0).rest
+_TWO_RADIANS = arb(2 * _RADIAN)
 _ROOT_HALF = math.sqrt(0.5)
 
 Signs = tuple[int, ...]
 """A Clifford's quaternion, scaled so that its components are 0, 1 or -1."""
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class Representative(Target):
     """The gate that stands for a class. If any gate of the class is a rotation about an axis, it is one about z."""
 
@@ -76,8 +78,9 @@ class Classifier:
         return q
 
     def _half_angle(self, angle: Angle) -> tuple[int, int]:
-        with balls.Precision(self.point + 8):
-            sine, cosine = (angle.enclosure(self.point + 8) / 2).sin_cos()
+        whole_radians = angle.rest // _RADIAN
+        with balls.Precision(self.point + whole_radians.bit_length() + 8):
+            sine, cosine = (arb.pi() * balls.ball(angle.eighths % 32) / 16 + arb(angle.rest) / _TWO_RADIANS).sin_cos()
         self.half_angles[angle] = balls.scaled_integer(sine, self.point), balls.scaled_integer(cosine, self.point)
         return self.half_angles[angle]
 

@@ -10,7 +10,7 @@ from ...parallel import Workers, progress_bar
 from ...program.form import Choice
 from ..settings import Settings
 from .budget import Budget, RequestClass
-from .candidates import Member, Request, candidates
+from .candidates import Candidate, Member, Request, candidates
 from .runs import exact_choice
 from .symmetry import Classifier, Representative
 
@@ -29,12 +29,12 @@ def synthesize(
     workers.expect(len(classes), seconds)
     choices: dict[Request, Choice] = {}
     with progress_bar(len(classes), settings.progress) as advance:
-        for searched in budget.rounds(classes):
-            found = []
-            for by_member in workers.map(candidates, [search for _, search in searched], seconds):
-                found.append(by_member)
+        for searches in budget.rounds(classes):
+            offers: list[tuple[Member, list[Candidate]]] = []
+            for search, found in zip(searches, workers.map(candidates, searches, seconds), strict=True):
+                offers += zip(search.members, found, strict=True)
                 advance()
-            choices.update(budget.choose(searched, found))
+            choices.update(budget.choose(offers))
     return choices
 
 
@@ -49,6 +49,6 @@ def _classes(weights: dict[Request, float], bits: int) -> list[RequestClass]:
         key = *vectors, form, request.gate_set if len(blocks) == 1 else CLIFFORD_T
         if key not in classes:
             classes[key] = RequestClass([Representative(vector, bits) for vector in vectors])
-        classes[key].members.append(Member(request, blocks))
-        classes[key].weights.append(weight)
+        classes[key].members.append(Member(request, weight, blocks))
+        classes[key].weight += weight
     return list(classes.values())
