@@ -99,10 +99,14 @@ def builds() -> tuple[str, ...]:
     return ("_avx2", "_portable") if portable.has_avx2() and find_spec("._avx2", __package__) else ("_portable",)
 
 
-@cache
 def module(build: str | None = None) -> Any:
     """The fastest build, unless one is named."""
-    return importlib.import_module(f".{build or builds()[0]}", __package__)
+    return _imported(build or builds()[0])
+
+
+@cache
+def _imported(build: str) -> Any:
+    return importlib.import_module(f".{build}", __package__)
 
 
 def fixed(values: Iterable[arb]) -> list[bytes]:
