@@ -19,6 +19,8 @@ from .one_qubit import IDENTITY, Action, phase_gate
 from .phases import packed, total_error
 from .product_state import ProductState
 
+_SPARE_NODES = 1 << 18
+
 
 def controlled_gate_error(rule: Rule) -> float:
     """Bounds the operator norm of the difference between the rule's sides, with its ancillas at 0."""
@@ -29,7 +31,9 @@ def controlled_gate_error(rule: Rule) -> float:
     if qubits_of(old) != tuple(range(inputs))[: len(controls) + 1]:
         raise VerificationError("a controlled gate is not on the first positions of its rule")
 
-    state = ProductState(_variable_order(rule, target), inputs)
+    # A wrong circuit's diagrams can grow exponentially. A right one's take far less than a node per gate and qubit.
+    max_nodes = _SPARE_NODES + len(rule.new.operations) * rule.width
+    state = ProductState(_variable_order(rule, target), inputs, max_nodes)
     # Between Hadamards a controlled X is diagonal, so its circuit can borrow the target once it is done with that.
     basis: Action = "h" if isinstance(old, ControlledX) else IDENTITY
     state.apply(basis, target)
@@ -40,6 +44,8 @@ def controlled_gate_error(rule: Rule) -> float:
             state.apply(gate.name.removeprefix("c"), gate.target, [gate.control])
         elif isinstance(gate, CliffordGate) and gate.qubit in positions:
             state.apply(gate.name, gate.qubit)
+        elif isinstance(gate, ControlledX) and len(positions.intersection(qubits_of(gate))) > len(gate.controls):
+            state.apply("x", gate.target, gate.controls)
         elif not isinstance(gate, Allocate | Release):
             raise VerificationError("the circuit for a controlled gate holds an unexpected operation")
     state.apply(_inverse_action(old), target, controls)

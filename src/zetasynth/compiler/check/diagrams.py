@@ -17,7 +17,6 @@ MAX_CASES = 1 << 10
 _Step = Callable[[Function, Function, int], Function]
 _MODULUS_MASK = TWO_TURNS - 1
 _MAX_DEPTH = 100  # of Python calls; a diagram can be as deep as the circuit is wide
-_MAX_NODES = 1 << 22
 
 
 class _TooDeepError(Exception):
@@ -30,7 +29,8 @@ def _plus(first: int, second: int) -> int:
 
 
 class Diagrams:
-    def __init__(self) -> None:
+    def __init__(self, max_nodes: int) -> None:
+        self.max_nodes = max_nodes
         self.nodes = [(-1, 0, 0, 0)]
         """The variable, the node where it is 0, and the weight and node where it is 1. High variables come first."""
         self._numbers: dict[tuple[int, int, int, int], int] = {}
@@ -117,7 +117,7 @@ class Diagrams:
         number = self._numbers.setdefault(node, len(self.nodes))
         if number == len(self.nodes):
             self.nodes.append(node)
-            if number > _MAX_NODES:
+            if number > self.max_nodes:
                 raise VerificationError("the proof of a controlled gate is too large")
         return low[0], number
 

@@ -83,4 +83,4 @@ def _as_power(gate: Operation) -> tuple[Hashable, Angle, int | None]:
             for _, angle in run:
                 total = total.plus(angle)
             return ("rotation", frozenset(controls), target, axes), total, _TWO_TURNS
-    return (type(gate), gate), HALF_TURN, None
+    return (type(gate).__name__, gate), HALF_TURN, None

@@ -75,13 +75,16 @@ class Unitary(NamedTuple):
         """Whether it takes basis states to basis states."""
         return _axis_before(self.clifford, Z)[0] == Z and all(axis == Z for axis, _ in self.rotations)
 
-    def classical_action(self) -> tuple[bool, int, int]:
-        """Of a classical one: whether it flips the bit, and twice the phase that it gives to 0 and to 1."""
-        flips = _axis_before(self.clifford, Z)[1] < 0
-        diagonal = self.rotated(X, -HALF, -HALF) if flips else self
+    def flips(self) -> bool:
+        """Whether a classical one flips the bit. For any one, a later X changes this and a later Rz does not."""
+        return _axis_before(self.clifford, Z)[1] < 0
+
+    def double_phases(self) -> tuple[int, int]:
+        """Twice the phase that a classical one gives to 0, and to 1."""
+        diagonal = self.rotated(X, -HALF, -HALF) if self.flips() else self
         w, _, _, z = diagonal.clifford
         angle = sum(angle for _, angle in self.rotations) + (int(z) * QUARTER if w else HALF)
-        return flips, diagonal.double_phase - angle & TWO_TURNS - 1, diagonal.double_phase + angle & TWO_TURNS - 1
+        return diagonal.double_phase - angle & TWO_TURNS - 1, diagonal.double_phase + angle & TWO_TURNS - 1
 
     def nearest_classical(self) -> tuple["Unitary", float]:
         """Also a bound on the operator norm of the difference."""
@@ -153,8 +156,8 @@ def polynomials(steps: tuple[Step, ...], controls: int) -> tuple[Polynomial, Pol
     table = unitaries(steps, controls)
     if not all(unitary.is_classical() for unitary in table):
         return None
-    flips, at_zero, at_one = zip(*(unitary.classical_action() for unitary in table), strict=True)
-    return _interpolated([TURN * flip for flip in flips]), _interpolated([*at_zero, *at_one])
+    at_zero, at_one = zip(*(unitary.double_phases() for unitary in table), strict=True)
+    return _interpolated([TURN * unitary.flips() for unitary in table]), _interpolated([*at_zero, *at_one])
 
 
 def _interpolated(values: list[int]) -> Polynomial:

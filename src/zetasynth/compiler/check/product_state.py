@@ -9,7 +9,7 @@ variable is summed out. One such variable is enough for our circuits.
 """
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from ...errors import VerificationError
@@ -18,6 +18,7 @@ from .one_qubit import CLIFFORDS, IDENTITY, Action, Step, Unitary, phase_gate, p
 from .phases import TURN, TWO_TURNS
 
 _MAX_CONTROLS = 5  # of the gates that wait on one wire
+_FEW_CASES = 16  # more come from a row of controlled phases, which the path variable takes in better
 
 _Cases = dict[Unitary, Function]
 """Unitaries with their conditions, of which exactly one holds."""
@@ -36,9 +37,9 @@ class _Wire:
 
 
 class ProductState:
-    def __init__(self, order: list[int], inputs: int) -> None:
+    def __init__(self, order: list[int], inputs: int, max_nodes: int) -> None:
         """The qubits get variables in that order, from the lowest. Those from `inputs` on start at 0."""
-        self.diagrams = Diagrams()
+        self.diagrams = Diagrams(max_nodes)
         self.inputs = {qubit: self.diagrams.variable(k) if qubit < inputs else FALSE for k, qubit in enumerate(order)}
         self.wires = {qubit: _Wire(bit) for qubit, bit in self.inputs.items()}
         self.phases: dict[Function, int] = {}
@@ -47,13 +48,14 @@ class ProductState:
         self.superposed: tuple[_Wire, Function, _Cases] | None = None
         """The wire that the path variable is on, and the bit and the cases that it had."""
 
-    def apply(self, action: Action, target: int, controls: Iterable[int] = ()) -> None:
-        wire, condition = self.wires[target], TRUE
-        for control in controls:
-            condition = self.diagrams.where(self._as_control(self.wires[control]), condition)
-        if condition == TRUE:
+    def apply(self, action: Action, target: int, controls: Sequence[int] = ()) -> None:
+        wire = self.wires[target]
+        if not controls:
             wire.steps.append((action, 0))
             return
+        if wire.cases and len(wire.cases) > _FEW_CASES:
+            self._branch_on(wire)
+        condition = self._product([self.wires[qubit] for qubit in controls])
         if condition not in wire.controls:
             if len(wire.controls) == _MAX_CONTROLS:
                 self._settle(wire)
@@ -75,13 +77,28 @@ class ProductState:
         self._add_phase(wire, TRUE, double_phase)
         return [*errors, self.diagrams.phase_error(self._take_phase(lambda _: True))]
 
-    def _as_control(self, wire: _Wire) -> Function:
-        if not self._settle(wire):
-            self._sum_out()
+    def _product(self, controls: list[_Wire]) -> Function:
+        """Of the wires' bits, once no gates wait on them."""
+        for wire in controls:
             if not self._settle(wire):
-                self.superposed = wire, wire.bit, self._take_cases(wire)
-                wire.bit = self.diagrams.variable(self.path_variable)
-        return wire.bit
+                self._branch_on(wire)
+        if any(wire.cases for wire in controls):
+            raise VerificationError("the circuit for a controlled gate leaves its controls in superposition")
+        product = TRUE
+        for bit in sorted([wire.bit for wire in controls], key=self.diagrams.top):  # so that each adds one node
+            product = self.diagrams.where(bit, product)
+        return product
+
+    def _branch_on(self, wire: _Wire) -> None:
+        """Gives a wire that may be in superposition a bit, with no gates after it."""
+        self._sum_out()
+        if self._settle(wire):
+            return
+        # The variable is the bit from before any recent flips, since later phases depend simply on that one.
+        cases = self._take_cases(wire)
+        flip = self.diagrams.sum(case for unitary, case in cases.items() if unitary.flips())
+        self.superposed = wire, wire.bit, self._composed(cases, self._flip_where(flip))
+        wire.bit = self.diagrams.add(self.diagrams.variable(self.path_variable), flip)
 
     def _settle(self, wire: _Wire) -> bool:
         """Moves the wire's gates into its bit and the phase if they are classical, and into its cases if not."""
@@ -95,12 +112,15 @@ class ProductState:
         else:
             cases = self._take_cases(wire)
             if not all(unitary.is_classical() for unitary in cases):
-                wire.cases = cases
+                # Cases that differ only in phase become one, which may no longer depend on the path variable.
+                for unitary, case in cases.items():
+                    self._add_phase(wire, case, unitary.double_phase)
+                wire.cases = self._merged((unitary._replace(double_phase=0), case) for unitary, case in cases.items())
                 return False
             flips, phases = [], []
             for unitary, case in cases.items():
-                is_flip, at_zero, at_one = unitary.classical_action()
-                flips += [(case, TURN)] if is_flip else []
+                at_zero, at_one = unitary.double_phases()
+                flips += [(case, TURN)] if unitary.flips() else []
                 phases += (case, at_zero), (diagrams.where(case, wire.bit), at_one - at_zero)
         wire.bit = diagrams.add(wire.bit, diagrams.sum(condition for condition, _ in flips))
         for condition, double_phase in phases:
@@ -151,14 +171,16 @@ class ProductState:
             self._add_phase(target, case, double_phase)
         relative_phases = diagrams.cases(diagrams.add(at_one, diagrams.negated(at_zero)))
         phase_gates = self._merged((phase_gate(double_phase), case) for double_phase, case in relative_phases.items())
-        flips = {CLIFFORDS["x"]: flip, IDENTITY: diagrams.add(flip, TRUE)}
-        for later in (phase_gates, flips, self._take_cases(target)):
+        for later in (phase_gates, self._flip_where(flip), self._take_cases(target)):
             cases = self._composed(cases, later)
         target.bit, target.cases = bit, cases
         self.superposed = None
 
     def _depends_on_path(self, function: Function) -> bool:
         return self.diagrams.top(function) == self.path_variable
+
+    def _flip_where(self, condition: Function) -> _Cases:
+        return {CLIFFORDS["x"]: condition, IDENTITY: self.diagrams.add(condition, TRUE)}
 
     def _composed(self, earlier: _Cases, later: _Cases) -> _Cases:
         pairs = itertools.product(earlier.items(), later.items())
