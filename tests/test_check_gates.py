@@ -400,7 +400,7 @@ def test_any_small_rule_gets_its_operator_norm(width):
 def test_decompositions_are_within_the_estimates(width, count):
     old = random_gates(random.Random(count), width, count)
     matrix = numeric.product(old, range(width))
-    new = numeric.euler_turns(matrix, 0) if width == 1 else next(cartan_gates(matrix, (0, 1))).operations
+    new = numeric.euler_rotations(matrix, 0) if width == 1 else next(cartan_gates(matrix, (0, 1))).operations
     double_phase, estimate = numeric.compare(matrix, numeric.product(new, range(width)), len(old) + len(new))
     assert 0 < small_rule_error(Rule(old, Block(list(new), double_phase), width)) <= estimate
 

@@ -15,23 +15,43 @@ namespace check {
 nb::handle item(nb::handle tuple, int index) { return PyTuple_GET_ITEM(tuple.ptr(), index); }
 int integer(nb::handle tuple, int index) { return nb::cast<int>(item(tuple, index)); }
 
-// An Angle of program/angle.py, or its negative. Python does the arithmetic.
-struct Angle {
-  nb::object value;
-  int sign = 1;
-
-  Angle negated() const { return {value, -sign}; }
-
-  Angle plus(const Angle& other) const {
-    if (sign != other.sign && value.is_valid() && value.equal(other.value)) return {};
-    return {value.attr("plus")(other.value, sign * other.sign), sign};
+// An Angle of program/angle.py, or its negative. Python does the arithmetic, apart from that of whole eighths.
+class Angle {
+ public:
+  explicit Angle(nb::handle given) : value_(nb::borrow(given)) {
+    if (!PyObject_IsTrue(item(given, 1).ptr()) && PyLong_Check(item(given, 0).ptr()))
+      eighths_ = static_cast<int>(PyLong_AsUnsignedLongMask(item(given, 0).ptr()) % 16);
   }
 
-  int quarter_turns() const {
-    if (!value.is_valid()) return 0;
-    if (PyObject_IsTrue(item(value, 1).ptr()) || !PyLong_Check(item(value, 0).ptr())) return -1;
-    const int eighths = static_cast<int>(PyLong_AsUnsignedLongMask(item(value, 0).ptr()) % 16);
-    return eighths % 4 ? -1 : (sign * eighths / 4) & 3;
+  Angle negated() const {
+    Angle result = *this;
+    result.sign_ = -sign_;
+    if (is_whole()) result.eighths_ = -eighths_ & 15;
+    return result;
+  }
+
+  Angle plus(const Angle& other) const {
+    if (is_whole() && other.is_whole()) return with_eighths(eighths_ + other.eighths_);
+    if (is_whole()) return other.plus(*this);
+    if (!other.is_whole() && sign_ != other.sign_ && value_.equal(other.value_)) return with_eighths(0);
+    const nb::object addend = other.is_whole() ? value_.type()(other.eighths_) : other.value_;
+    const Angle sum(value_.attr("plus")(addend, other.is_whole() ? sign_ : sign_ * other.sign_));
+    return sign_ > 0 ? sum : sum.negated();
+  }
+
+  int quarter_turns() const { return is_whole() && eighths_ % 4 == 0 ? eighths_ / 4 : -1; }
+
+ private:
+  nb::object value_;
+  int sign_ = 1;
+  int eighths_ = -1;  // modulo 16, if it is a whole number of them; the other two are then not used
+
+  bool is_whole() const { return eighths_ >= 0; }
+
+  Angle with_eighths(int eighths) const {
+    Angle result = *this;
+    result.eighths_ = eighths % 16;
+    return result;
   }
 };
 
@@ -39,7 +59,7 @@ struct Classes {
   nb::handle rotation, pauli_rotation, clifford_gate, two_qubit_gate;
 };
 
-// For a position in the first circuit: an earlier position or -1, and a sign. See Alias in program/derivation.py.
+// For a position in the first circuit: an earlier position or -1, and a sign. See Alias in program/form.py.
 using Aliases = std::unordered_map<std::size_t, std::pair<std::int64_t, int>>;
 
 class Comparison {
@@ -105,7 +125,7 @@ class Comparison {
       name == "cx" ? tableau.cx(control, target) : tableau.cz(control, target);
       return control != target && (name == "cx" || name == "cz");
     }
-    const Angle angle{nb::borrow(item(gate, 2))};
+    const Angle angle(item(gate, 2));
     if (gate.type().is(classes_.rotation)) return rotate(side, integer(gate, 0), integer(gate, 1), angle);
     const auto qubits = nb::cast<std::vector<int>>(item(gate, 0)), axes = nb::cast<std::vector<int>>(item(gate, 1));
     if (qubits.size() == 1) return rotate(side, qubits[0], axes.at(0), angle);

@@ -13,7 +13,7 @@ from .numeric import nearly_exact
 Reals = NDArray[np.float64]
 
 
-def parity_turns(block: Block, controls: Sequence[int], target: int, axis: int, angles: Sequence[Angle]) -> None:
+def parity_rotations(block: Block, controls: Sequence[int], target: int, axis: int, angles: Sequence[Angle]) -> None:
     """Rotates by `angles[s]` about the target's axis times Z on each control in the bit set s, in Gray code order."""
     name, parity = "cz" if axis == X else "cx", 0
 
@@ -34,7 +34,7 @@ def phase_polynomial(qubits: Sequence[int], angles: Sequence[Angle]) -> Block:
     """Rotates by `angles[s]` about the product of Z on the bit set s. For the empty set that is a phase."""
     block = Block(double_phase=-angles[0])
     for position, qubit in enumerate(qubits):
-        parity_turns(block, qubits[:position], qubit, Z, angles[1 << position : 2 << position])
+        parity_rotations(block, qubits[:position], qubit, Z, angles[1 << position : 2 << position])
     return block
 
 
@@ -50,7 +50,7 @@ def uniformly_controlled(controls: Sequence[int], target: int, axis: int, radian
     """Rotates the target by `radians[x]` where the controls are x."""
     angles, error = _parity_angles(radians)
     block = Block(error=error)
-    parity_turns(block, controls, target, axis, angles)
+    parity_rotations(block, controls, target, axis, angles)
     return block
 
 

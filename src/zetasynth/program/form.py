@@ -406,9 +406,9 @@ def repeated(repeats: float, flow: Flow) -> float:
 
 
 def qubits_of(operation: Operation) -> tuple[int, ...]:
-    if isinstance(operation, Rotation | CliffordGate):
+    if type(operation) is Rotation or type(operation) is CliffordGate:
         return (operation.qubit,)
-    if isinstance(operation, TwoQubitGate):
+    if type(operation) is TwoQubitGate:
         return operation.control, operation.target
     if isinstance(operation, ControlledX | ControlledRun):
         return (*operation.controls, operation.target)

@@ -67,7 +67,7 @@ def diagonal(entries: Any, qubits: Sequence[int]) -> Block:
     return block
 
 
-class TwoQubitGates(NamedTuple):
+class TwoQubitDecomposition(NamedTuple):
     before: list[Rotation]
     inside: list[Operation]
     after: list[Rotation]
@@ -77,18 +77,19 @@ class TwoQubitGates(NamedTuple):
         return [*self.before, *self.inside, *self.after]
 
 
-def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitGates]:
+def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitDecomposition]:
     """Up to phase, and not yet measured. A CX takes XX, YY and ZZ in exp(i(a XX + b YY + c ZZ)) to XI, -XZ and IZ."""
     first, second = qubits
     cx, cz = TwoQubitGate("cx", first, second), TwoQubitGate("cz", first, second)
 
     def rotations(matrices: Sequence[Matrix]) -> list[Rotation]:
-        return numeric.euler_turns(matrices[0], first) + numeric.euler_turns(matrices[1], second)
+        both = numeric.euler_rotations(matrices[0], first) + numeric.euler_rotations(matrices[1], second)
+        return [rotation for rotation in both if rotation.angle != ZERO]
 
     for before, (xx, yy, zz), after in borrowed.cartan_forms(matrix):
         a, b, c = (numeric.nearly_exact(2 * coefficient) for coefficient in (-xx, yy, -zz))
         if a == ZERO:  # it is the largest, so the qubits do not interact
-            yield TwoQubitGates([], [], rotations([after[0] @ before[0], after[1] @ before[1]]))
+            yield TwoQubitDecomposition([], [], rotations([after[0] @ before[0], after[1] @ before[1]]))
             continue
         if c == ZERO:  # it is the least; quarter turns about x take YY to ZZ
             into, back = (numeric.run_matrix(((X, angle),)) for angle in (QUARTER_TURN, -QUARTER_TURN))
@@ -99,10 +100,10 @@ def cartan_gates(matrix: Matrix, qubits: Sequence[int]) -> Iterator[TwoQubitGate
             inside = [cx, Rotation(first, X, a), Rotation(second, Z, c), cz, Rotation(first, X, b)]
             inside += [Rotation(first, Z, -QUARTER_TURN), Rotation(second, Z, -QUARTER_TURN), cx]
             after = after[0], after[1] @ numeric.run_matrix(((Z, QUARTER_TURN),))
-        yield TwoQubitGates(rotations(before), inside, rotations(after))
+        yield TwoQubitDecomposition(rotations(before), inside, rotations(after))
 
 
-def cosine_sine_gates(matrix: Matrix, qubits: Sequence[int]) -> TwoQubitGates:
+def cosine_sine_gates(matrix: Matrix, qubits: Sequence[int]) -> TwoQubitDecomposition:
     """Up to phase, and not yet measured: three multiplexors, on the first qubit, the second and the first again."""
     from scipy.linalg import cossin
 
@@ -118,12 +119,12 @@ def cosine_sine_gates(matrix: Matrix, qubits: Sequence[int]) -> TwoQubitGates:
 
     (start, start_phase), (end, end_phase) = multiplexed(before), multiplexed(after)
     middle = diagonals.uniformly_controlled([first], second, Y, 2 * angles).operations
-    return TwoQubitGates([], [*start, start_phase, *middle, end_phase, *end], [])
+    return TwoQubitDecomposition([], [*start, start_phase, *middle, end_phase, *end], [])
 
 
 def _cheapest(matrix: Matrix, qubits: tuple[int, ...]) -> Block:
     if len(qubits) == 1:
-        return _measured(Block(list(numeric.euler_turns(matrix, qubits[0]))), matrix, qubits)
+        return _measured(Block(list(numeric.euler_rotations(matrix, qubits[0]))), matrix, qubits)
     options = []
     for block in _structured(matrix, qubits):
         if not block.error and rough_cost(block.operations) == 0:

@@ -113,7 +113,7 @@ class Multicontrol:
             for _ in range(controls):
                 angle = angle.half()
             block, angles = Block(), [-angle if subset.bit_count() % 2 else angle for subset in range(1 << controls)]
-            diagonals.parity_turns(block, range(controls), controls, axis, angles)
+            diagonals.parity_rotations(block, range(controls), controls, axis, angles)
             yield block
             return
         if controls <= 2 or idle:

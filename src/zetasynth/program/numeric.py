@@ -4,6 +4,7 @@ The first qubit is the least significant, as in Qiskit.
 """
 
 import cmath
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Sequence
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.cliffords import X, Y, Z
-from .angle import QUARTER_TURN, Angle
+from .angle import EIGHTH, QUARTER_TURN, Angle
 from .form import (
     Barrier,
     Block,
@@ -35,7 +36,9 @@ PAULIS: dict[int, Matrix] = {
     Y: np.array([[0, -1j], [1j, 0]], dtype=complex),
     Z: np.array([[1, 0], [0, -1]], dtype=complex),
 }
+_STACKED_PAULIS = np.array([PAULIS[X], PAULIS[Y], PAULIS[Z]])
 ONTO_Z: dict[int, Run] = {Z: (), X: ((Y, -QUARTER_TURN),), Y: ((X, QUARTER_TURN),)}
+_FEW_QUBITS = 2
 NEARLY = 1e-13
 """Computed angles this near to an exact one are taken to be it. The outcome is always measured afterwards."""
 
@@ -56,6 +59,20 @@ def run_matrix(run: Run) -> Matrix:
 
 def product(operations: Sequence[Operation], qubits: Sequence[int]) -> Matrix:
     """Of gates on those qubits."""
+    if len(qubits) > _FEW_QUBITS:
+        return _product(operations, qubits)
+    matrix, qubits = np.eye(1 << len(qubits), dtype=complex), tuple(qubits)
+    for operation in operations:
+        matrix = _gate_matrix(operation, qubits).dot(matrix)
+    return matrix
+
+
+@functools.lru_cache(1 << 12)
+def _gate_matrix(operation: Operation, qubits: tuple[int, ...]) -> Matrix:
+    return _product([operation], qubits)
+
+
+def _product(operations: Sequence[Operation], qubits: Sequence[int]) -> Matrix:
     gates = (_as_controlled(operation) for operation in operations if not isinstance(operation, Barrier))
     return controlled_product(gates, qubits, complex)
 
@@ -99,9 +116,11 @@ def _as_controlled(operation: Operation) -> tuple[tuple[int, ...], int, Matrix]:
     return operation.qubits[1:], operation.qubits[0], np.diag([1, cmath.exp(1j * operation.angle.radians())])
 
 
-def euler_turns(matrix: Matrix, qubit: int) -> list[Rotation]:
+def euler_rotations(matrix: Matrix, qubit: int) -> list[Rotation]:
     """Up to phase. Angles that are all but exact become exact, so measure the outcome with `compare`."""
-    u, v = matrix[:, 0] / cmath.sqrt(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
+    (u, top_right), (v, bottom_right) = matrix.tolist()
+    root = cmath.sqrt(u * bottom_right - top_right * v)
+    u, v = u / root, v / root
     total, difference = -2 * cmath.phase(u), 2 * cmath.phase(v)
     if min(abs(u), abs(v)) < NEARLY:  # only one of the two is determined
         total = difference = total if abs(u) > abs(v) else difference
@@ -109,8 +128,8 @@ def euler_turns(matrix: Matrix, qubit: int) -> list[Rotation]:
     return [Rotation(qubit, axis, nearly_exact(angle)) for axis, angle in zip((Z, Y, Z), angles, strict=True)]
 
 
-def fewest_turns(matrix: Matrix, qubit: int, step: int) -> list[Rotation]:
-    """As `euler_turns`, with the two outer axes that leave the fewest angles other than multiples of `step` eighths.
+def fewest_rotations(matrix: Matrix, qubit: int, step: int) -> list[Rotation]:
+    """As `euler_rotations`, with the two outer axes that leave the fewest angles other than multiples of `step` eighths.
 
     The middle angle is exact if the gate takes one axis to an exact angle from another.
     """
@@ -118,11 +137,13 @@ def fewest_turns(matrix: Matrix, qubit: int, step: int) -> list[Rotation]:
     def on_qubit(run: Run) -> list[Rotation]:
         return [Rotation(qubit, axis, angle) for axis, angle in run]
 
+    images = (matrix @ _STACKED_PAULIS @ matrix.conj().T).reshape(3, 4)
+    cosines = ((images @ _STACKED_PAULIS.reshape(3, 4).conj().T).real / 2).tolist()
     options = []
     for (first, before), (last, after) in itertools.product(ONTO_Z.items(), repeat=2):
-        cosine = np.vdot(PAULIS[last], matrix @ PAULIS[first] @ matrix.conj().T).real / 2
+        cosine = cosines[first - 1][last - 1]
         if first == last == Z or abs(math.sin(8 / step * math.acos(min(max(cosine, -1), 1)))) < 1e-6:
-            inner = euler_turns(run_matrix(after) @ matrix @ run_matrix(inverse_run(before)), qubit)
+            inner = euler_rotations(run_matrix(after) @ matrix @ run_matrix(inverse_run(before)), qubit)
             options.append([*on_qubit(before), *inner, *on_qubit(inverse_run(after))])
     return min(options, key=lambda option: [sum(not r.angle.is_multiple(k) for r in option) for k in (step, 4)])
 
@@ -148,7 +169,8 @@ def inverse_run(run: Run) -> Run:
 
 
 def nearly_exact(angle: float) -> Angle:
-    return Angle.of(float(angle)).snapped(NEARLY)[0]
+    eighths = round(angle / EIGHTH)
+    return Angle(eighths) if abs(angle - eighths * EIGHTH) <= 2 * NEARLY else Angle.of(float(angle))
 
 
 def compare(wanted: Matrix, made: Matrix, gates: int) -> tuple[Angle, float]:
@@ -159,7 +181,7 @@ def compare(wanted: Matrix, made: Matrix, gates: int) -> tuple[Angle, float]:
 
 
 def operator_norm(matrix: Matrix) -> float:
-    return float(np.linalg.norm(matrix, 2))
+    return float(np.linalg.svd(matrix, compute_uv=False)[0])
 
 
 def rounding(dimension: int, gates: int) -> float:

@@ -76,22 +76,22 @@ class Claims:
 
 def on(qubits: Sequence[int], gate: Operation) -> Operation:
     """With its position k on `qubits[k]`."""
-    match gate:
-        case form.Rotation(position, axis, angle):
-            return form.Rotation(qubits[position], axis, angle)
-        case form.TwoQubitGate(name, control, target):
-            return form.TwoQubitGate(name, qubits[control], qubits[target])
-        case form.CliffordGate(position, name):
-            return form.CliffordGate(qubits[position], name)
-        case form.ControlledX() | form.ControlledRun():
-            return replace(gate, controls=tuple([qubits[k] for k in gate.controls]), target=qubits[gate.target])
-        case form.PauliRotation() | form.Multiplexor() | form.Subcircuit():
-            return gate._replace(qubits=tuple([qubits[k] for k in gate.qubits]))
-        case form.Branch():
-            bodies = tuple(replace(body, operations=[on(qubits, op) for op in body.operations]) for body in gate.bodies)
-            return replace(gate, qubits=tuple([qubits[k] for k in gate.qubits]), bodies=bodies)
-        case form.ControlledPhase() | form.Instruction() if not isinstance(gate, Flow):
-            return replace(gate, qubits=tuple([qubits[k] for k in gate.qubits]))
+    if type(gate) is form.Rotation:
+        return form.Rotation(qubits[gate.qubit], gate.axis, gate.angle)
+    if type(gate) is form.TwoQubitGate:
+        return form.TwoQubitGate(gate.name, qubits[gate.control], qubits[gate.target])
+    if type(gate) is form.CliffordGate:
+        return form.CliffordGate(qubits[gate.qubit], gate.name)
+    if isinstance(gate, form.ControlledX | form.ControlledRun):
+        return replace(gate, controls=tuple([qubits[k] for k in gate.controls]), target=qubits[gate.target])
+    placed = tuple([qubits[k] for k in form.qubits_of(gate)])
+    if isinstance(gate, form.PauliRotation | form.Multiplexor | form.Subcircuit):
+        return type(gate)(placed, *gate[1:])  # type: ignore[arg-type]
+    if isinstance(gate, form.Branch):
+        bodies = tuple(replace(body, operations=[on(qubits, op) for op in body.operations]) for body in gate.bodies)
+        return replace(gate, qubits=placed, bodies=bodies)
+    if isinstance(gate, form.ControlledPhase | form.Instruction) and not isinstance(gate, Flow):
+        return replace(gate, qubits=placed)
     raise VerificationError(f"a rule holds a {type(gate).__name__}")
 
 

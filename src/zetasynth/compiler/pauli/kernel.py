@@ -4,13 +4,12 @@ import cmath
 import functools
 import importlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...algebra import cliffords
 from ...algebra.cliffords import AXES, SPELLINGS, X, Z
 from ...program import form, numeric
 from ...program.angle import Angle
@@ -77,18 +76,19 @@ def vocabulary() -> Any:
     """See Vocabulary in kernel/passes/reading.hpp."""
     matrices = np.array([numeric.product(_clifford_gates(0, index), [0]) for index in range(len(_SEQUENCES))])
 
-    def identified(matrix: numeric.Matrix) -> tuple[int, int]:
-        overlaps = np.tensordot(matrices.conj(), matrix)
-        index = int(np.argmax(np.abs(overlaps)))
-        return index, round(cmath.phase(overlaps[index]) * 16 / math.pi)
+    def identified(stacked: numeric.Matrix) -> list[tuple[int, int]]:
+        """For each matrix, its Clifford and its phase."""
+        overlaps = stacked.reshape(-1, 4) @ matrices.reshape(-1, 4).conj().T
+        indices = np.abs(overlaps).argmax(axis=1).tolist()
+        return [(k, round(cmath.phase(row[k]) * 16 / math.pi)) for k, row in zip(indices, overlaps, strict=True)]
 
-    def entry(gate: Operation) -> tuple[int, int]:
-        return identified(numeric.product([gate], [0]))
+    def entries(gates: Iterable[Operation]) -> list[tuple[int, int]]:
+        return identified(np.array([numeric.product([gate], [0]) for gate in gates]))
 
-    names = {name: entry(CliffordGate(0, name)) for name in CLIFFORD_ROTATIONS}
-    preimages = [(clifford.inverse()(X), clifford.inverse()(Z)) for clifford in cliffords.SPELLINGS]
-    products = [[identified(later @ earlier) for earlier in matrices] for later in matrices]
-    rotations = [[], *([entry(Rotation(0, axis, Angle(4 * quarters))) for quarters in range(8)] for axis in AXES)]
+    names = {name: entries([CliffordGate(0, name)])[0] for name in CLIFFORD_ROTATIONS}
+    preimages = [(clifford.inverse()(X), clifford.inverse()(Z)) for clifford in SPELLINGS]
+    products = [identified(later @ matrices) for later in matrices]
+    rotations = [[], *(entries(Rotation(0, axis, Angle(4 * quarters)) for quarters in range(8)) for axis in AXES)]
     return native.Vocabulary(Rotation, CliffordGate, TwoQubitGate, names, _describe, preimages, products, rotations)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...program import numeric
 from ...program.control import inverse_of
 from ...program.form import Block, Operation, Rewrite, Rotation, Rule, TwoQubitGate, moved
-from ...program.matrices import TwoQubitGates, cartan_gates, cosine_sine_gates
+from ...program.matrices import TwoQubitDecomposition, cartan_gates, cosine_sine_gates
 from ...program.numeric import Matrix
 from ..candidate import Candidate, angles_in, with_replacements
 from ..pauli import kernel
@@ -33,11 +33,11 @@ class _OldBlock(NamedTuple):
         return self.before + self.inside + self.after
 
 
-Decomposition = Callable[[_OldBlock, Matrix, Prices], Iterator[TwoQubitGates]]
+Decomposition = Callable[[_OldBlock, Matrix, Prices], Iterator[TwoQubitDecomposition]]
 """Gives the forms of a block that are worth having, the best first."""
 
 
-def fewer_rotations(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitGates]:
+def fewer_rotations(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """Cartan's form, which hardly depends on how the block was written, if it is cheaper inside."""
 
     def price(inside: list[Operation]) -> float:
@@ -49,17 +49,17 @@ def fewer_rotations(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[
             yield new
 
 
-def fewer_runs(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitGates]:
+def fewer_runs(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """Cartan's form, if it is cheaper when each run is synthesized alone."""
 
-    def price(gates: _OldBlock | TwoQubitGates) -> float:
+    def price(gates: _OldBlock | TwoQubitDecomposition) -> float:
         before, inside, after = (prices.run_by_run(list(each)) for each in (gates.before, gates.inside, gates.after))
         return inside + _END_WEIGHT * (before + after)
 
     return (new for new in cartan_gates(matrix, _SIDES) if price(new) < price(old))
 
 
-def three_multiplexors(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitGates]:
+def three_multiplexors(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """The cosine-sine form, for a general gate."""
     yield cosine_sine_gates(matrix, _SIDES)
 

@@ -34,7 +34,7 @@ def with_fewest_rotations(candidate: Candidate, prices: Prices) -> Candidate:
 
     def shorter(old: _Gates) -> Block | None:
         matrix = numeric.run_matrix(as_run(old)[0])
-        new = tuple(numeric.fewest_turns(matrix, 0, prices.step))
+        new = tuple(numeric.fewest_rotations(matrix, 0, prices.step))
         if inexact_count(new) >= inexact_count(old):
             return None
         double_phase, error = numeric.compare(matrix, numeric.product(new, [0]), 2 * len(old) + len(new))

@@ -12,6 +12,7 @@ from .merging import merged
 from .runs import with_fewest_rotations, with_short_words
 from .snapping import snapped, without_noise
 
+_FEW_ROTATIONS = 300  # then a form that is no shorter is offered too, since it may group better
 _SNAPS = 2  # merging what one round makes exact can bring more angles near
 _BLOCK_ROUNDS = 3  # a block that vanishes lets its neighbours join
 
@@ -45,13 +46,14 @@ def _rounded(start: Candidate, settings: Settings) -> tuple[Candidate, Candidate
 
 def _rewritten_forms(start: Candidate, plain: Candidate, settings: Settings) -> Iterator[Candidate]:
     """Merging can spoil a two-qubit block and the other way round, so both orders are tried."""
-    prices = Prices.of(plain, settings)
-    normal = _normal_form(start, settings)
-    if normal:
-        yield normal
-    if not normal or prices.estimate(normal) >= prices.estimate(plain):
-        if normal := _normal_form(plain, settings):
+    prices, rotations = Prices.of(plain, settings), inexact_rotations(plain, settings)
+    for form in (start, plain):
+        normal = _normal_form(form, settings)
+        is_shorter = normal and inexact_rotations(normal, settings) < rotations
+        if normal and (is_shorter or rotations <= _FEW_ROTATIONS):
             yield normal
+        if is_shorter:
+            break
     if settings.share == "off":
         options = [(form, blocks.fewer_runs) for form in (start, plain)]
     else:
