@@ -5,9 +5,10 @@ import operator
 from dataclasses import replace
 from pathlib import Path
 
+from lowered import lower
+
 from zetasynth.program import form
 from zetasynth.program.classical import BOOL, Bit, Cast, Constant, Operator, Register
-from zetasynth.program.lowering import lower
 from zetasynth.program.sequences import sequence_of
 from zetasynth.qasm.reading import parse
 from zetasynth.qiskit.writing import to_circuit

@@ -19,13 +19,6 @@ from qiskit.transpiler import CouplingMap, PassManager
 from test_sharing import add_random_gates, holding, pairs_of
 
 import zetasynth as zs
-from zetasynth.algebra.cliffords import Z
-from zetasynth.compiler.ands import Pool
-from zetasynth.compiler.drafts import Basis
-from zetasynth.compiler.settings import check_settings
-from zetasynth.program.angle import Angle
-from zetasynth.program.classical import Register
-from zetasynth.program.form import Block, Gadget, Program, Rotation, qubits_of
 from zetasynth.qiskit import ZetasynthPass, clifford_target
 
 
@@ -197,11 +190,11 @@ def test_a_wide_x_among_gates_that_are_lowered_by_parities(share):
 
 @pytest.mark.parametrize("share", ["off", "linked"])
 def test_an_ancilla_that_holds_an_and_is_not_taken_for_a_rotation(share):
-    settings, pool = check_settings(1e-6, ancillas=1, share=share), Pool((5,), Register("outcome", (0,)))
-    body = Block([Rotation(qubit, Z, Angle.of(0.3)) for qubit in range(5)])
-    program = Program(Block([Gadget(tuple(range(6)), (body,))]), 5)
-    (gadget,) = Basis(program, settings, 5).finished(pool, 1).body.operations
-    assert all(5 not in qubits_of(operation) for operation in gadget.bodies[0].operations)
+    circuit = QuantumCircuit(4)
+    circuit.ccx(0, 1, 2)
+    circuit.rx(0.3, [2, 3])
+    circuit.ccx(0, 1, 2)
+    checked(circuit, 1, 1e-2, share=share)
 
 
 @pytest.mark.parametrize(("gate", "cost"), [(library.MCXGate(3), 8), (library.CPhaseGate(math.pi / 4), 5)])

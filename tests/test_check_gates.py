@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 from zetasynth.algebra.products import multiply_gates
-from zetasynth.compiler.catalysis import Catalyst
 from zetasynth.compiler.check.catalysis import catalysis_error
 from zetasynth.compiler.check.matrices import small_rule_error
 from zetasynth.compiler.check.synthesized import GateChecker
+from zetasynth.compiler.emit.catalysis import Catalyst
 from zetasynth.compiler.groups.candidates import Request
 from zetasynth.compiler.groups.synthesis import synthesize
 from zetasynth.compiler.settings import check_settings

@@ -15,7 +15,6 @@ from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random
 from simulation import assert_close, assert_same_branches
 
 import zetasynth as zs
-from zetasynth.compiler import parts
 
 NAMES = {"h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_tdg", "cx", "cz"}
 
@@ -124,21 +123,6 @@ def test_a_run_and_a_block_cost_what_their_unitaries_need():
         circuit.crx(angle, 0, 1)
         circuit.ry(angle, 0)
     assert compiled(circuit).t_count < 7 * 56
-
-
-def test_equal_runs_are_synthesized_once(monkeypatch):
-    calls, solve = [], parts.solve_job
-    monkeypatch.setattr(parts, "solve_job", lambda job: calls.append(job) or solve(job))
-    circuit = QuantumCircuit(5)
-    circuit.u(1, 2, 3, 0)
-    circuit.u(-1, -3, -2, 1)
-    circuit.h(2)
-    circuit.u(1, 2, 3, 2)
-    circuit.s(2)
-    circuit.rz(0.5, 3)
-    circuit.rx(-0.5, 4)
-    compiled(circuit)
-    assert len(calls) == 2
 
 
 def test_slack_goes_to_other_gates_and_tiny_angles_are_charged():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from lowered import lower
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
     AnnotatedOperation,
@@ -31,7 +32,6 @@ from qiskit.transpiler.passes import HighLevelSynthesis
 from simulation import assert_close
 
 import zetasynth as zs
-from zetasynth.program.lowering import lower
 from zetasynth.qiskit.reading import to_program
 from zetasynth.qiskit.writing import to_circuit
 

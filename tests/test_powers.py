@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 import pytest
+from lowered import lower
 from qasm_programs import as_circuit
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, PowerModifier, library
 from qiskit.quantum_info import Operator, random_unitary
 
 import zetasynth as zs
-from zetasynth.program.lowering import lower
 from zetasynth.qiskit.reading import to_program
 from zetasynth.qiskit.writing import to_circuit
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from lowered import lower
 from qasm_programs import THREE, as_circuit, read
 from qiskit import QuantumCircuit, qpy, transpile
 from qiskit.circuit import BreakLoopOp, IfElseOp, Parameter, WhileLoopOp, library
@@ -21,7 +22,6 @@ from simulation import assert_close
 import zetasynth as zs
 from zetasynth.program.classical import DURATION, Bit, Constant
 from zetasynth.program.form import Block, Branch, Delay, ForLoop, Measure, Program, Subcircuit, TwoQubitGate
-from zetasynth.program.lowering import lower
 from zetasynth.program.sequences import sequence_of
 from zetasynth.qiskit import SqrtTGate, clifford_target, placing, reading
 from zetasynth.qiskit.reading import to_program

@@ -18,7 +18,8 @@ from qiskit.transpiler import CouplingMap, PassManager
 from simulation import assert_close, assert_same_branches, branches
 
 import zetasynth as zs
-from zetasynth.compiler import repeats, stretches
+from zetasynth.compiler.groups import choosing
+from zetasynth.compiler.simplify import loops
 from zetasynth.program.form import Choice, Repeat, Synthesized
 from zetasynth.qiskit import ZetasynthPass, clifford_target
 
@@ -91,8 +92,8 @@ def test_random_circuits_with_measurements_resets_and_conditions(seed):
     assert pairs_of(result.circuit) <= pairs_of(circuit)
 
 
-def test_groups_keep_their_order_across_stretches(monkeypatch):
-    monkeypatch.setattr(stretches, "_MAX_ITEMS", 5)
+def test_groups_keep_their_order_across_segments(monkeypatch):
+    monkeypatch.setattr(choosing, "_MAX_NODES", 5)
     circuit = QuantumCircuit(4)
     add_random_gates(circuit, random.Random(1), 80)
     result = compiled(circuit)
@@ -188,10 +189,10 @@ def test_a_mixed_group_is_within_its_bound_on_average():
     assert result.expected_cost < 0.65 * compiled(circuit, 1e-3).cost
     program, wanted = result._plan.program, Operator(circuit).data.ravel() / 2
     (index,) = [k for k, op in enumerate(program.body.operations) if len(getattr(op, "qubits", ())) == 2]
-    qubits, choice = program.body.operations[index]
+    qubits, choice, operation = program.body.operations[index]
     gap = -np.outer(wanted, wanted.conj())
     for probability, sequence in zip(choice.probabilities, choice.options, strict=True):
-        program.body.operations[index] = Synthesized(qubits, Choice((sequence,)))
+        program.body.operations[index] = Synthesized(qubits, Choice((sequence,)), operation)
         drawn = Operator(result.sample(0)).data.ravel() / 2
         gap += float(probability) * np.outer(drawn, drawn.conj())
     assert 1e-4 < np.abs(np.linalg.eigvalsh(gap)).sum() / 2 <= result.error_bound <= 1e-3
@@ -277,7 +278,8 @@ def test_the_command(run, tmp_path):
 
 @pytest.mark.parametrize("mix", [False, True])
 def test_steps_that_repeat_are_compiled_once_and_written_out(monkeypatch, mix):
-    monkeypatch.setattr(repeats, "_MIN_LENGTH", 20)
+    monkeypatch.setattr(loops, "_MIN_PERIOD", 20)
+    monkeypatch.setattr(loops, "_ROTATIONS_PER_QUBIT", 1)
     circuit = QuantumCircuit(3)
     circuit.h(0)
     for _ in range(13):

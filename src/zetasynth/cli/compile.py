@@ -19,7 +19,7 @@ from ..cost_model import catalyst_cost
 from ..errors import InputError, require
 from ..files import refuse_overwriting, replacing
 from ..mixing.mixture import random_bytes
-from ..options import SHARES, check_count, check_options
+from ..options import SHARES, TWO_QUBIT_COST, check_count, check_options
 from .arguments import add_command, add_search_options, print_fields, search_options
 
 if TYPE_CHECKING:
@@ -52,6 +52,13 @@ def add_commands(commands: Commands) -> None:
         metavar="N",
         help="add up to N clean qubits, with measurement and feed-forward",
     )
+    parser.add_argument(
+        "--two-qubit-cost",
+        type=float,
+        default=TWO_QUBIT_COST,
+        metavar="PRICE",
+        help="what a CX or CZ is worth in T gates, when they can be traded (default: %(default)s)",
+    )
     parser.add_argument("--catalyze", action="store_true", help="with --sqrt-t: make each sqrt(T) from T gates")
     parser.add_argument("--samples", type=int, metavar="N", help="with --mix: write N circuits, OUT-1.qasm and so on")
     parser.add_argument("--seed", type=int, metavar="S", help="with --mix: makes the samples repeatable")
@@ -70,6 +77,7 @@ def _run(args: argparse.Namespace) -> int:
         catalyze=args.catalyze,
         share=args.share,
         ancillas=args.ancillas,
+        two_qubit_cost=args.two_qubit_cost,
         progress=sys.stderr.isatty(),
     )
     paths = _output_paths(args)

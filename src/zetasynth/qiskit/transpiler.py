@@ -38,10 +38,11 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         basis_gates: Sequence[str] | None = None,
         share: str = "linked",
         ancillas: int = 0,
+        two_qubit_cost: float = 0.1,
         **options: Any,
     ) -> None:
         # Qiskit loads this module on every transpile, so it must stay cheap.
-        from ..options import SHARES, check_choice, check_count, check_options
+        from ..options import SHARES, check_choice, check_count, check_options, check_two_qubit_cost
 
         super().__init__()
         self.target = target if target is not None and len(target) else None
@@ -50,6 +51,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
             options.setdefault("gate_set", "clifford+sqrt_t")
         self.epsilon, self.options = check_options(epsilon, **options).epsilon, options
         self.share, self.ancillas = check_choice(share, "share", SHARES), check_count(ancillas, "ancillas", 0)
+        self.two_qubit_cost = check_two_qubit_cost(two_qubit_cost)
         if options.keys() & {"deadline", "window"}:
             raise InputError("deadline and window are for single targets; choose an effort instead")
 
@@ -88,7 +90,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         # With ancillas, the circuit has still to be routed.
         is_placed = self.is_placed(dag) and not (ancillas and self._couplings(dag) is not None)
         couplings, rootless = self._couplings(dag) if is_placed else None, self._rootless_qubits(dag, is_placed)
-        settings = Settings(options, share=self.share, ancillas=ancillas, couplings=couplings, rootless_qubits=rootless)
+        settings = Settings(options, share=self.share, ancillas=ancillas, two_qubit_cost=self.two_qubit_cost, couplings=couplings, rootless_qubits=rootless)
         written, report = compile_program(program, settings).realise(random_bytes(0))
         self.property_set[_BOUND] = (spent or 0.0) + report.error_bound
         circuit = to_circuit(self._ready_for_routing(written), shell)

@@ -21,15 +21,9 @@ def require_equal(first: Block, second: Block) -> None:
     """The first may hold aliases, which are then proved too."""
     if first is second:
         return
-    theirs = second.operations
-    if pairs := paired_control(first, second):
-        for own, other in pairs:
-            for bodies in zip(getattr(own, "bodies", ()), getattr(other, "bodies", ()), strict=True):
-                require_equal(*bodies)
-        # Now that they are known to be equal, the first block's control flow can stand in both.
-        equals = (own for own, _ in pairs)
-        theirs = [next(equals) if type(operation) in _CONTROL else operation for operation in theirs]
-    ours, aliases = first.operations, []
+    for bodies in paired_bodies(first, second):
+        require_equal(*bodies)
+    ours, theirs, aliases = first.operations, with_control_of(first, second), []
     if Alias in map(type, ours):
         aliases = [(position, op.earlier, op.sign) for position, op in enumerate(ours) if isinstance(op, Alias)]
         ours = [operation.rotation if isinstance(operation, Alias) else operation for operation in ours]
@@ -37,12 +31,23 @@ def require_equal(first: Block, second: Block) -> None:
         raise VerificationError("a pass has changed what the circuit does")
 
 
-def paired_control(first: Block, second: Block) -> list[tuple[Operation, Operation]]:
-    """The jumps and control flow of two blocks, which must be equal apart from their qubits and their bodies."""
+def paired_bodies(first: Block, second: Block) -> list[tuple[Block, Block]]:
+    """The blocks' jumps and control flow must be equal, apart from their qubits and from these bodies."""
     ours, theirs = control_of(first), control_of(second)
-    if first.variables != second.variables or list(map(header, ours)) != list(map(header, theirs)):
+    if first.variables != second.variables or list(map(_header, ours)) != list(map(_header, theirs)):
         raise VerificationError("a pass has changed the control flow")
-    return list(zip(ours, theirs, strict=True))
+    return list(zip(_bodies(ours), _bodies(theirs), strict=True))
+
+
+def with_control_of(first: Block, second: Block) -> list[Operation]:
+    """The second block's operations with the first one's control flow, once that is known to be equal."""
+    if not (equals := control_of(first)[::-1]):
+        return second.operations
+    return [equals.pop() if type(operation) in _CONTROL else operation for operation in second.operations]
+
+
+def _bodies(control: list[Operation]) -> list[Block]:
+    return [body for operation in control if isinstance(operation, Flow) for body in operation.bodies]
 
 
 def control_of(block: Block) -> list[Operation]:
@@ -51,7 +56,7 @@ def control_of(block: Block) -> list[Operation]:
     return [operation for operation in block.operations if type(operation) in _CONTROL]
 
 
-def header(operation: Any) -> object:
+def _header(operation: Any) -> object:
     bodies = {"bodies": len(operation.bodies)} if isinstance(operation, Flow) else {}
     return dataclasses.replace(operation, qubits=(), **bodies)
 

@@ -7,7 +7,9 @@ from ...program import form
 from ...program.classical import Register, as_equality, equals
 from ...program.form import Block, Flow, Operation, Synthesized
 from .claims import on
-from .equivalence import control_of, header, leaves_its_loop
+from .equivalence import control_of, leaves_its_loop, paired_bodies
+
+_CHANGING = frozenset([Synthesized, form.Jump, *Flow.__subclasses__()])
 
 
 def check_sample(planned: Block, written: Block, outcome: Register | None) -> None:
@@ -19,6 +21,7 @@ class _Sample:
     def __init__(self, outcome: Register | None) -> None:
         self.outcome = outcome
         self._options: dict[int, list[list[Operation]]] = {}  # by the identity of an operation
+        self._changing: dict[int, list[int]] = {}  # positions, by the identity of a block
 
     def check(self, planned: Block, written: Block) -> None:
         if self.read(planned, written.operations, 0) != len(written.operations) or planned.variables != written.variables:
@@ -26,27 +29,22 @@ class _Sample:
 
     def read(self, planned: Block, written: list[Operation], position: int) -> int:
         """Finds the block among the written operations from that position on, and returns where it ends."""
-        for operation in planned.operations:
-            if type(operation) is Synthesized:
-                options = self._options.get(id(operation)) or self.options(operation)
-            elif isinstance(operation, Flow):
-                position = self.read_flow(operation, written, position)
-                continue
+        operations, done = planned.operations, 0
+        if id(planned) not in self._changing:
+            self._changing[id(planned)] = [at for at, op in enumerate(operations) if type(op) in _CHANGING]
+        for at in self._changing[id(planned)]:
+            operation, position, done = operations[at], _after([operations[done:at]], written, position), at + 1
+            if isinstance(operation, Synthesized):
+                position = _after(self._options.get(id(operation)) or self.options(operation), written, position)
+            elif isinstance(operation, form.ForLoop | form.Repeat):
+                position = self.read_loop(operation, written, position)
             else:
-                options = [[operation]]
-            for gates in options:
-                if written[position : position + len(gates)] == gates:
-                    position += len(gates)
-                    break
-            else:
-                if not (isinstance(operation, form.Jump) and _same_header(operation, written[position : position + 1])):
-                    raise _mismatch()
-                position += 1
-        return position
+                position = self.read_kept(operation, written, position)
+        return _after([operations[done:]], written, position)
 
-    def read_flow(self, flow: Flow, written: list[Operation], position: int) -> int:
+    def read_loop(self, flow: form.ForLoop | form.Repeat, written: list[Operation], position: int) -> int:
         """A mixed loop must be written out, since it would repeat one draw."""
-        is_mixed_loop = isinstance(flow, form.ForLoop | form.Repeat) and _is_mixed(flow.bodies[0])
+        is_mixed_loop = _is_mixed(flow.bodies[0])
         if not (is_mixed_loop or isinstance(flow, form.Repeat)):
             return self.read_kept(flow, written, position)
         if leaves_its_loop(flow.bodies[0]):
@@ -62,10 +60,8 @@ class _Sample:
             position = position + len(first_pass) if is_same else self.read(flow.bodies[0], written, position)
         return position
 
-    def read_kept(self, flow: Flow, written: list[Operation], position: int) -> int:
-        if not _same_header(flow, written[position : position + 1]):
-            raise _mismatch()
-        for bodies in zip(flow.bodies, written[position].bodies, strict=True):  # type: ignore[union-attr]
+    def read_kept(self, control: Operation, written: list[Operation], position: int) -> int:
+        for bodies in paired_bodies(Block([control]), Block(written[position : position + 1])):
             self.check(*bodies)
         return position + 1
 
@@ -95,8 +91,12 @@ def _is_mixed(block: Block) -> bool:
     return any(_is_mixed(body) for flow in control_of(block) for body in getattr(flow, "bodies", ()))
 
 
-def _same_header(operation: Operation, written: list[Operation]) -> bool:
-    return [header(operation)] == [header(other) for other in written if isinstance(other, Flow | form.Jump)]
+def _after(options: list[list[Operation]], written: list[Operation], position: int) -> int:
+    """Where the first of them ends that stands at that position."""
+    for operations in options:
+        if written[position : (end := position + len(operations))] == operations:
+            return end
+    raise _mismatch()
 
 
 def _mismatch() -> VerificationError:

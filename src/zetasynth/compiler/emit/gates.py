@@ -3,9 +3,9 @@
 import collections
 import functools
 import math
-from dataclasses import replace
 
 from ...algebra.gate_sets import CLIFFORD_T
+from ...algebra.words import TURNS
 from ...errors import InputError, quote
 from ...parallel import Workers
 from ...program.angle import Angle
@@ -30,15 +30,15 @@ from ...program.form import (
     qubits_of,
 )
 from ...program.sequences import GateSequence, sequence_of, step
-from ..candidate import Candidate
-from ..connectivity import Connectivity
+from ..candidate import Candidate, angles_in
 from ..groups.choosing import Grouping
-from ..groups.synthesis import Request, exact_choice, synthesize
+from ..groups.synthesis import Request, synthesize
 from ..settings import Settings
 from .rules import by_way_of
 from .runs import unbounded
 
 _SYNTHESIZED = frozenset([CliffordGate, Rotation, Multiplexor, And, Unand, Allocate, Release])
+_PHASE_GATES = {Angle(eighths): name for name, eighths in TURNS.items()}
 
 # Four T gates make an AND, and a measurement erases it (Jones; Gidney).
 _AND = Choice((sequence_of("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2, sdg 2"),))
@@ -62,15 +62,24 @@ def synthesized(placed: Candidate, grouping: Grouping, workers: Workers) -> Cand
     choices = synthesize(requests, settings.epsilon - spent, settings, workers)
 
     @functools.cache
-    def with_gates(operation: Operation) -> Synthesized:
+    def with_gates(operation: Operation) -> Operation:
+        if isinstance(operation, CliffordGate):
+            return Subcircuit((operation.qubit,), _one_gate(operation.name))
+        if isinstance(operation, Rotation):
+            return Subcircuit((operation.qubit,), _one_gate(_PHASE_GATES[operation.angle]))
         if isinstance(operation, Multiplexor):
             choice = choices[_request(operation, settings)]
+        elif isinstance(operation, Unand):
+            choice = _unand(connectivity.are_neighbours(*operation.qubits[:2]))
         else:
-            choice = _exact_gates(operation, connectivity)
+            choice = _AND if isinstance(operation, And) else _NO_GATES
         return Synthesized(qubits_of(operation), choice, operation)
 
     def planned(block: Block, _: float) -> Block:
-        return replace(block, operations=[with_gates(op) if type(op) in _SYNTHESIZED else op for op in block.operations])
+        result = block.emptied()
+        result.operations = [with_gates(op) if type(op) in _SYNTHESIZED else op for op in block.operations]
+        result.shift(-Angle.sum(angles_in(block.operations)))  # the phases that T gates have beyond their rotations
+        return result
 
     return Candidate(map_blocks(program, planned), placed.proposals)
 
@@ -80,24 +89,9 @@ def _request(multiplexor: Multiplexor, settings: Settings) -> Request:
     return Request(multiplexor.runs, gate_set, multiplexor.by_fallback)
 
 
-def _exact_gates(operation: Operation, connectivity: Connectivity) -> Choice:
-    if isinstance(operation, CliffordGate):
-        return _clifford_gate(operation.name)
-    if isinstance(operation, Rotation):
-        return _exact_rotation(operation.axis, int(operation.angle.eighths % 32))
-    if isinstance(operation, Unand):
-        return _unand(connectivity.are_neighbours(*operation.qubits[:2]))
-    return _AND if isinstance(operation, And) else _NO_GATES
-
-
 @functools.cache
-def _clifford_gate(name: str) -> Choice:
-    return Choice((GateSequence((step(name, 0),)),))
-
-
-@functools.cache
-def _exact_rotation(axis: int, eighths: int) -> Choice:
-    return exact_choice(((axis, Angle(eighths)),))
+def _one_gate(name: str) -> GateSequence:
+    return GateSequence((step(name, 0),))
 
 
 @functools.cache

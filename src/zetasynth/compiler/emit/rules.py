@@ -40,6 +40,18 @@ def undone(gates: list[Operation]) -> list[Operation]:
     return [inverse_of(gate) if type(gate) is Rotation else gate for gate in reversed(gates)]
 
 
+@functools.lru_cache(1 << 12)
+def as_t_gate(rotation: Rotation) -> list[Operation]:
+    """An exact rotation as a T or √T gate between Cliffords."""
+    qubit, axis, angle = rotation
+    if angle.is_multiple(4):
+        return [rotation]
+    eighths = {1: 1, 3: -1, 2: 2 if angle.eighths % 8 == 2 else -2}[int(angle.eighths % 4)]
+    before: list[Operation] = [Rotation(qubit, *onto) for onto in ONTO_Z[axis]]
+    rest = Rotation(qubit, axis, angle.plus(Angle(-eighths)))
+    return [*before, Rotation(qubit, Z, Angle(eighths)), *undone(before), rest]
+
+
 def by_way_of(gate: TwoQubitGate, ancilla: int) -> list[Operation]:
     """The same gate through a clean ancilla."""
     copy = TwoQubitGate("cx", gate.control, ancilla)
@@ -96,7 +108,7 @@ class Rules:
     def _on_bits(self, bits: list[int], angle: Angle, spare: range) -> list[Operation]:
         """Rotations by the angle times each bit's weight. All bits but the lowest are in ancillas."""
         rotations = [Rotation(bit, Z, angle.times(1 << place)) for place, bit in enumerate(bits)]
-        gates: list[Operation] = [rotation for rotation in rotations if rotation.angle.is_multiple(2)]
+        gates = [gate for rotation in rotations if rotation.angle.is_multiple(2) for gate in as_t_gate(rotation)]
         rotations = [rotation for rotation in rotations if not rotation.angle.is_multiple(2)]
         sizes = self.prices.commuting_groups(len(rotations), len(spare))
         while rotations:

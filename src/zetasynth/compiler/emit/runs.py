@@ -10,15 +10,14 @@ from ...errors import InputError
 from ...program.angle import Angle
 from ...program.control import simplified
 from ...program.form import Block, Operation, Rewrite, Rotation
-from ...program.numeric import ONTO_Z
 from ..ancillas.pool import Pool
 from ..candidate import angles_in, with_replacements
 from ..pauli import kernel
 from ..prices import Prices
 from ..simplify.runs import as_run, trimmed
-from .rules import Rules, undone
+from .rules import Rules, as_t_gate
 
-_T_STEP, _CLIFFORD_STEP = 2, 4  # eighths
+_T_STEP = 2  # eighths
 _GATES = {(Z, Angle(eighths)) for eighths in (-2, -1, 1, 2)}
 _REMEMBERED = 1 << 12
 
@@ -40,7 +39,7 @@ def with_settled_runs(block: Block, repeats: float, pool: Pool, prices: Prices, 
         phases.append(new.double_phase)
     for position, operation in enumerate(operations):
         if type(operation) is Rotation and position not in replacements and operation[1:] not in _GATES:
-            replacements[position] = _as_t_gate(operation)
+            replacements[position] = as_t_gate(operation)
     result = replace(with_replacements(block, replacements))
     result.shift(Angle.sum(phases))
     return result
@@ -68,20 +67,8 @@ def _settled(gates: tuple[Operation, ...], free: tuple[int, ...], repeats: float
         if gate in inexact:
             block.operations += rules.by_fallback(gate, free[0])  # type: ignore[arg-type]
         else:
-            block.operations += _as_t_gate(gate) if isinstance(gate, Rotation) else [gate]
+            block.operations += as_t_gate(gate) if isinstance(gate, Rotation) else [gate]
     return block
-
-
-@functools.lru_cache(_REMEMBERED)
-def _as_t_gate(rotation: Rotation) -> list[Operation]:
-    """Or as a √T gate, between Cliffords."""
-    qubit, axis, angle = rotation
-    if angle.is_multiple(_CLIFFORD_STEP):
-        return [rotation]
-    eighths = {1: 1, 3: -1, 2: 2 if angle.eighths % 8 == 2 else -2}[int(angle.eighths % 4)]
-    before: list[Operation] = [Rotation(qubit, *onto) for onto in ONTO_Z[axis]]
-    rest = Rotation(qubit, axis, angle.plus(Angle(-eighths)))
-    return [*before, Rotation(qubit, Z, Angle(eighths)), *undone(before), rest]
 
 
 def unbounded(gate: str) -> InputError:

@@ -23,6 +23,7 @@ from ...program.form import (
     moved,
 )
 from ...program.limits import MAX_OPERATIONS, too_many_gates
+from ..candidate import with_replacements
 
 
 def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
@@ -36,19 +37,14 @@ def _with_draws(program: Program, source: RandomBytes, outcome: Register | None)
     known: dict[tuple[int, int], Block] = {}  # by the identity of an operation, and the option
 
     def sampled(block: Block, _: float) -> Block:
-        result, eighths = block.emptied(), 0
-        operations = result.operations
-        for operation in block.operations:
-            if type(operation) is not Synthesized:
-                operations.append(operation)
-                continue
+        replacements, phases = dict[int, list[Operation]](), list[Angle]()
+        for position, operation in [(at, op) for at, op in enumerate(block.operations) if type(op) is Synthesized]:
             probabilities = operation.choice.probabilities
             key = id(operation), draw(probabilities, source) if len(probabilities) > 1 else 0
             gates = known.get(key) or known.setdefault(key, _placed(operation, key[1], outcome))
-            operations += gates.operations
-            eighths += gates.double_phase.eighths
-        result.shift(Angle(eighths))
-        return result
+            replacements[position] = gates.operations
+            phases.append(gates.double_phase)
+        return replace(with_replacements(block, replacements), double_phase=Angle.sum([block.double_phase, *phases]))
 
     return map_blocks(program, sampled)
 

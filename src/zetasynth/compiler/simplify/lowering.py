@@ -66,7 +66,8 @@ def lowered(candidate: Candidate, settings: Settings, ancillas: tuple[int, ...] 
     wide = [gate for gate, _ in gates if len(qubits_of(gate)) > 2]
     if wide:
         joined = map_blocks(candidate.program, lambda block, _: replace(block, operations=fused(block.operations)))
-        candidate = candidate.after(Proposal("fusing", joined.body))
+        if joined.body != candidate.program.body:
+            candidate = candidate.after(Proposal("fusing", joined.body))
     rotations = inexact_rotations(candidate, settings) + sum(_ROTATIONS_PER_GATE * n for _, n in gates if n < math.inf)
     prices = Prices(settings, rotations, max(settings.epsilon - candidate.error, 0))
     has_while_loop = any(repeats == math.inf for _, repeats in blocks)
