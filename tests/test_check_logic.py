@@ -182,15 +182,19 @@ def test_controlled_gates_are_exact_or_within_their_charge(action):
         assert controlled_gate_error(rule) <= rule.new.error
 
 
+def between_flips(controls, price):
+    """A controlled y rotation, whose two flips have no idle qubit and find their target in superposition."""
+    flip, block = Multicontrol(price, 0.0, by_parities=False).flip(controls, 0), Block()
+    for angle in (A, -A):
+        block.operations.append(Rotation(controls, Y, angle))
+        block.extend(flip)
+    return Rule((ControlledRun(tuple(range(controls)), controls, ((Y, A.times(2)),)),), block, controls + 1)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_target_in_superposition_can_be_borrowed(seed):
     rng = random.Random(seed)
-    multicontrol = Multicontrol(lambda _: rng.random(), 0.0, by_parities=False)
-    flip = multicontrol.flip(6, 0)
-    block = Block(
-        [Rotation(6, Y, -A), *flip.operations, Rotation(6, Y, A), *flip.operations], flip.double_phase.times(2)
-    )
-    assert controlled_gate_error(Rule((ControlledRun(tuple(range(6)), 6, ((Y, A.times(-2)),)),), block, 7)) == 0
+    assert controlled_gate_error(between_flips(6, lambda _: rng.random())) == 0
 
 
 @pytest.mark.parametrize(("controls", "idle"), [(120, 60), (120, 1)])
@@ -199,10 +203,9 @@ def test_wide_controlled_x_is_exact(controls, idle):
 
 
 def test_huang_and_palsberg_circuit_is_proved():
-    """Twice, with its target in superposition. Its angles may be doubles."""
-    rule = controlled_rule(((X, A), (Y, B)), 25, 0, price=lambda block: (block.error, len(block.operations)))
-    assert 14_000 < len(rule.new.operations) < 15_000
-    assert controlled_gate_error(rule) < 1e-15
+    rule = between_flips(24, lambda block: len(block.operations))
+    assert len(rule.new.operations) < 15_000
+    assert controlled_gate_error(rule) < 1e-15  # its angles may be doubles
 
 
 def test_flips_can_be_left_whole():

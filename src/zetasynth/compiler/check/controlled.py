@@ -16,7 +16,7 @@ from ...program.form import (
     qubits_of,
 )
 from .one_qubit import IDENTITY, Action, phase_gate
-from .phases import packed, total_error
+from .phases import packed
 from .product_state import ProductState
 
 _SPARE_NODES = 1 << 18
@@ -50,7 +50,7 @@ def controlled_gate_error(rule: Rule) -> float:
             raise VerificationError("the circuit for a controlled gate holds an unexpected operation")
     state.apply(_inverse_action(old), target, controls)
     state.apply(basis, target)
-    return total_error(state.errors_from_identity(packed(rule.new.double_phase)))
+    return state.distance_from_identity(target, packed(rule.new.double_phase))
 
 
 def _inverse_action(gate: Controlled) -> Action:

@@ -44,6 +44,9 @@ class Diagrams:
         """The highest variable that it depends on."""
         return self.nodes[function[1]][0]
 
+    def support(self, function: Function) -> set[int]:
+        return {self.nodes[node][0] for node in self._nodes_below(function)}
+
     def cofactors(self, function: Function, variable: int) -> tuple[Function, Function]:
         """Where the variable is 0 and where it is 1. The function must depend on no higher one."""
         offset, node = function

@@ -13,9 +13,8 @@ from flint import arb
 
 from ...algebra import balls
 from ...algebra.cliffords import X, Y, Z
-from ...errors import VerificationError
 from ...program.angle import Angle
-from .phases import BITS, HALF, QUARTER, TURN, TWO_TURNS, packed, unpacked, upper_bound
+from .phases import BITS, HALF, QUARTER, TURN, TWO_TURNS, halved, packed, unpacked, upper_bound
 
 _Clifford = tuple[float, float, float, float]
 """A quaternion, scaled so that its entries are 0 and ±1, of which the first that is not 0 is 1."""
@@ -76,7 +75,7 @@ class Unitary(NamedTuple):
         return _axis_before(self.clifford, Z)[0] == Z and all(axis == Z for axis, _ in self.rotations)
 
     def flips(self) -> bool:
-        """Whether a classical one flips the bit. For any one, a later X changes this and a later Rz does not."""
+        """Whether a classical one flips the bit."""
         return _axis_before(self.clifford, Z)[1] < 0
 
     def double_phases(self) -> tuple[int, int]:
@@ -133,19 +132,21 @@ Polynomial = tuple[tuple[int, int], ...]
 
 def phase_gate(double_phase: int) -> Unitary:
     """That phase on 1."""
-    if double_phase % 2:
-        raise VerificationError("an angle is too small to be halved")
-    return IDENTITY.rotated(Z, double_phase // 2, double_phase // 2)
+    angle = halved(double_phase)
+    return IDENTITY.rotated(Z, angle, angle)
+
+
+def unitary_of(action: Action) -> Unitary:
+    if isinstance(action, str):
+        return CLIFFORDS[action]
+    return action if isinstance(action, Unitary) else IDENTITY.rotated(action[0], packed(action[1]))
 
 
 def unitaries(steps: Sequence[Step], controls: int) -> list[Unitary]:
     """What the steps come to, for each value of that many controls."""
     table = [IDENTITY] * (1 << controls)
     for action, needed in steps:
-        if isinstance(action, str):
-            later = CLIFFORDS[action]
-        else:
-            later = action if isinstance(action, Unitary) else IDENTITY.rotated(action[0], packed(action[1]))
+        later = unitary_of(action)
         table = [unitary.then(later) if row & needed == needed else unitary for row, unitary in enumerate(table)]
     return table
 
