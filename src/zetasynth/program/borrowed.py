@@ -7,7 +7,7 @@ from ..errors import require
 from .angle import Angle
 from .form import Block
 from .gates import GATES, QISKIT_NAMES
-from .numeric import Matrix
+from .numeric import Matrix, rounding
 
 
 class Cartan(NamedTuple):
@@ -48,7 +48,7 @@ def clifford_circuit(matrix: Matrix) -> Block | None:
 def controlled_x(controls: int, idle: int) -> Block:
     """On the controls, then the target, then some of that many idle qubits, which may be in any state.
 
-    With enough of them it takes 8k - 8 T gates for k controls (Maslov), with one or two 16k - 26 (Khattar and Gidney),
+    With enough of them it takes 8k - 8 T gates for k controls (Maslov), with fewer 16k - 26 (Khattar and Gidney),
     and with none a linear number of rotations (Huang and Palsberg).
     """
     require("qiskit", "qiskit")
@@ -56,9 +56,11 @@ def controlled_x(controls: int, idle: int) -> Block:
 
     if idle >= idle_qubits_wanted(controls):
         return _block(synthesis.synth_mcx_n_dirty_m15(controls))
-    if idle > 1:
-        return _block(synthesis.synth_mcx_2_dirty_kg24(controls))
-    return _block(synthesis.synth_mcx_1_dirty_kg24(controls) if idle else synthesis.synth_mcx_noaux_hp24(controls))
+    if idle:  # Qiskit 2.6's circuit for two idle qubits has as many T gates, and is wrong from 20 controls
+        return _block(synthesis.synth_mcx_1_dirty_kg24(controls))
+    block = _block(synthesis.synth_mcx_noaux_hp24(controls))
+    block.charge(rounding(2, controls))  # its angles are fractions of π, in doubles
+    return block
 
 
 def controlled_x_with_clean_qubit(controls: int) -> Block:

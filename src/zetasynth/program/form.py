@@ -4,7 +4,7 @@ A program has instructions and two-qubit gates at every stage, and beside them:
 
     read       rotations, Clifford gates and controlled gates
     lowered    rotations and Clifford gates; with ancillas, their instructions; after grouping, multiplexors
-    planned    `Synthesized`
+    planned    `Synthesized`, and a `Subcircuit` for each exact one-qubit gate
     written    `Subcircuit`
 """
 

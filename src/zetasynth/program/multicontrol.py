@@ -34,7 +34,7 @@ class Multicontrol:
     def flip(self, controls: int, idle: int) -> Block:
         """X on the target."""
         wanted = borrowed.idle_qubits_wanted(controls)
-        key = controls, wanted if idle >= wanted else min(idle, 2)
+        key = controls, wanted if idle >= wanted else min(idle, 1)
         if key not in self._flips:
             self._flips[key] = self._cheapest(self._flip_circuits(*key))
         return self._flips[key]
@@ -143,7 +143,8 @@ class Multicontrol:
         block = Block([*rotations((outer, first.plus(last, -1).half()))])
         block.extend(flip)
         block.operations += rotations((outer, -first.plus(last).half()), (inner, -middle.half()))
-        block.extend(inverse(flip))  # so that the phases of the two on the controls cancel
+        # The inverse makes the phases of the two on the controls cancel. The linear circuit can be checked only forwards.
+        block.extend(flip if not idle and controls >= _MIN_LINEAR_CONTROLS else inverse(flip))
         block.operations += rotations((inner, middle.half()), (outer, last))
         return block
 

@@ -90,7 +90,14 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         # With ancillas, the circuit has still to be routed.
         is_placed = self.is_placed(dag) and not (ancillas and self._couplings(dag) is not None)
         couplings, rootless = self._couplings(dag) if is_placed else None, self._rootless_qubits(dag, is_placed)
-        settings = Settings(options, share=self.share, ancillas=ancillas, two_qubit_cost=self.two_qubit_cost, couplings=couplings, rootless_qubits=rootless)
+        settings = Settings(
+            options,
+            share=self.share,
+            ancillas=ancillas,
+            two_qubit_cost=self.two_qubit_cost,
+            couplings=couplings,
+            rootless_qubits=rootless,
+        )
         written, report = compile_program(program, settings).realise(random_bytes(0))
         self.property_set[_BOUND] = (spent or 0.0) + report.error_bound
         circuit = to_circuit(self._ready_for_routing(written), shell)

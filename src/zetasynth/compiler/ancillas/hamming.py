@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...algebra.cliffords import Z
-from ...program.angle import QUARTER_TURN, Angle
+from ...program.angle import QUARTER_TURN, ZERO, Angle
 from ...program.form import And, Block, CliffordGate, Operation, Rotation, TwoQubitGate, Unand
 
 _DIGITS = 13
@@ -40,7 +40,8 @@ def with_common_angle(block: Block, wires: list[int], angles: list[Angle]) -> tu
     for wire, angle in zip(wires, angles, strict=True):
         sign = size_and_sign(angle)[1]
         clifford, error = angle.plus(common, -sign).snapped(_NOISE)
-        block.operations.append(Rotation(wire, Z, clifford))
+        if clifford != ZERO:
+            block.operations.append(Rotation(wire, Z, clifford))
         block.charge(error)
         if sign < 0:
             flips.append(CliffordGate(wire, "x"))

@@ -66,7 +66,9 @@ def map_with_pool(
     pool = Pool(block.operations, free)
 
     def inner(position: int, flow: Flow) -> Flow:
-        return with_bodies(flow, lambda body: map_with_pool(body, pool.free_at(position), change, repeated(repeats, flow)))
+        return with_bodies(
+            flow, lambda body: map_with_pool(body, pool.free_at(position), change, repeated(repeats, flow))
+        )
 
     if block.flows():
         operations = [inner(at, op) if isinstance(op, Flow) else op for at, op in enumerate(block.operations)]

@@ -24,7 +24,10 @@ class _Sample:
         self._changing: dict[int, list[int]] = {}  # positions, by the identity of a block
 
     def check(self, planned: Block, written: Block) -> None:
-        if self.read(planned, written.operations, 0) != len(written.operations) or planned.variables != written.variables:
+        if (
+            self.read(planned, written.operations, 0) != len(written.operations)
+            or planned.variables != written.variables
+        ):
             raise _mismatch()
 
     def read(self, planned: Block, written: list[Operation], position: int) -> int:

@@ -58,7 +58,9 @@ def synthesized(placed: Candidate, grouping: Grouping, workers: Workers) -> Cand
         requests[_request(multiplexor, settings)] += weight
     spent = program.body.total_error()
     if spent >= settings.epsilon:
-        raise InputError(f"lowering the circuit's gates in doubles costs an error of {spent:.2g}; epsilon must be larger")
+        raise InputError(
+            f"lowering the circuit's gates in doubles costs an error of {spent:.2g}; epsilon must be larger"
+        )
     choices = synthesize(requests, settings.epsilon - spent, settings, workers)
 
     @functools.cache

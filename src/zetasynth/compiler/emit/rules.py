@@ -22,6 +22,7 @@ from ...program.form import (
 )
 from ...program.numeric import ONTO_Z
 from ..ancillas import hamming
+from ..pauli import kernel
 from ..prices import Prices, ancillas_for
 
 
@@ -101,6 +102,7 @@ class Rules:
         spare = range(first_spare, width + free)
         middle = self._on_bits(bits, angle, spare)
         block.operations += [*compute, *middle, *hamming.uncomputed(copies + compute)]
+        block.operations = list(map(_with_exact_gates, block.operations))
         block.shift(angle.times((1 << len(bits)) - 1 - len(wires)))
         end = max([first_spare, *(max(op.qubits) + 1 for op in middle if isinstance(op, Rewrite))])
         return Rule(tuple(_pauli_rotation(member, 0) for member in members), block, end, clean=end - width)
@@ -108,7 +110,7 @@ class Rules:
     def _on_bits(self, bits: list[int], angle: Angle, spare: range) -> list[Operation]:
         """Rotations by the angle times each bit's weight. All bits but the lowest are in ancillas."""
         rotations = [Rotation(bit, Z, angle.times(1 << place)) for place, bit in enumerate(bits)]
-        gates = [gate for rotation in rotations if rotation.angle.is_multiple(2) for gate in as_t_gate(rotation)]
+        gates: list[Operation] = [rotation for rotation in rotations if rotation.angle.is_multiple(2)]
         rotations = [rotation for rotation in rotations if not rotation.angle.is_multiple(2)]
         sizes = self.prices.commuting_groups(len(rotations), len(spare))
         while rotations:
@@ -127,6 +129,18 @@ class Rules:
             rewrite = Rewrite((target, *(other.qubit for other in others), *spare[: rule.clean]), rule)
             gates += [*gathering, rewrite, *gathering]
         return gates
+
+
+def _with_exact_gates(operation: Operation) -> Operation:
+    """No later pass gives an exact rotation inside a rule its gates."""
+    if not isinstance(operation, Rotation):
+        return operation
+    return Rewrite((operation.qubit,), _exact_rule(operation._replace(qubit=0)))
+
+
+@functools.lru_cache(64)
+def _exact_rule(rotation: Rotation) -> Rule:
+    return Rule((rotation,), kernel.cancelled(Block(as_t_gate(rotation))), width=1)
 
 
 def _one_qubit(run: Run, by_fallback: bool) -> Rule:

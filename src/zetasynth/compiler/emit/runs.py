@@ -45,7 +45,9 @@ def with_settled_runs(block: Block, repeats: float, pool: Pool, prices: Prices, 
     return result
 
 
-def _settled(gates: tuple[Operation, ...], free: tuple[int, ...], repeats: float, prices: Prices, rules: Rules) -> Block:
+def _settled(
+    gates: tuple[Operation, ...], free: tuple[int, ...], repeats: float, prices: Prices, rules: Rules
+) -> Block:
     first = next(gate for gate in gates if isinstance(gate, Rotation))
     step = _T_STEP if prices.settings.gate_set_of(first.qubit) is CLIFFORD_T else 1
     inexact = [gate for gate in gates if isinstance(gate, Rotation) and not gate.angle.is_multiple(step)]

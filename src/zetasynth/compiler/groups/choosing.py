@@ -148,8 +148,12 @@ class _Chooser:
         map_with_pool(body, self.ancillas, choose)
         return sum(prices)
 
-    def _block_groups(self, operations: list[Operation], pool: Pool, searches: list[Search]) -> tuple[list[Group], float]:
-        nodes = [at for at, op in enumerate(operations) if type(op) is not CliffordGate and type(op) is not TwoQubitGate]
+    def _block_groups(
+        self, operations: list[Operation], pool: Pool, searches: list[Search]
+    ) -> tuple[list[Group], float]:
+        nodes = [
+            at for at, op in enumerate(operations) if type(op) is not CliffordGate and type(op) is not TwoQubitGate
+        ]
         groups, price, shapes = [], 0.0, dict[Any, Shape]()
         for first in range(0, len(nodes), _MAX_NODES):
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
