@@ -96,6 +96,7 @@ def test_roots_inside_a_loop():
     circuit = QuantumCircuit(1)
     with circuit.for_loop(range(2)):
         circuit.rx(np.pi / 8, 0)
+        circuit.barrier()
     result = zs.compile_circuit(circuit, 1e-2, gate_set=SQRT_T, catalyze=True)
     assert_acts_as(zs.rx("pi/4").matrix(), result.circuit, result.error_bound)
 

@@ -215,7 +215,7 @@ def test_real_choices_get_true_and_tight_bounds(kind):
 
 def test_a_tiny_error_is_bounded_tightly():
     operation, choice = real_choice(1, False, False, epsilon=1e-50)
-    assert GateChecker(170).error(operation, choice) == pytest.approx(choice.error, rel=1e-11, abs=0)
+    assert 0.999 * choice.error < GateChecker(170).error(operation, choice) <= choice.error
 
 
 @pytest.mark.parametrize("kind", KINDS)

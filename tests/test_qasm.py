@@ -124,10 +124,11 @@ def test_includes_and_the_global_phase(run, tmp_path):
     assert_close(Operator(qasm3.loads(THREE + "rz(0.3) q[0];")), qasm3.loads(out), 1e-4)
 
 
-def test_a_kept_loop_keeps_its_phase(run, tmp_path):
-    (tmp_path / "in.qasm").write_text(THREE + "for int i in [1:301] { rz(pi / 4) q[0]; }")
+@pytest.mark.parametrize(("barrier", "t_count"), [("barrier q[0];", 301), ("", 1)])
+def test_a_loop_keeps_its_phase(run, tmp_path, barrier, t_count):
+    (tmp_path / "in.qasm").write_text(THREE + f"for int i in [1:301] {{ rz(pi / 4) q[0]; {barrier} }}")
     _, out, err = run("compile", tmp_path / "in.qasm", "-e", 1e-4, "-o", "-", "--json")
-    assert (json.loads(err)["t_count"], out.count("t q[0]")) == (301, 1)
+    assert (json.loads(err)["t_count"], out.count("t q[0]")) == (t_count, 1)
     assert branches(qasm3.loads(out))[()].ravel()[0] == pytest.approx(cmath.exp(-301j * math.pi / 8))
 
 

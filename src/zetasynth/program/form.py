@@ -11,10 +11,10 @@ A program has instructions and two-qubit gates at every stage, and beside them:
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from .angle import ZERO, Angle
 from .classical import Expression, Register, Variable
@@ -310,6 +310,7 @@ class Repeat(Flow):
         return self.count
 
 
+AnyFlow = TypeVar("AnyFlow", bound=Flow)
 _FLOWS = frozenset([Branch, Switch, ForLoop, WhileLoop, Box, Repeat])
 
 Controlled = ControlledX | ControlledRun | ControlledPhase
@@ -406,9 +407,9 @@ def repeated(repeats: float, flow: Flow) -> float:
 
 
 def qubits_of(operation: Operation) -> tuple[int, ...]:
-    if type(operation) is Rotation or type(operation) is CliffordGate:
+    if isinstance(operation, (Rotation, CliffordGate)):
         return (operation.qubit,)
-    if type(operation) is TwoQubitGate:
+    if isinstance(operation, TwoQubitGate):
         return operation.control, operation.target
     if isinstance(operation, ControlledX | ControlledRun):
         return (*operation.controls, operation.target)
@@ -417,7 +418,7 @@ def qubits_of(operation: Operation) -> tuple[int, ...]:
     return operation.qubits
 
 
-def moved(operation: Operation, qubits: Sequence[int]) -> Operation:
+def moved(operation: Operation, qubits: Sequence[int] | Mapping[int, int]) -> Operation:
     """With its qubit k on `qubits[k]`."""
     if isinstance(operation, Rotation):
         return Rotation(qubits[operation.qubit], operation.axis, operation.angle)
@@ -438,7 +439,7 @@ def moved(operation: Operation, qubits: Sequence[int]) -> Operation:
     return operation._replace(qubits=placed)
 
 
-def with_bodies(flow: Flow, change: Callable[[Block], Block]) -> Flow:
+def with_bodies(flow: AnyFlow, change: Callable[[Block], Block]) -> AnyFlow:
     """The flow with each body changed, on qubits that cover the new bodies."""
     bodies = tuple(map(change, flow.bodies))
     used = {qubit for body in bodies for operation in body.operations for qubit in qubits_of(operation)}

@@ -66,10 +66,10 @@ def _settled(
         return Block([Rewrite((first.qubit,), rules.one_qubit(simplified(run), False))], double_phase)
     block = Block()
     for gate in gates:
-        if gate in inexact:
-            block.operations += rules.by_fallback(gate, free[0])  # type: ignore[arg-type]
+        if not isinstance(gate, Rotation):
+            block.operations.append(gate)
         else:
-            block.operations += as_t_gate(gate) if isinstance(gate, Rotation) else [gate]
+            block.operations += as_t_gate(gate) if gate.angle.is_multiple(step) else rules.by_fallback(gate, free[0])
     return block
 
 

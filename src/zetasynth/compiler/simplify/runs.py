@@ -87,13 +87,13 @@ def _with_new_runs(candidate: Candidate, step: int, replacement: Callable[[_Gate
     @functools.cache
     def rule_for(old: _Gates) -> Rule | None:
         new = replacement(old)
-        return new and Rule(old, new, width=1)
+        return Rule(old, new, width=1) if new else None
 
     @functools.cache
     def rewrite_for(gates: _Gates) -> Rewrite | None:
         qubits = qubits_of(gates[0])
         rule = rule_for(tuple([moved(gate, {qubits[0]: 0}) for gate in gates]))
-        return rule and Rewrite(qubits, rule)
+        return Rewrite(qubits, rule) if rule else None
 
     def propose(block: Block, repeats: float) -> Block:
         operations, replacements = block.operations, dict[int, list[Operation]]()
