@@ -8,6 +8,7 @@
 #include "merging.hpp"
 #include "placing.hpp"
 #include "reading.hpp"
+#include "tally.hpp"
 
 namespace passes {
 
@@ -226,6 +227,23 @@ nb::object gather(const SignedOperators& operators, const std::vector<int>& axis
   return best ? nb::object(to_python(*best, operators)) : nb::none();
 }
 
+nb::tuple tally(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& wires_and_depth) {
+  Tally tally;
+  Poll poll;
+  for (nb::handle operation : operations) {
+    poll();
+    if (operation.type().is(vocabulary.two_qubit_gate)) {
+      tally.add_gate(Tally::kTwoQubit, int_field(operation, 1), int_field(operation, 2));
+    } else if (PyTuple_Check(operation.ptr())) {
+      tally.add_subcircuit(field(operation, 0), field(operation, 1).attr("steps"));
+    } else {
+      const auto [wires, depth] = nb::cast<std::pair<std::vector<int>, double>>(wires_and_depth(operation));
+      tally.add_instruction(wires, depth);
+    }
+  }
+  return nb::make_tuple(tally.counts[Tally::kT], tally.counts[Tally::kRoot], tally.counts[Tally::kTwoQubit], tally.depth);
+}
+
 }  // namespace passes
 
 NB_MODULE(_passes, module) {
@@ -237,7 +255,8 @@ NB_MODULE(_passes, module) {
       .def("cancel", cancel)
       .def("runs", runs)
       .def("two_qubit_blocks", two_qubit_blocks)
-      .def("layered", layered);
+      .def("layered", layered)
+      .def("tally", tally);
   nb::class_<Prices>(module, "Prices").def("__init__", construct_prices);
   nb::class_<Coupling>(module, "Coupling").def(nb::init<std::vector<std::vector<int>>, bool>());
   nb::class_<PauliForm>(module, "PauliForm")

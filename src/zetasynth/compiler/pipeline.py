@@ -38,7 +38,8 @@ def compile_program(source: Program, settings: Settings) -> Plan:
     if epsilon < FLOAT_EPSILON and groupings[-1].inexact_rotations:
         message = f"a circuit's angles are doubles, whose rounding can exceed epsilon {float(epsilon):g}"
         warnings.warn(message, stacklevel=3)
-    return Plan(program, settings.options.sqrt_t_cost, catalyst, ancillas, outcome, float(epsilon), error)
+    is_certain = not (settings.mix or ancillas)
+    return Plan(program, settings.options.sqrt_t_cost, catalyst, ancillas, outcome, is_certain, float(epsilon), error)
 
 
 def _grouped(start: Candidate, settings: Settings) -> Grouping:

@@ -9,7 +9,7 @@ from ..program.classical import Register
 from ..program.form import Program
 from . import check
 from .emit.catalysis import Catalyst
-from .emit.counting import count, t_depth
+from .emit.counting import Means, means, tally
 from .emit.sampling import drawn
 
 _CATALYZED_ROOT_COST = 3  # on average: half a run of the factory, and half a correction
@@ -38,6 +38,8 @@ class Plan:
     ancillas: int
     outcome: Register | None
     """The register that the ancillas are measured into."""
+    is_certain: bool
+    """Whether it has neither draws nor measurements of its own."""
     epsilon: float
     error: float
     """The check's bound, without the catalyst's."""
@@ -46,14 +48,15 @@ class Plan:
         """A program that can be written. It is checked against the plan."""
         written, error = drawn(self.program, source, self.outcome), self.error
         check.check_sample(self.program.body, written.body, self.outcome)
-        mean = count(self.program.body, mean=True)
+        counted = tally(written.body)
+        mean = Means(*counted[:3]) if self.is_certain else means(self.program.body)
         expected = mean.t + self.sqrt_t_cost * mean.sqrt_t
         if self.catalyst and mean.sqrt_t:
             plain, written = written, self.catalyst.replace_roots(written)
-            error = check.checked_catalysis(plain, written, error, self.epsilon)
-            own = count(plain.body, mean=True)
+            error, counted = check.checked_catalysis(plain, written, error, self.epsilon), tally(written.body)
+            own = means(plain.body)
             other_draws = mean.t - own.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - own.sqrt_t)
-            expected = count(written.body, mean=True).t + other_draws
-        t_count, roots, two_qubit_count = map(int, count(written.body))
-        cost, depth = cost_of(t_count, roots, self.sqrt_t_cost), t_depth(written.body)
-        return written, Report(t_count, roots, cost, float(expected), error, two_qubit_count, depth, self.ancillas)
+            expected = means(written.body).t + other_draws
+        t_count, roots, two_qubit_count, t_depth = counted
+        cost = cost_of(t_count, roots, self.sqrt_t_cost)
+        return written, Report(t_count, roots, cost, float(expected), error, two_qubit_count, t_depth, self.ancillas)

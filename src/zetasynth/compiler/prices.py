@@ -40,13 +40,13 @@ def ancillas_for(controls: int) -> int:
 
 def inexact_rotations(candidate: Candidate, settings: Settings) -> float:
     """Each as often as it runs, apart from those in while loops."""
-    counts = (count for angle, count in candidate.angles.items() if not angle.is_multiple(settings.exact_step))
-    return sum([count for count in counts if count < math.inf])
+    step = settings.exact_step
+    return sum([n for (eighths, rest), n in candidate.angles.items() if (rest or eighths % step) and n < math.inf])
 
 
 def is_bounded(candidate: Candidate, settings: Settings) -> bool:
     """Whether its error can be kept within epsilon. An inexact gate in a while loop rules that out."""
-    endless = (angle for angle, count in candidate.angles.items() if count == math.inf)
+    endless = [angle for angle, count in candidate.angles.items() if count == math.inf]
     return candidate.error < settings.epsilon and all(angle.is_multiple(settings.exact_step) for angle in endless)
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from ..errors import InputError
 from .ancillas.pool import ancillas_used
 from .candidate import Candidate
-from .emit.counting import count
+from .emit.counting import means
 from .groups.choosing import Grouping
 from .settings import Settings
 
@@ -49,7 +49,7 @@ def cheapest(planned: list[Candidate], settings: Settings) -> Candidate:
         return planned[0]
     best, least_cost, least_price = planned[0], math.inf, math.inf
     for candidate in planned:
-        mean = count(candidate.program.body, mean=True)
+        mean = means(candidate.program.body)
         cost = mean.t + settings.options.sqrt_t_cost * mean.sqrt_t
         price = cost + settings.two_qubit_cost * mean.two_qubit
         if price < least_price and cost <= least_cost:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.gate_sets import CLIFFORD_T, GateSet
@@ -52,7 +53,7 @@ class Settings:
     def epsilon(self) -> float:
         return float(self.options.epsilon)
 
-    @property
+    @cached_property
     def exact_step(self) -> int:
         """Rotations by multiples of so many eighths of π are exact."""
         return min(self.options.gate_set.lengths)

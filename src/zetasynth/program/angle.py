@@ -16,6 +16,7 @@ from ..errors import InputError
 EIGHTH = math.pi / 8
 _REST_BITS = 1152  # every double is a whole number of these units, with room to halve it
 _UNIT = 1 << _REST_BITS
+_EIGHT_RADIANS = 8 * _UNIT
 _LARGEST_EXACT = 1000  # radians; past this, doubles are too far apart to single out multiples of π/8
 
 
@@ -76,7 +77,7 @@ class Angle(NamedTuple):
 
     def radians(self) -> float:
         """Modulo 4π, to a few units in the last place."""
-        if abs(self.rest) < 8 * _UNIT:
+        if -_EIGHT_RADIANS < self.rest < _EIGHT_RADIANS:
             return ((self.eighths + 16) % 32 - 16) * EIGHTH + self.rest / _UNIT
         with Precision(80):
             turns = self.enclosure(80) / (4 * arb.pi())

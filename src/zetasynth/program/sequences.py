@@ -11,8 +11,6 @@ ONE_QUBIT_GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_t
 TWO_QUBIT_GATES = ("cx", "cz")
 T_GATES = ("t", "tdg")
 ROOT_GATES = ("sqrt_t", "sqrt_tdg")
-_COSTLY_GATES = frozenset([*T_GATES, *ROOT_GATES])
-_NO_PATH = -(1 << 60)
 CERTAIN = (Fraction(1),)
 
 
@@ -50,23 +48,6 @@ class GateSequence:
     @property
     def sqrt_t_count(self) -> int:
         return self.counts[1]
-
-    @cached_property
-    def t_paths(self) -> list[list[int]]:
-        """For each position, the most T and √T gates on a path to its end from the start of each position."""
-        width = 1 + max([max(positions) for _, positions in set(self.steps)], default=0)
-        reached = [[0 if start == position else _NO_PATH for start in range(width)] for position in range(width)]
-        waiting = [0] * width  # gates that have not been added to the lengths yet
-        for name, positions in self.steps:
-            if name in _COSTLY_GATES:
-                waiting[positions[0]] += 1
-            elif len(positions) == 2:
-                first, second = positions
-                lead = waiting[second] - waiting[first]
-                pairs = zip(reached[first], reached[second], strict=True)
-                reached[first] = reached[second] = [own if own > other + lead else other + lead for own, other in pairs]
-                waiting[second] = waiting[first]
-        return [[length + more for length in lengths] for lengths, more in zip(reached, waiting, strict=True)]
 
 
 def sequence_of(text: str) -> GateSequence:

@@ -1,89 +1,87 @@
-"""Counts a program's gates without expanding them.
-
-Every branch counts, a for loop's body as often as it runs, and a while loop's body once.
-"""
+"""Counts a program's gates. Every branch counts, a for loop's body as often as it runs, and a while loop's body once."""
 
 import collections
 import math
-import operator
+from collections.abc import Iterable
+from fractions import Fraction
 from typing import NamedTuple
 
 from ...program.classical import Bit, Register, leaves
-from ...program.form import Block, Branch, Choice, Flow, Instruction, Measure, Subcircuit, Synthesized, TwoQubitGate
+from ...program.form import Block, Branch, Flow, Instruction, Measure, Subcircuit, Synthesized, TwoQubitGate
+from ...program.limits import MAX_QUBITS
+from ..pauli import kernel
 
 
-class Counts(NamedTuple):
-    """Whole numbers for a written program, and means over the draws for a planned one."""
+class Tally(NamedTuple):
+    t: int
+    sqrt_t: int
+    two_qubit: int
+    t_depth: int
+    """The most T and √T gates on any path. Control flow holds all its wires throughout."""
+
+
+class Means(NamedTuple):
+    """Over the draws, and over the outcomes of the measurements that were added."""
 
     t: float
     sqrt_t: float
     two_qubit: float
 
 
-def count(block: Block, *, mean: bool = False) -> Counts:
-    """With `mean`, a branch of our own gadgets counts as often as it is taken on average."""
+def tally(block: Block) -> Tally:
+    """Of a written block."""
+    numbers: dict[object, int] = {}  # of the wires that it has, apart from qubits
+    known: dict[int, tuple[list[int], Tally]] = {}  # by the identity of an instruction
+    inside: list[Tally] = []
+
+    def wires_and_depth(instruction: Instruction) -> tuple[list[int], int]:
+        if id(instruction) not in known:
+            classical = [numbers.setdefault(wire, MAX_QUBITS + len(numbers)) for wire in _classical_wires(instruction)]
+            known[id(instruction)] = [*instruction.qubits, *classical], _tally_inside(instruction)
+        wires, own = known[id(instruction)]
+        inside.append(own)
+        return wires, own.t_depth
+
+    own = Tally(*map(int, kernel.vocabulary().tally(block.operations, wires_and_depth)))
+    t, sqrt_t, two_qubit, _ = map(sum, zip(own, *inside, strict=True))
+    return Tally(t, sqrt_t, two_qubit, own.t_depth)
+
+
+def _tally_inside(instruction: Instruction) -> Tally:
+    if not isinstance(instruction, Flow) or not instruction.bodies:
+        return Tally(0, 0, 0, 0)
+    t, sqrt_t, two_qubit, depths = zip(*map(tally, instruction.bodies), strict=True)
+    return Tally(*(_passes(instruction) * total for total in (sum(t), sum(sqrt_t), sum(two_qubit), max(depths))))
+
+
+def _classical_wires(instruction: Instruction) -> set[object]:
+    wires: set[object] = {Bit(instruction.bit)} if isinstance(instruction, Measure) else set()
+    for leaf in (leaf for expression in instruction.expressions for leaf in leaves(expression)):
+        wires.update(map(Bit, leaf.indices) if isinstance(leaf, Register) else [leaf])
+    for body in instruction.bodies if isinstance(instruction, Flow) else ():
+        wires.update(*(_classical_wires(inner) for inner in body.operations if isinstance(inner, Instruction)))
+    return wires
+
+
+def means(block: Block) -> Means:
+    """Of a planned or written block."""
     operations = block.operations
     rows: list[tuple[float, ...]] = [(0, 0, list(map(type, operations)).count(TwoQubitGate))]
     rows += [operation.sequence.counts for operation in operations if type(operation) is Subcircuit]
     choices = collections.Counter([operation.choice for operation in operations if type(operation) is Synthesized])
-    rows += [_scaled(_mean_counts(choice, mean), uses) for choice, uses in choices.items()]
-    known: dict[int, Counts] = {}  # by the identity of a body
+    for choice, uses in choices.items():
+        for probability, option in zip(choice.probabilities, choice.options, strict=True):
+            rows.append(_scaled(means(option) if isinstance(option, Block) else option.counts, uses * probability))
     for flow in block.flows():
-        chance = flow.probability if mean and isinstance(flow, Branch) else None
+        chance = flow.probability if isinstance(flow, Branch) else None
         weights = [_passes(flow)] * len(flow.bodies) if chance is None else [chance, 1 - chance]
-        for weight, body in zip(weights, flow.bodies, strict=False):
-            rows.append(_scaled(known.get(id(body)) or known.setdefault(id(body), count(body, mean=mean)), weight))
-    return Counts(*map(sum, zip(*rows, strict=True)))
+        rows += map(_scaled, map(means, flow.bodies), weights)
+    return Means(*map(math.fsum, zip(*rows, strict=True)))
 
 
-def _scaled(counts: Counts, factor: float) -> tuple[float, ...]:
-    return tuple([factor * each for each in counts])
-
-
-def _mean_counts(choice: Choice, mean: bool) -> Counts:
-    rows = [count(option, mean=mean) if isinstance(option, Block) else option.counts for option in choice.options]
-    chances = list(map(float, choice.probabilities))
-    return Counts(*(math.fsum(map(operator.mul, chances, column)) for column in zip(*rows, strict=True)))
-
-
-def t_depth(block: Block) -> int:
-    """The most T and √T gates on any path through a written block. Control flow holds all its wires throughout."""
-    depths: dict[object, int] = collections.defaultdict(int)
-    known: dict[int, tuple[set[object], int]] = {}  # by the identity of an instruction: its wires and its own depth
-    for operation in block.operations:
-        if type(operation) is TwoQubitGate:
-            _, first, second = operation
-            depths[first] = depths[second] = max(depths[first], depths[second])
-        elif type(operation) is Subcircuit:
-            qubits, sequence = operation
-            if len(qubits) == 1:
-                depths[qubits[0]] += sequence.counts[0] + sequence.counts[1]
-                continue
-            starts = [depths[qubit] for qubit in qubits]
-            for qubit, paths in zip(qubits, sequence.t_paths, strict=False):
-                depths[qubit] = max(map(operator.add, starts, paths))
-        elif isinstance(operation, Instruction):
-            if id(operation) not in known:
-                known[id(operation)] = _wires(operation), _own_depth(operation)
-            wires, own = known[id(operation)]
-            depths |= dict.fromkeys(wires, own + max([depths.get(wire, 0) for wire in wires], default=0))
-    return max(depths.values(), default=0)
+def _scaled(counts: Iterable[float], factor: float | Fraction) -> tuple[float, ...]:
+    return tuple([float(factor) * count for count in counts])
 
 
 def _passes(flow: Flow) -> int:
     return 1 if flow.passes == math.inf else int(flow.passes)
-
-
-def _own_depth(instruction: Instruction) -> int:
-    if not isinstance(instruction, Flow):
-        return 0
-    return _passes(instruction) * max(map(t_depth, instruction.bodies), default=0)
-
-
-def _wires(instruction: Instruction) -> set[object]:
-    wires: set[object] = {*instruction.qubits, *([Bit(instruction.bit)] if isinstance(instruction, Measure) else [])}
-    for leaf in (leaf for expression in instruction.expressions for leaf in leaves(expression)):
-        wires.update(map(Bit, leaf.indices) if isinstance(leaf, Register) else [leaf])
-    for body in instruction.bodies if isinstance(instruction, Flow) else ():
-        wires.update(*(_wires(operation) for operation in body.operations if isinstance(operation, Instruction)))
-    return wires

@@ -33,8 +33,8 @@ class Search(NamedTuple):
 
 
 _SEARCHES = [Search(2, 2), Search(4, 2), Search(8, 2), Search(16, 3), Search(48, 4)]
-_WORK, _WORK_PER_ANGLE = 12_000, 100  # one unit is one seed of one state, for one rotation
-_MOST_ANGLES, _DIGITS = 2000, 9
+_WORK, _WORK_PER_ANGLE = 10_000, 50  # one unit is one seed of one state, for one rotation
+_MOST_ANGLES, _DIGITS = 500, 9
 _EFFORTS = {"fast": 1, "default": 1, "proof": 10}
 _QUICK = 0.15  # of the work, for comparing decompositions
 _HOPELESS = 2.5  # times the fewest rotations
@@ -119,7 +119,7 @@ class _Chooser:
     def searches(self, candidate: Candidate, share: float = 1) -> list[Search]:
         """The widest that the work allows. It grows with the distinct angles, which take long to synthesize anyway."""
         nodes = sum(len(angles_in(block.operations)) for block, _ in candidate.blocks)
-        distinct = len({abs(round(angle.radians(), _DIGITS)) for angle in candidate.angles})
+        distinct = len({abs(round(radians, _DIGITS)) for radians in candidate.radians.values()})
         work = (_WORK + _WORK_PER_ANGLE * min(distinct, _MOST_ANGLES)) * _EFFORTS[self.prices.settings.options.effort]
         affordable = [search for search in _SEARCHES if search.width * search.seeds * nodes <= work * share]
         # A wide search is not always the better one, so a short circuit gets several.

@@ -1,13 +1,14 @@
 """Rewrites two-qubit blocks from their matrices."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ...program import numeric
 from ...program.control import inverse_of
-from ...program.form import Block, Operation, Rewrite, Rotation, Rule, TwoQubitGate, moved
+from ...program.form import Block, Operation, Rewrite, Rotation, Rule, TwoQubitGate, moved, qubits_of
 from ...program.matrices import TwoQubitDecomposition, cartan_gates, cosine_sine_gates
 from ...program.numeric import Matrix
 from ..candidate import Candidate, angles_in, with_replacements
@@ -85,11 +86,18 @@ def _two_qubit_count(gates: _Gates | list[Operation]) -> int:
     return list(map(type, gates)).count(TwoQubitGate)
 
 
-@functools.lru_cache(4096)
+def _is_clifford(gate: Operation) -> bool:
+    return not isinstance(gate, Rotation) or gate.angle.is_multiple(4)
+
+
+@functools.lru_cache(1 << 12)
 def _on_side(gate: Operation, side: int) -> Operation:
-    if isinstance(gate, TwoQubitGate):
-        return TwoQubitGate(gate.name, side, 1 - side)
-    return gate._replace(qubit=side)  # type: ignore[union-attr, call-arg]
+    """With its qubit, or its control, on that side."""
+    return moved(gate, dict(zip(qubits_of(gate), (side, 1 - side), strict=False)))
+
+
+_Slot = list[Operation]
+"""One gate, or none once a rule has taken it."""
 
 
 class _Rewriter:
@@ -102,29 +110,28 @@ class _Rewriter:
         self.rule_for = functools.cache(self._rule_for)
 
     def propose(self, block: Block) -> Block:
-        operations, replacements = block.operations, dict[int, list[Operation]]()
-        last_runs: dict[int, list[Operation]] = {}  # by the exit of a rewritten block
-        slots: dict[int, tuple[Rewrite, list[list[Operation]]]] = {}
+        slots: dict[int, _Slot] = {}  # by position
+        last_runs: dict[int, list[_Slot]] = {}  # by the exit of a rewritten block
+        inserted: dict[int, list[_Slot]] = {}  # by the position of its first gate
 
-        def on_sides(gates: list[tuple[int, int]]) -> _Gates:
-            return tuple([_on_side(operations[at], side) for at, side in gates if at not in replacements])
+        def slots_of(gates: list[tuple[int, int]]) -> list[tuple[_Slot, int]]:
+            return [(slots.setdefault(position, [block.operations[position]]), side) for position, side in gates]
 
-        for found in kernel.two_qubit_blocks(operations, self.prices.step):
-            inherited = [last_runs.get(entry, []) for entry in found.entries]
-            before = tuple([_on_side(gate, side) for side in _SIDES for gate in inherited[side]])
-            old = _OldBlock(before + on_sides(found.before), on_sides(found.inside), on_sides(found.after))
+        for found in kernel.two_qubit_blocks(block.operations, self.prices.step):
+            inherited = [(slot, side) for side in _SIDES for slot in last_runs.get(found.entries[side], ())]
+            before = _from_first_rotations(inherited + slots_of(found.before))
+            parts = before, slots_of(found.inside), _from_first_rotations(slots_of(found.after)[::-1])[::-1]
+            old = _OldBlock(*(tuple([_on_side(slot[0], side) for slot, side in part]) for part in parts))
             if not (proposal := self.rule_for(old)):
                 continue
-            for run in inherited:
-                run.clear()
+            for slot, _ in itertools.chain(*parts):
+                slot.clear()
             rule, after = proposal
-            runs = [[moved(gate, found.qubits) for gate in after if gate.qubit == side] for side in _SIDES]
+            runs = [[[moved(gate, found.qubits)] for gate in after if gate.qubit == side] for side in _SIDES]
             last_runs.update(zip(found.exits, runs, strict=True))
-            replacements |= {at: [] for at, _ in (*found.before, *found.inside, *found.after)}
-            slots[found.inside[0][0]] = Rewrite(found.qubits, rule), runs
-        for position, (rewrite, (first, second)) in slots.items():
-            replacements[position] = [rewrite, *first, *second]
-        return with_replacements(block, replacements)
+            inserted[found.inside[0][0]] = [[Rewrite(found.qubits, rule)], *runs[0], *runs[1]]
+        slots |= {position: list(itertools.chain(*own)) for position, own in inserted.items()}
+        return with_replacements(block, slots) if inserted else block
 
     def _rule_for(self, old: _OldBlock) -> tuple[Rule, list[Rotation]] | None:
         """Also the last runs of the new form, which must follow the rule."""
@@ -150,3 +157,13 @@ class _Rewriter:
         # Cliffords alone are worth rewriting if they do not entangle, since the runs at their ends then join.
         realigned = numeric.product(old.inside, _SIDES).reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
         return numeric.operator_norm(realigned) > 1.9 and bool(_inexact_count(list(old.gates), self.prices))
+
+
+def _from_first_rotations(gates: list[tuple[_Slot, int]]) -> list[tuple[_Slot, int]]:
+    """Without the Cliffords that come first on each side. They cost nothing, and more blocks are equal without them."""
+    kept, has_begun = [], [False, False]
+    for slot, side in gates:
+        if slot and (has_begun[side] or not _is_clifford(slot[0])):
+            kept.append((slot, side))
+            has_begun[side] = True
+    return kept

@@ -4,7 +4,7 @@ import functools
 import math
 from dataclasses import replace
 
-from ...program.angle import Angle
+from ...program.angle import EIGHTH, Angle
 from ...program.form import Block, Operation, Rewrite, Rotation, Rule
 from ..candidate import Candidate
 from ..settings import Settings
@@ -14,6 +14,7 @@ _Snaps = dict[Angle, tuple[Angle, float]]
 """For each angle, an exact one and the error of using that."""
 
 _NOISE_DIGITS, _ROUNDING = 12, 1e-15
+_NEAR_ENOUGH = 1e-12
 _USABLE = 1 - 1e-4  # of the error that is left; the check may measure a hair more than a pass estimates
 
 
@@ -24,9 +25,9 @@ def without_noise(candidate: Candidate, tolerance: float) -> Candidate:
     """
     snaps = _nearly_exact(candidate, 1, tolerance)
     firsts: dict[float, int] = {}
-    for angle in candidate.angles if tolerance > 10.0**-_NOISE_DIGITS else ():
+    for angle, radians in candidate.radians.items() if tolerance > 10.0**-_NOISE_DIGITS else ():
         if angle.rest and not angle.eighths and angle not in snaps:
-            size = firsts.setdefault(round(abs(angle.radians()), _NOISE_DIGITS), abs(angle.rest))
+            size = firsts.setdefault(round(abs(radians), _NOISE_DIGITS), abs(angle.rest))
             common = Angle(0, size if angle.rest > 0 else -size)
             if common != angle and (gap := abs(angle.plus(common, -1).radians())) < tolerance:
                 snaps[angle] = common, gap + _ROUNDING
@@ -53,7 +54,9 @@ def snapped(candidate: Candidate, settings: Settings) -> Candidate:
 
 
 def _nearly_exact(candidate: Candidate, step: int, tolerance: float) -> _Snaps:
-    snaps = ((angle, angle.snapped(tolerance)) for angle in candidate.angles)
+    reach = 2 * tolerance + _NEAR_ENOUGH  # a quick test, which rules out most angles
+    near = [angle for angle, radians in candidate.radians.items() if abs(math.remainder(radians, EIGHTH)) < reach]
+    snaps = ((angle, angle.snapped(tolerance)) for angle in near)
     return {angle: (exact, error) for angle, (exact, error) in snaps if error and exact.is_multiple(step)}
 
 
