@@ -199,6 +199,16 @@ class GroupFinder {
     return prices_.two_qubit_gate * kGatesPerExact * std::max(wait - rank - held, 0) - kT * held;
   }
 
+  // Such blocks have T counts of both parities. A word of the other parity near an exact one is a third longer.
+  bool has_exact_blocks() const {
+    int roots = 0;
+    for (int member : group_.members) {
+      if (nodes_[member].angle_class > Node::kRootClass) return false;
+      roots += nodes_[member].is_inexact();
+    }
+    return group_.axes.size() < 2 && roots % 2 == 0;
+  }
+
   template <class Visit> void grow(int depth, int hops, Visit& visit) {
     const std::size_t members = group_.members.size(), queues = queues_.size();
     const std::size_t axes = group_.axes.size(), controls = group_.controls.size();
@@ -206,7 +216,8 @@ class GroupFinder {
     take_members();
     if (controls < shapes[axes].size() && shapes[axes][controls] >= 0) {
       const Price gathering = prices_.two_qubit_gate * kGatesPerHop * hops;
-      group_.price = shapes[axes][controls] + gathering + price_of_exact_rotations(group_);
+      const Price words = shapes[axes][controls] * (has_exact_blocks() ? 4 : 3) / 3;
+      group_.price = words + gathering + price_of_exact_rotations(group_);
       visit(group_);
     }
     // An exact rotation is worth widening for only if it opens the way, and then it crosses an axis.

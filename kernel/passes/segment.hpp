@@ -30,6 +30,8 @@ struct NodeSet {
 };
 
 struct Node {
+  static constexpr int kRootClass = 0;  // of the angles of sqrt(T) gates, where those are inexact
+
   int position;  // in the circuit
   // The operator of a rotation, or those that an opaque operation blocks.
   std::vector<HashedPauli> paulis;

@@ -19,7 +19,7 @@ _MAX_NODES = 8192  # no group reaches from one segment into the next; this keeps
 _MAX_COUNT_BITS = 8
 _DEAREST = 10**6
 _LEAST_GATE_PRICE = 0.005  # so that near partners are preferred even if two-qubit gates are free
-_EXACT = -1
+_EXACT, _ROOT, _OTHER = -1, 0, 1  # classes of angles; see kernel/passes/segment.hpp
 
 _Operator = tuple[int, tuple[tuple[int, int], ...]]
 """A sign, and each qubit with its axis."""
@@ -169,7 +169,9 @@ class _Chooser:
         negligible = self.prices.negligible
         if (angle.snapped(negligible)[0] if negligible else angle).is_multiple(self.prices.step):
             return _EXACT
-        return self._sizes.setdefault(size_and_sign(angle)[0], len(self._sizes)) if self.ancillas else 0
+        if angle.is_multiple(1):
+            return _ROOT
+        return _OTHER + (self._sizes.setdefault(size_and_sign(angle)[0], len(self._sizes)) if self.ancillas else 0)
 
 
 def _native_prices(prices: Prices, ancillas: int) -> Any:
