@@ -25,7 +25,7 @@ _ROUNDS = 5  # a round takes this fraction of the classes that are left
 _FALLBACK_CLAIM = 0.4
 _USE_MARGIN = 0.03
 _LEAST_SHARE = 1 / 4  # of the mean; no choice leaves the later classes less
-_EXTRA_SEARCHES = {"fast": 4, "default": 24, "proof": 200}  # the time for more candidates, shared out by weight
+_EXTRA_SEARCHES = {"fast": 4, "default": 14, "proof": 200}  # the time for more candidates, shared out by weight
 
 
 def _claim(request: Request) -> float:

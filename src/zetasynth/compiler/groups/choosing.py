@@ -33,9 +33,10 @@ class Search(NamedTuple):
 
 
 _SEARCHES = [Search(2, 2), Search(4, 2), Search(8, 2), Search(16, 3), Search(48, 4)]
-_WORK, _WORK_PER_ANGLE = 10_000, 50  # one unit is one seed of one state, for one rotation
+_WORK, _WORK_PER_ANGLE = 6000, 50  # one unit is one seed of one state, for one rotation
 _MOST_ANGLES, _DIGITS = 500, 9
 _EFFORTS = {"fast": 1, "default": 1, "proof": 10}
+_FEW_NODES, _SMALL_BONUS = 300, 3  # in a small circuit, one group more or less matters
 _QUICK = 0.15  # of the work, for comparing decompositions
 _HOPELESS = 2.5  # times the fewest rotations
 
@@ -121,7 +122,8 @@ class _Chooser:
         nodes = sum(len(angles_in(block.operations)) for block, _ in candidate.blocks)
         distinct = len({abs(round(radians, _DIGITS)) for radians in candidate.radians.values()})
         work = (_WORK + _WORK_PER_ANGLE * min(distinct, _MOST_ANGLES)) * _EFFORTS[self.prices.settings.options.effort]
-        affordable = [search for search in _SEARCHES if search.width * search.seeds * nodes <= work * share]
+        work *= share * (_SMALL_BONUS if nodes <= _FEW_NODES else 1)
+        affordable = [search for search in _SEARCHES if search.width * search.seeds * nodes <= work]
         # A wide search is not always the better one, so a short circuit gets several.
         return affordable[-3::2] if len(affordable) == len(_SEARCHES) else affordable[-1:] or [_SEARCHES[0]]
 

@@ -12,7 +12,8 @@ from .merging import merged
 from .runs import with_fewest_rotations, with_short_words
 from .snapping import snapped, without_noise
 
-_FEW_ROTATIONS = 300  # then a form that is no shorter is offered too, since it may group better
+_FEW_ROTATIONS = 300
+_MANY_ANGLES = 200  # distinct ones, which take long to synthesize anyway
 _SNAPS = 2  # merging what one round makes exact can bring more angles near
 _BLOCK_ROUNDS = 3  # a block that vanishes lets its neighbours join
 
@@ -34,6 +35,8 @@ def _rounded(start: Candidate, settings: Settings) -> tuple[Candidate, Candidate
 
     Snapping first finds exact circuits in rounded files. Merging first keeps small angles that add up.
     """
+    if not inexact_rotations(start, settings):
+        return start, _merged(start, settings)
     prices = Prices.of(start, settings)
     start = without_noise(start, prices.tolerance)
     half_share = (settings.epsilon - start.error) / max(inexact_rotations(start, settings), 1) / 2
@@ -45,15 +48,15 @@ def _rounded(start: Candidate, settings: Settings) -> tuple[Candidate, Candidate
 
 
 def _rewritten_forms(start: Candidate, plain: Candidate, settings: Settings) -> Iterator[Candidate]:
-    """Merging can spoil a two-qubit block and the other way round, so both orders are tried."""
+    """`plain` is `start` after merging, which can spoil a two-qubit block. So where time allows, both are rewritten."""
     prices, rotations = Prices.of(plain, settings), inexact_rotations(plain, settings)
-    for form in (start, plain):
-        normal = _normal_form(form, settings)
-        is_shorter = normal and inexact_rotations(normal, settings) < rotations
-        if normal and (is_shorter or rotations <= _FEW_ROTATIONS):
-            yield normal
-        if is_shorter:
-            break
+    is_small = rotations <= _FEW_ROTATIONS
+    normal = _normal_form(plain, settings)
+    is_shorter = normal and inexact_rotations(normal, settings) < rotations
+    if normal and (is_shorter or is_small):  # a form that is no shorter may still group better
+        yield normal
+    if is_small or (is_shorter and len(plain.angles) > _MANY_ANGLES):
+        yield from filter(None, [_normal_form(start, settings)])
     if settings.share == "off":
         options = [(form, blocks.fewer_runs) for form in (start, plain)]
     else:
