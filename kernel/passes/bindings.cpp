@@ -128,14 +128,14 @@ void construct_prices(Prices* self, const std::vector<ShapePrices>& given, Price
 
 class PauliForm {
  public:
-  PauliForm(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& class_of, int ancillas)
+  PauliForm(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& class_of, int ancillas,
+            Order order)
       : table_(vocabulary.table),
         circuit_(vocabulary.read(operations)),
-        segment_(circuit_, table_, angle_classes(operations, class_of), ancillas) {}
+        segment_(circuit_, table_, angle_classes(operations, class_of), ancillas, order) {}
 
   Price search(const Prices& prices, Coupling& coupling, std::size_t width, int seeds) {
-    Schedule found = Beam(segment_, prices, coupling).search(width, seeds, Poll());
-    if (found.price < schedule_.price) schedule_ = std::move(found);
+    schedule_ = Beam(segment_, prices, coupling).search(width, seeds, Poll());
     return schedule_.price;
   }
 
@@ -163,7 +163,7 @@ class PauliForm {
   const CliffordTable& table_;
   Circuit circuit_;
   Segment segment_;
-  Schedule schedule_{{}, {}, INT64_MAX};
+  Schedule schedule_{};
 
   std::vector<int> angle_classes(const nb::list& operations, const nb::object& class_of) const {
     std::vector<int> classes(circuit_.size());
@@ -260,7 +260,7 @@ NB_MODULE(_passes, module) {
   nb::class_<Prices>(module, "Prices").def("__init__", construct_prices);
   nb::class_<Coupling>(module, "Coupling").def(nb::init<std::vector<std::vector<int>>, bool>());
   nb::class_<PauliForm>(module, "PauliForm")
-      .def(nb::init<const Vocabulary&, const nb::list&, const nb::object&, int>(), nb::keep_alive<1, 2>())
+      .def(nb::init<const Vocabulary&, const nb::list&, const nb::object&, int, Order>(), nb::keep_alive<1, 2>())
       .def("search", &PauliForm::search)
       .def("placements", &PauliForm::placements);
   module.def("gather", gather, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());

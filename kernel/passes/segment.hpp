@@ -1,8 +1,8 @@
 // The Pauli form of a segment of a circuit: its rotations, each about an operator from the segment's
 // start, and ordered only where those anticommute.
 //
-// Its nodes are the rotations and the opaque operations. They are numbered by their depth in that
-// order, so the order in which commuting gates were written only breaks ties.
+// Its nodes are the rotations and the opaque operations. They are numbered by the lengths of the
+// chains before and after them, so the order in which commuting gates were written only breaks ties.
 #pragma once
 
 #include <numeric>
@@ -42,13 +42,17 @@ struct Node {
   bool ends_run;    // whether it is the last inexact rotation of its run
   int exact_rank;   // how many exact rotations stand before it
   int exact_wait;   // the same for just after the last exact rotation that it must follow
-  int horizon;      // the first node that is too much deeper to share a group with it
+  int horizon;      // the first node that is too much later to share a group with it
   // The rotations that anticommute with it, and the nodes that must come before it.
   NodeSet anticommuting, predecessors;
 
   bool is_inexact() const { return angle_class >= 0; }
   std::uint64_t hash() const { return paulis[0].hash; }
 };
+
+// Nodes are numbered by rising depth times the first weight, less height times the second.
+// So (1, 0) takes each as soon as possible, (0, 1) as late as possible, and (1, 1) halfway between.
+using Order = std::pair<int, int>;
 
 class Segment {
   static constexpr int kDepthInView = 12;
@@ -58,11 +62,12 @@ class Segment {
   NodeSet rotations, inexact;
 
   // `angle_classes` has an entry for each operation.
-  Segment(const Circuit& circuit, const CliffordTable& table, const std::vector<int>& angle_classes, int ancillas)
+  Segment(const Circuit& circuit, const CliffordTable& table, const std::vector<int>& angle_classes, int ancillas,
+          Order order)
       : width_(circuit.width()) {
     read(circuit, table, angle_classes, ancillas);
     connect();
-    sort_by_depth();
+    sort_nodes(order);
     connect();
     for (int node = 0; node < size(); ++node)
       if (nodes[node].is_rotation) twins_[nodes[node].hash()].push_back(node);
@@ -174,8 +179,8 @@ class Segment {
     }
   }
 
-  // The depth of a node is the most inexact rotations on a chain before it.
-  void sort_by_depth() {
+  // The most inexact rotations on a chain before each node. It also finds their `exact_wait`.
+  std::vector<int> find_depths() {
     std::vector<int> depths(size()), deepest(size());  // the second is the greatest up to each node, just after it
     for (int index = 0; index < size(); ++index) {
       Node& node = nodes[index];
@@ -193,13 +198,36 @@ class Segment {
       }
       deepest[index] = std::max(index ? deepest[index - 1] : 0, depth + node.is_inexact());
     }
+    return depths;
+  }
+
+  // The most inexact rotations on a chain that starts with each node.
+  std::vector<int> find_heights() const {
+    std::vector<int> heights(size()), highest(size() + 1);  // the second is the greatest from each node on
+    int next_opaque = 0;                                    // its height
+    for (int index = size(); index--;) {
+      const NodeSet& crossing = nodes[index].anticommuting;
+      int height = next_opaque;
+      for (int later = crossing.next(index); later >= 0 && highest[later] > height; later = crossing.next(later + 1))
+        height = std::max(height, heights[later]);
+      heights[index] = height + nodes[index].is_inexact();
+      highest[index] = std::max(highest[index + 1], heights[index]);
+      if (!nodes[index].is_rotation) next_opaque = height;
+    }
+    return heights;
+  }
+
+  void sort_nodes(Order weights) {
+    const std::vector<int> depths = find_depths(), heights = find_heights();
+    const auto rank = [&](int node) { return weights.first * depths[node] - weights.second * heights[node]; };
     std::vector<int> order(size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return depths[a] < depths[b]; });
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return rank(a) < rank(b); });
     std::vector<Node> sorted;
+    const int view = kDepthInView * (weights.first + weights.second);
     int horizon = 0;
     for (int index : order) {
-      while (horizon < size() && depths[order[horizon]] < depths[index] + kDepthInView) ++horizon;
+      while (horizon < size() && rank(order[horizon]) < rank(index) + view) ++horizon;
       sorted.push_back(std::move(nodes[index]));
       sorted.back().horizon = horizon;
     }

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import operator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -30,9 +31,12 @@ class Search(NamedTuple):
     """How many ways to go on are kept."""
     seeds: int
     """How many rotations each of them tries to start its next group with."""
+    order: tuple[int, int] = (1, 1)
+    """In which it takes the rotations; see kernel/passes/segment.hpp."""
 
 
 _SEARCHES = [Search(2, 2), Search(4, 2), Search(8, 2), Search(16, 3), Search(48, 4)]
+_EARLY, _LATE = (64, 1), (1, 64)
 _WORK, _WORK_PER_ANGLE = 6000, 50  # one unit is one seed of one state, for one rotation
 _MOST_ANGLES, _DIGITS = 500, 9
 _EFFORTS = {"fast": 1, "default": 1, "proof": 10}
@@ -52,8 +56,8 @@ class Shape(NamedTuple):
     is_hamming_weight: bool
 
     @staticmethod
-    def of_one(operator: _Operator) -> "Shape":
-        return Shape((operator,), (0,), (), False)
+    def of_one(member: _Operator) -> "Shape":
+        return Shape((member,), (0,), (), False)
 
 
 class Group(NamedTuple):
@@ -124,8 +128,10 @@ class _Chooser:
         work = (_WORK + _WORK_PER_ANGLE * min(distinct, _MOST_ANGLES)) * _EFFORTS[self.prices.settings.options.effort]
         work *= share * (_SMALL_BONUS if nodes <= _FEW_NODES else 1)
         affordable = [search for search in _SEARCHES if search.width * search.seeds * nodes <= work]
-        # A wide search is not always the better one, so a short circuit gets several.
-        return affordable[-3::2] if len(affordable) == len(_SEARCHES) else affordable[-1:] or [_SEARCHES[0]]
+        # A wide search is not always the better one, so a short circuit also gets narrower ones in other orders.
+        narrower = affordable[1:-1] if nodes <= _FEW_NODES else []
+        others = [search._replace(order=order) for search in narrower[:1] + narrower[2:] for order in (_EARLY, _LATE)]
+        return [*(affordable or _SEARCHES[:1])[-1:], *others]
 
     def grouping(self, candidate: Candidate, searches: list[Search]) -> Grouping:
         settings, groups = self.prices.settings, list[list[Group]]()
@@ -160,12 +166,16 @@ class _Chooser:
         for first in range(0, len(nodes), _MAX_NODES):
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
             free = len(pool.free_at(start))
-            form = kernel.native.PauliForm(kernel.vocabulary(), operations[start:end], self._class_of, free)
-            price += min(form.search(self._native_prices, self.connectivity.native, *search) for search in searches)
+            own_price, form = min((self._search(operations[start:end], free, each) for each in searches), key=operator.itemgetter(0))
+            price += own_price
             for position, members, shape in form.placements():
                 known = shapes.get(shape) or shapes.setdefault(shape, Shape(*shape))
                 groups.append(Group(start + position, [start + member for member in members], known))
         return groups, price / kernel.native.T_PRICE
+
+    def _search(self, segment: list[Operation], free: int, search: Search) -> tuple[int, Any]:
+        form = kernel.native.PauliForm(kernel.vocabulary(), segment, self._class_of, free, search.order)
+        return form.search(self._native_prices, self.connectivity.native, search.width, search.seeds), form
 
     def _angle_class(self, angle: Angle) -> int:
         negligible = self.prices.negligible

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...program import numeric
@@ -19,6 +19,7 @@ _Gates = tuple[Operation, ...]
 
 _SIDES = (0, 1)
 _END_WEIGHT = 0.6  # the runs at a block's ends are often inexact anyway, through a neighbouring block
+_EULER_ANGLES = 3
 _GENERAL_ROTATIONS = 7  # with fewer inexact ones, Cartan's form makes no more groups than the cosine-sine form
 
 
@@ -33,36 +34,60 @@ class _OldBlock(NamedTuple):
     def gates(self) -> _Gates:
         return self.before + self.inside + self.after
 
+    def matrix(self) -> Matrix:
+        return numeric.product(self.gates, _SIDES)
 
-Decomposition = Callable[[_OldBlock, Matrix, Prices], Iterator[TwoQubitDecomposition]]
+
+Decomposition = Callable[[_OldBlock, Prices], Iterator[TwoQubitDecomposition]]
 """Gives the forms of a block that are worth having, the best first."""
 
 
-def fewer_rotations(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitDecomposition]:
+def fewer_rotations(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """Cartan's form, which hardly depends on how the block was written, if it is cheaper inside."""
 
-    def price(inside: list[Operation]) -> float:
-        return _inexact_count(inside, prices) * prices.typical_rotation(0) + prices.exact_gates(inside)
+    def price(inside: Sequence[Operation]) -> float:
+        return _inexact_count(inside, prices) * prices.typical_rotation(0) + prices.exact_gates(list(inside))
 
-    for new in cartan_gates(matrix, _SIDES):
-        is_shorter = _inexact_count(new.inside, prices) < _inexact_count(list(old.inside), prices)
-        if not new.inside or (is_shorter and price(new.inside) < price(list(old.inside))):
+    for new in _cartan_forms(old, prices):
+        is_shorter = _inexact_count(new.inside, prices) < _inexact_count(old.inside, prices)
+        if not new.inside or (is_shorter and price(new.inside) < price(old.inside)):
             yield new
+        else:
+            return
 
 
-def fewer_runs(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitDecomposition]:
+def fewer_runs(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """Cartan's form, if it is cheaper when each run is synthesized alone."""
 
     def price(gates: _OldBlock | TwoQubitDecomposition) -> float:
-        before, inside, after = (prices.run_by_run(list(each)) for each in (gates.before, gates.inside, gates.after))
+        before, inside, after = (prices.run_by_run(list(each)) for each in gates)
         return inside + _END_WEIGHT * (before + after)
 
-    return (new for new in cartan_gates(matrix, _SIDES) if price(new) < price(old))
+    return (new for new in _cartan_forms(old, prices) if price(new) < price(old))
 
 
-def three_multiplexors(old: _OldBlock, matrix: Matrix, prices: Prices) -> Iterator[TwoQubitDecomposition]:
-    """The cosine-sine form, for a general gate."""
-    yield cosine_sine_gates(matrix, _SIDES)
+def three_multiplexors(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
+    """The cosine-sine form, for a general gate. It takes in the runs at both ends."""
+    if angles_in(old.inside) and _inexact_count(old.gates, prices) >= _GENERAL_ROTATIONS:
+        yield cosine_sine_gates(old.matrix(), _SIDES)
+
+
+def alternating_multiplexors(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
+    """The same only if runs are left before it. A block without its runs is three commuting rotations, and cheaper."""
+    if _inexact_count(old.before, prices) > _EULER_ANGLES:
+        yield from three_multiplexors(old, prices)
+
+
+def _cartan_forms(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
+    """Cliffords alone are worth rewriting only if they do not entangle, since the runs at their ends then join."""
+    if angles_in(old.inside) or (_inexact_count(old.gates, prices) and _is_product(old.inside)):
+        yield from cartan_gates(old.matrix(), _SIDES)
+
+
+def _is_product(cliffords: _Gates) -> bool:
+    """Realigned, the matrix of a product has norm 2, and that of an entangling Clifford at most √2."""
+    realigned = numeric.product(cliffords, _SIDES).reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    return numeric.operator_norm(realigned) > 1.9
 
 
 def with_new_blocks(candidate: Candidate, prices: Prices, decomposition: Decomposition) -> Candidate:
@@ -78,11 +103,11 @@ def has_dissolved_one(rewritten: Candidate) -> bool:
     return any(not _two_qubit_count(rule.new.operations) for rule in rules)
 
 
-def _inexact_count(gates: list[Operation], prices: Prices) -> int:
+def _inexact_count(gates: Sequence[Operation], prices: Prices) -> int:
     return sum([not angle.is_multiple(prices.step) for angle in angles_in(gates)])
 
 
-def _two_qubit_count(gates: _Gates | list[Operation]) -> int:
+def _two_qubit_count(gates: Sequence[Operation]) -> int:
     return list(map(type, gates)).count(TwoQubitGate)
 
 
@@ -135,28 +160,15 @@ class _Rewriter:
 
     def _rule_for(self, old: _OldBlock) -> tuple[Rule, list[Rotation]] | None:
         """Also the last runs of the new form, which must follow the rule."""
-        if not self._is_worth_trying(old):
-            return None
-        matrix = numeric.product(old.gates, _SIDES)
-        for new in self.decomposition(old, matrix, self.prices):
+        for new in self.decomposition(old, self.prices):
             if self.prices.settings.share == "off" and _two_qubit_count(new.inside) > _two_qubit_count(old.inside):
                 continue
             count = len(old.gates) + len(new.operations) + len(new.after)
-            double_phase, error = numeric.compare(matrix, numeric.product(new.operations, _SIDES), count)
+            double_phase, error = numeric.compare(old.matrix(), numeric.product(new.operations, _SIDES), count)
             if error <= self.prices.tolerance:
                 undone = map(inverse_of, reversed(new.after))
                 return Rule((*old.gates, *undone), Block([*new.before, *new.inside], double_phase, error), 2), new.after
         return None
-
-    def _is_worth_trying(self, old: _OldBlock) -> bool:
-        if self.decomposition is three_multiplexors:
-            is_general = _inexact_count(list(old.gates), self.prices) >= _GENERAL_ROTATIONS
-            return is_general and bool(angles_in(old.inside))
-        if angles_in(old.inside):
-            return True
-        # Cliffords alone are worth rewriting if they do not entangle, since the runs at their ends then join.
-        realigned = numeric.product(old.inside, _SIDES).reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
-        return numeric.operator_norm(realigned) > 1.9 and bool(_inexact_count(list(old.gates), self.prices))
 
 
 def _from_first_rotations(gates: list[tuple[_Slot, int]]) -> list[tuple[_Slot, int]]:

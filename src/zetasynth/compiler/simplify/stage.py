@@ -60,7 +60,7 @@ def _rewritten_forms(start: Candidate, plain: Candidate, settings: Settings) -> 
     if settings.share == "off":
         options = [(form, blocks.fewer_runs) for form in (start, plain)]
     else:
-        options = [(normal or plain, blocks.three_multiplexors)]
+        options = [(normal or plain, each) for each in (blocks.alternating_multiplexors, blocks.three_multiplexors)]
     for form, decomposition in options:
         if (rewritten := blocks.with_new_blocks(form, prices, decomposition)) is not form:
             yield rewritten
