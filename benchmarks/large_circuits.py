@@ -27,8 +27,9 @@ CASES = [
     Case(10**5, compared=True),
     Case(10**6, written=True),
     Case(10**4, distinct=True, compared=True),
-    Case(10**5, distinct=True),
+    Case(10**5, distinct=True, written=True),
 ]
+HUGE = [Case(10**6, distinct=True, written=True)]
 
 
 def trotter(rotations, distinct):
@@ -55,13 +56,14 @@ def measure(python, rotations, distinct, written):
     return f"{report['t_count'] / rotations:.1f}", f"{usage.ru_utime + usage.ru_stime:.1f}", f"{megabytes:.0f}"
 
 
-def rows(other):
-    for rotations, distinct, written, compared in CASES:
+def rows(cases, other):
+    for rotations, distinct, written, compared in cases:
         case = f"{rotations:,}", "distinct" if distinct else "equal", "to a file" if written else "counted"
         yield *case, *measure(sys.executable, rotations, distinct, written)
         if other and compared:
             yield *case[:2], "counted by the other version", *measure(other, rotations, distinct, written)
 
 
-def section(table, other):
-    table("Large circuits", ["rotations", "angles", "output", "T for each", "seconds", "peak MB"], rows(other))
+def section(table, other, huge=False):
+    header = ["rotations", "angles", "output", "T for each", "seconds", "peak MB"]
+    table("Large circuits", header, rows(HUGE if huge else CASES, other))

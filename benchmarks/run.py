@@ -1,6 +1,6 @@
 """zetasynth beside its peers, on the same seeded inputs in one run. Prints Markdown tables.
 
-    python benchmarks/run.py [SECTION ...] [--targets N] [--charts FOLDER] [--other PYTHON]
+    python benchmarks/run.py [SECTION ...] [--targets N] [--charts FOLDER] [--other PYTHON] [--workloads FOLDER]
 
 A peer's epsilon is converted to our distance, and real distances are recomputed here with plain matrices. Peers that
 are not installed are left out.
@@ -59,7 +59,6 @@ def proofs(count):
 
 
 def deep_proofs():
-    """Not run by default: it takes minutes."""
     import zetasynth as zs
 
     runs = (
@@ -92,13 +91,16 @@ def section_of(module):
 SECTIONS = {
     "large": lambda args: section_of("large_circuits")(table, args.other),  # first: a child inherits our peak memory
     "circuits": lambda args: section_of("whole_circuits")(table, args.charts),
+    "workloads": lambda args: args.workloads and section_of("workloads")(table, args.workloads, args.other),
     "targets": lambda args: section_of("one_target")(table, args.targets, args.charts),
     "qualtran": lambda _: find_spec("qualtran") and section_of("protocols")(table),
     "fallback": lambda args: section_of("fallback")(2 * args.targets, table),
     "proofs": lambda args: proofs(args.targets),
     "scaling": lambda args: scaling(args.targets),
     "deep-proofs": lambda _: deep_proofs(),
+    "million": lambda _: section_of("large_circuits")(table, None, huge=True),
 }
+SLOW = ("deep-proofs", "million")  # run only when named
 
 
 def main():
@@ -107,11 +109,16 @@ def main():
     parser.add_argument("--targets", type=int, default=100)
     parser.add_argument("--charts", type=Path, metavar="FOLDER", help="where to draw the charts")
     parser.add_argument("--other", metavar="PYTHON", help="an interpreter with another version of zetasynth")
+    parser.add_argument("--workloads", type=Path, metavar="FOLDER", help="of OpenQASM 2 files, for that section")
     args = parser.parse_args()
+    if (args.workloads or "workloads" in args.sections) and not (
+        args.workloads and any(args.workloads.rglob("*.qasm"))
+    ):
+        parser.error("--workloads needs a folder with .qasm files")
     if unknown := set(args.sections) - SECTIONS.keys():
         parser.error(f"unknown section {unknown.pop()}")
     os.environ.update(RAYON_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    for name in args.sections or list(SECTIONS)[:-1]:
+    for name in args.sections or [name for name in SECTIONS if name not in SLOW]:
         SECTIONS[name](args)
 
 

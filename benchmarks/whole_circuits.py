@@ -82,15 +82,18 @@ class Counts(NamedTuple):
     distance: float | None
 
 
-def by_qiskit(circuit):
+def qiskit_manager(circuit):
     """Its Clifford+T preset, with the total error split evenly over the rotations that it has left."""
     counting = generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS)
     counting.t_translation = counting.t_optimization = PassManager()
     angles = [instruction.params[0] for instruction in counting.run(circuit).data if instruction.name == "rz"]
     rotations = sum(abs(math.remainder(angle, math.pi / 4)) > 1e-12 for angle in angles)
-    config = {"rz_synthesis_error": 2 * EPSILON / rotations, "rz_cache_error": 0.0}
-    manager = generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS, rz_synthesis_config=config)
-    started = time.process_time()
+    config = {"rz_synthesis_error": 2 * EPSILON / max(rotations, 1), "rz_cache_error": 0.0}
+    return generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS, rz_synthesis_config=config)
+
+
+def by_qiskit(circuit):
+    manager, started = qiskit_manager(circuit), time.process_time()
     compiled = manager.run(circuit)
     return counted(circuit, compiled, time.process_time() - started)
 

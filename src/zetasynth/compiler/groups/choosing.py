@@ -166,7 +166,9 @@ class _Chooser:
         for first in range(0, len(nodes), _MAX_NODES):
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
             free = len(pool.free_at(start))
-            own_price, form = min((self._search(operations[start:end], free, each) for each in searches), key=operator.itemgetter(0))
+            own_price, form = min(
+                (self._search(operations[start:end], free, each) for each in searches), key=operator.itemgetter(0)
+            )
             price += own_price
             for position, members, shape in form.placements():
                 known = shapes.get(shape) or shapes.setdefault(shape, Shape(*shape))

@@ -1,0 +1,180 @@
+"""What the Pauli core promises: merges at any distance, loops as cheap as their gates, order, and one price."""
+
+import json
+import math
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import SQRT_T
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit.library import quantum_volume
+from qiskit.transpiler import PassManager
+from simulation import assert_close, assert_same_branches
+from test_sharing import add_random_gates, compiled
+
+import zetasynth as zs
+from zetasynth.qiskit import ZetasynthPass
+
+HEAD = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; '
+
+
+def add_parity_rotation(circuit, bits, angle):
+    *controls, target = [qubit for qubit in range(circuit.num_qubits) if bits >> qubit & 1]
+    for control in controls:
+        circuit.cx(control, target)
+    circuit.rz(angle, target)
+    for control in controls:
+        circuit.cx(control, target)
+
+
+@pytest.mark.parametrize("is_blocked", [False, True])
+def test_rotations_merge_at_any_distance(is_blocked):
+    circuit = QuantumCircuit(12)
+    add_parity_rotation(circuit, 0b111, math.pi / 4)
+    for bits in range(8, 2000):
+        add_parity_rotation(circuit, bits, math.pi / 4)
+        if is_blocked and bits == 10:
+            circuit.rx(math.pi / 4, 0)
+    add_parity_rotation(circuit, 0b111, math.pi / 4)
+    assert compiled(circuit).t_count == 1992 + 3 * is_blocked
+
+
+def test_a_circuit_cancels_its_inverse_however_that_was_rounded():
+    rng, circuit = random.Random(1), QuantumCircuit(4)
+    gates = [(rng.choice(["rxx", "ryy", "rzx"]), rng.random(), rng.sample(range(4), 2)) for _ in range(200)]
+    for name, angle, qubits in gates:
+        getattr(circuit, name)(angle, *qubits)
+    for name, angle, qubits in reversed(gates):
+        getattr(circuit, name)(-angle + 1e-11 * rng.random(), *qubits)
+    assert compiled(circuit).cost == 0
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6))
+def test_what_resets_make_alike_is_merged_rightly(seed):
+    rng, circuit = random.Random(seed), QuantumCircuit(3)
+    circuit.reset(rng.sample(range(3), 2))
+    for _ in range(12):
+        first, second = rng.sample(range(3), 2)
+        circuit.cx(first, second)
+        circuit.rz(rng.choice([0.3, -0.3, math.pi / 4, math.pi / 2 - 0.3]), second)
+        rng.choice([circuit.id] * 6 + [circuit.h, circuit.x, circuit.barrier, circuit.reset])(first)
+    result = compiled(circuit, 1e-3)
+    assert_same_branches(circuit, result.circuit, result.error_bound)
+
+
+def ising_step(circuit):
+    circuit.rx(0.1, circuit.qubits)
+    for qubit in range(circuit.num_qubits - 1):
+        circuit.rzz(0.3, qubit, qubit + 1)
+    circuit.rx(0.1, circuit.qubits)
+
+
+def conjugated_rotation(circuit):
+    circuit.ry(0.4, 0)
+    circuit.rzz(0.01, 0, 1)
+    circuit.ry(-0.4, 0)
+
+
+def exchanged_t_gates(circuit):
+    circuit.t(0)
+    circuit.swap(0, 1)
+
+
+def looped_and_flat(step, qubits, passes):
+    looped, flat = QuantumCircuit(qubits), QuantumCircuit(qubits)
+    with looped.for_loop(range(passes)):
+        step(looped)
+    for _ in range(passes):
+        step(flat)
+    return looped, flat
+
+
+@pytest.mark.parametrize(
+    ("step", "qubits", "options"),
+    [
+        (ising_step, 4, {}),
+        (ising_step, 4, {"share": "off"}),
+        (ising_step, 2, {}),
+        (conjugated_rotation, 2, {}),
+        (exchanged_t_gates, 2, {}),
+    ],
+)
+def test_a_loop_costs_what_its_gates_cost_written_out(step, qubits, options):
+    looped, flat = (compiled(circuit, 1e-2, **options) for circuit in looped_and_flat(step, qubits, 301))
+    assert looped.cost <= 1.03 * flat.cost
+
+
+@pytest.mark.parametrize("passes", [0, 1, 2, 7])
+def test_a_loop_that_is_written_out_is_right(passes):
+    looped, flat = looped_and_flat(lambda circuit: add_random_gates(circuit, random.Random(1), 12), 3, passes)
+    result = compiled(looped, 1e-3)
+    assert_same_branches(flat, result.circuit, result.error_bound)
+
+
+def test_a_long_loop_stays_a_loop():
+    circuit = QuantumCircuit(3)
+    with circuit.for_loop(range(10**9)):
+        ising_step(circuit)
+    result = compiled(circuit)
+    assert result.to_qasm().count("for ") == 1
+    assert 10**11 < result.t_count < 2 * 10**11
+
+
+def lattice_steps(side, rng):
+    """Each layer's commuting gates come in a random order."""
+    circuit = QuantumCircuit(side * side)
+    edges = [(site, site + 1) for site in range(side * side) if (site + 1) % side]
+    edges += [(site, site + side) for site in range(side * side - side)]
+    for _ in range(4):
+        for edge in rng.sample(edges, len(edges)):
+            circuit.rzz(0.4, *edge)
+        circuit.rx(0.2, rng.sample(range(side * side), side * side))
+    return circuit
+
+
+@pytest.mark.parametrize("ancillas", [0, 30])
+def test_the_order_of_commuting_gates_hardly_matters(ancillas):
+    costs = [compiled(lattice_steps(5, random.Random(seed)), ancillas=ancillas).expected_cost for seed in range(2)]
+    assert max(costs) <= 1.03 * min(costs)
+
+
+def test_general_blocks_share_their_runs():
+    circuit = quantum_volume(4, seed=1)
+    result = compiled(circuit, 1e-3)
+    assert result.cost < 0.85 * 3 * len(circuit.data) * 43
+    assert_close(circuit, result.circuit, result.error_bound)
+
+
+def test_the_price_of_two_qubit_gates_steers_the_result(run, tmp_path):
+    circuit = lattice_steps(2, random.Random(1))
+    free, usual, dear = (compiled(circuit, two_qubit_cost=price) for price in (0, 0.1, 1000))
+    assert usual == compiled(circuit)
+    assert dear.two_qubit_count <= circuit.decompose().num_nonlocal_gates() < usual.two_qubit_count
+    assert free.cost < 0.6 * dear.cost == 0.6 * dear.t_count
+    assert PassManager([ZetasynthPass(1e-4, two_qubit_cost=1000)]).run(circuit).num_nonlocal_gates() <= 32
+    qasm2.dump(circuit, tmp_path / "in.qasm")
+    report = json.loads(run("compile", tmp_path / "in.qasm", "-e", 1e-4, "--two-qubit-cost", 1000, "--json")[1])
+    assert report["two_qubit_count"] <= 32
+
+
+@pytest.mark.parametrize("price", [-1, math.inf, math.nan, "1", None])
+def test_a_bad_price_is_refused(price):
+    with pytest.raises(zs.InputError, match="two_qubit_cost"):
+        zs.compile_circuit(HEAD, 1e-3, two_qubit_cost=price)
+
+
+def test_snapping_may_spend_nearly_all_of_epsilon():
+    result = compiled(HEAD + "rz(1.8e-6) q[0]; rz(0.3) q[1]; cx q[1], q[2]; rz(-0.29999981) q[1];", 1e-6)
+    assert (result.cost, result.error_bound) == (0, pytest.approx(9.95e-7))
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10**6))
+def test_snapping_leaves_enough_for_the_other_gates(seed):
+    circuit = QuantumCircuit(2)
+    add_random_gates(circuit, random.Random(seed), 14)
+    result = compiled(circuit, 0.3, gate_set=SQRT_T)
+    assert_close(circuit, result.circuit, result.error_bound)
