@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +11,15 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import library
 from qiskit.quantum_info import Operator
 
+import zetasynth as zs
 from zetasynth.algebra.cliffords import X, Y, Z
+from zetasynth.compiler.candidate import applied
 from zetasynth.compiler.check.ands import check_ands
+from zetasynth.compiler.check.claims import Claims
 from zetasynth.compiler.check.controlled import controlled_gate_error
 from zetasynth.compiler.check.fusing import check_fusing
 from zetasynth.compiler.check.reversible import reversible_rule_error
 from zetasynth.errors import VerificationError
-from zetasynth.program import borrowed
 from zetasynth.program.angle import HALF_TURN, ZERO, Angle
 from zetasynth.program.classical import Register, equals
 from zetasynth.program.control import simplified
@@ -36,6 +39,7 @@ from zetasynth.program.form import (
     PauliRotation,
     Release,
     Reset,
+    Rewrite,
     Rotation,
     Rule,
     TwoQubitGate,
@@ -44,7 +48,7 @@ from zetasynth.program.form import (
     qubits_of,
 )
 from zetasynth.program.fusing import fused
-from zetasynth.program.multicontrol import Multicontrol
+from zetasynth.program.multicontrol import Multicontrol, rule_with_clean_qubit
 from zetasynth.program.prices import ROUGH
 
 A, B, C = Angle.of(0.3), Angle.of(-1.1), Angle.of(2.6)
@@ -161,17 +165,28 @@ def controlled_rule(action, controls, idle, price=None, tolerance=0.0, by_pariti
         gate = ControlledPhase(tuple(range(controls + 1)), action)
     else:
         gate = ControlledRun(tuple(range(controls)), controls, action)
-    multicontrol = Multicontrol(price or (lambda block: ROUGH.total(block.operations)), tolerance, by_parities)
-    return Rule((gate,), multicontrol.circuit(gate, idle)[0], controls + 1 + idle)
+    price = price or (lambda block: ROUGH.total(applied(block).operations))
+    return Multicontrol(price, tolerance, by_parities).rule(gate, idle)
 
 
-def clean_rule(controls, is_phase):
-    block, spare = borrowed.controlled_x_with_clean_qubit(controls), (controls + 1,)
-    hadamards = [CliffordGate(controls, "h")] * is_phase
-    block.operations = [Allocate(spare), *hadamards, *block.operations, *hadamards, Release(spare)]
-    qubits = tuple(range(controls + 1))
-    gate = ControlledPhase(qubits, HALF_TURN) if is_phase else ControlledX(qubits[:-1], controls)
-    return Rule((gate,), block, controls + 2, clean=1)
+def nested_error(rule):
+    """Of the rule and those inside it."""
+    return Claims().sides(Block([Rewrite(tuple(range(rule.width)), rule)]))[2]
+
+
+def flattened(rule):
+    return replace(rule, new=applied(rule.new))
+
+
+def with_nested_mutation(rule, rng):
+    """Of its own gates, or of one use of a rule inside it."""
+    gates = list(rule.new.operations)
+    uses = [index for index, gate in enumerate(gates) if isinstance(gate, Rewrite)]
+    if not uses or rng.random() < 0.5:
+        return replace(rule, new=mutated(rule.new, rule.width, rng))
+    index = rng.choice(uses)
+    gates[index] = gates[index]._replace(rule=with_nested_mutation(gates[index].rule, rng))
+    return replace(rule, new=replace(rule.new, operations=gates))
 
 
 @pytest.mark.parametrize("action", ACTIONS)
@@ -179,33 +194,31 @@ def test_controlled_gates_are_exact_or_within_their_charge(action):
     rng = random.Random(repr(action))
     for controls, idle, by_parities in [(1, 0, False), (2, 0, False), (3, 0, True), (3, 1, False), (6, 0, False)]:
         rule = controlled_rule(action, controls, idle, lambda _: rng.random(), by_parities=by_parities)
-        assert controlled_gate_error(rule) <= rule.new.error
-
-
-def between_flips(controls, price):
-    """A controlled y rotation, whose two flips have no idle qubit and find their target in superposition."""
-    flip, block = Multicontrol(price, 0.0, by_parities=False).flip(controls, 0), Block()
-    for angle in (A, -A):
-        block.operations.append(Rotation(controls, Y, angle))
-        block.extend(flip)
-    return Rule((ControlledRun(tuple(range(controls)), controls, ((Y, A.times(2)),)),), block, controls + 1)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_a_target_in_superposition_can_be_borrowed(seed):
-    rng = random.Random(seed)
-    assert controlled_gate_error(between_flips(6, lambda _: rng.random())) == 0
+        assert nested_error(rule) <= flattened(rule).new.error
 
 
 @pytest.mark.parametrize(("controls", "idle"), [(120, 60), (120, 1)])
 def test_wide_controlled_x_is_exact(controls, idle):
-    assert controlled_gate_error(controlled_rule(None, controls, idle)) == 0
+    assert nested_error(controlled_rule(None, controls, idle)) == 0
 
 
-def test_huang_and_palsberg_circuit_is_proved():
-    rule = between_flips(24, lambda block: len(block.operations))
-    assert len(rule.new.operations) < 15_000
-    assert controlled_gate_error(rule) < 1e-15  # its angles may be doubles
+@pytest.mark.parametrize("controls", [24, 25])
+def test_huang_and_palsberg_circuit_is_proved(controls):
+    rule = controlled_rule(None, controls, 0, lambda block: len(applied(block).operations))
+    assert len(flattened(rule).new.operations) < 7500
+    assert nested_error(rule) < 1e-15  # its angles may be doubles
+
+
+def test_equal_flips_share_a_rule():
+    gates = controlled_rule(A, 30, 0).new.operations
+    rules = [gate.rule for gate in gates if isinstance(gate, Rewrite)]
+    assert len(set(rules)) < len(rules) / 2
+
+
+def test_a_control_in_superposition_is_refused():
+    gates = [CliffordGate(0, "h"), cx(0, 1), CliffordGate(0, "h")]
+    with pytest.raises(VerificationError, match="superposition"):
+        controlled_gate_error(Rule((ControlledPhase((0, 1), ZERO),), Block(gates), 2))
 
 
 def test_flips_can_be_left_whole():
@@ -219,12 +232,12 @@ def test_flips_can_be_left_whole():
 
 def test_dropped_phase_is_measured():
     rule = controlled_rule(Angle.of(3e-100), 7, 0, tolerance=1e-100)
-    assert controlled_gate_error(rule) == pytest.approx(7.5e-101, rel=1e-9, abs=0)
+    assert nested_error(rule) == pytest.approx(7.5e-101, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("is_phase", [False, True])
-def test_clean_qubit_is_needed(is_phase):
-    rule = clean_rule(5, is_phase)
+@pytest.mark.parametrize("gate", [ControlledX((0, 1, 2, 3, 4), 5), ControlledPhase((0, 1, 2, 3, 4, 5), HALF_TURN)])
+def test_clean_qubit_is_needed(gate):
+    rule = rule_with_clean_qubit(gate)
     assert controlled_gate_error(rule) == 0
     assert bound(controlled_gate_error, replace(rule, clean=0)) > 1
 
@@ -234,7 +247,13 @@ def test_clean_qubit_is_needed(is_phase):
     [(None, 2, 0), (None, 3, 1), (A, 1, 0), (A, 3, 0), (ACTIONS[-4], 1, 0), (ACTIONS[-4], 3, 1), (ACTIONS[-2], 2, 0)],
 )
 def test_wrong_controlled_gates_are_not_underrated(action, controls, idle):
-    assert_mutants_are_bounded(controlled_gate_error, controlled_rule(action, controls, idle), 15)
+    rng, rule = random.Random(1), controlled_rule(action, controls, idle)
+    assert distance(flattened(rule)) < 1e-12
+    mutants = [with_nested_mutation(rule, rng) for _ in range(15)]
+    distances = [distance(flattened(mutant)) for mutant in mutants]
+    assert max(distances) > 1e-6
+    for mutant, true_distance in zip(mutants, distances, strict=True):
+        assert bound(nested_error, mutant) >= true_distance - 1e-12
 
 
 @pytest.mark.parametrize("name", CLIFFORDS)
@@ -244,6 +263,55 @@ def test_cliffords_have_their_textbook_phases(name):
         gates = [CliffordGate(1, name), Rotation(1, rng.choice([X, Y, Z]), Angle(rng.choice([4, 8, -4])))]
         rule = Rule((ControlledPhase((0, 1), ZERO),), Block([*gates, CliffordGate(1, other)]), 2)
         assert bound(controlled_gate_error, rule) >= distance(rule) - 1e-12
+
+
+# Borrowed qubits
+
+
+def sparse_state(circuit, bits):
+    """The amplitudes that the circuit gives to a basis state, without those that vanish."""
+    state = {bits: np.exp(1j * float(circuit.global_phase))}
+    for instruction in circuit.data:
+        qubits = [circuit.find_bit(qubit).index for qubit in instruction.qubits]
+        matrix, following = instruction.operation.to_matrix(), {}
+        for before, amplitude in state.items():
+            column = sum((before >> qubit & 1) << k for k, qubit in enumerate(qubits))
+            for row in np.flatnonzero(matrix[:, column]).tolist():
+                after = before ^ sum(((row ^ column) >> k & 1) << qubit for k, qubit in enumerate(qubits))
+                following[after] = following.get(after, 0) + matrix[row, column] * amplitude
+        state = {after: amplitude for after, amplitude in following.items() if abs(amplitude) > 1e-9}
+    return state
+
+
+@pytest.mark.parametrize("controls", range(20, 26))
+def test_wide_x_with_two_idle_qubits_is_right_on_basis_states(controls):
+    circuit, rng, ones = QuantumCircuit(controls + 3), random.Random(controls), (1 << controls) - 1
+    circuit.mcx(list(range(controls)), controls)
+    compiled = zs.compile_circuit(circuit, 1e-6, workers=1).circuit
+    nearly_all = [ones ^ 1 << rng.randrange(controls) | rng.getrandbits(3) << controls for _ in range(2)]
+    for bits in [8203743, ones, ones | 7 << controls, *nearly_all]:  # Qiskit's circuit for 20 flips the first
+        wanted = bits ^ (bits & ones == ones) << controls
+        assert sparse_state(compiled, bits) == {wanted: pytest.approx(1)}
+
+
+WIDE_X = "ctrl(3) @ x $10, $11, $12, $13;"
+
+
+@pytest.mark.parametrize(
+    ("statements", "options"),
+    [
+        (WIDE_X, {}),
+        (f"h $20; {WIDE_X}", {}),
+        ("ctrl(4) @ p(0.3) $10, $11, $12, $13, $15;", {"share": "all"}),
+        (f"rz(0.1) $10; rz(0.2) $12; rz(0.3) $17; {WIDE_X}", {"share": "all"}),
+        (f"bit c; c = measure $10; if (c) {{ {WIDE_X} }} else {{ h $20; }}", {}),
+        (f"bit c; c = measure $10; for int i in [0:2] {{ if (c) {{ {WIDE_X} }} }}", {"share": "all"}),
+    ],
+)
+def test_no_unnamed_physical_qubit_is_borrowed(statements, options):
+    source = f'OPENQASM 3.0; include "stdgates.inc"; {statements}'
+    compiled = zs.compile_circuit(source, 1e-2, workers=1, **options).to_qasm()
+    assert set(re.findall(r"\$\d+", compiled)) == set(re.findall(r"\$\d+", source))
 
 
 # Fusing

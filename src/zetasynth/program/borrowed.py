@@ -75,6 +75,11 @@ def idle_qubits_wanted(controls: int) -> int:
     return max(controls - 1, 0) // 2
 
 
+def idle_qubits_used(controls: int, idle: int) -> int:
+    wanted = idle_qubits_wanted(controls)
+    return wanted if idle >= wanted else min(idle, 1)
+
+
 def _block(circuit: Any) -> Block:
     block = Block(double_phase=Angle.of(2 * float(circuit.global_phase)))
     positions = {qubit: position for position, qubit in enumerate(circuit.qubits)}

@@ -1,17 +1,34 @@
 """Circuits for controlled gates that add no qubit. They may borrow idle ones, in any state, and give them back.
 
 Each circuit is on positions: the controls, the target, then the idle qubits. Where there are several, the
-cheapest at the compiler's prices is taken.
+cheapest at the compiler's prices is taken. A flip, which is a controlled X, stands in a circuit as the use of a rule,
+so that equal flips are built and proved once.
 """
 
+import functools
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from ..algebra.cliffords import X, Y, Z
 from . import borrowed, diagonals, numeric
 from .angle import HALF_TURN, ZERO, Angle
-from .control import inverse, simplified
-from .form import Block, CliffordGate, ControlledPhase, ControlledRun, ControlledX, Rotation, Run, TwoQubitGate
+from .control import inverse_of, simplified
+from .form import (
+    Allocate,
+    Block,
+    CliffordGate,
+    Controlled,
+    ControlledPhase,
+    ControlledX,
+    Release,
+    Rewrite,
+    Rotation,
+    Rule,
+    Run,
+    TwoQubitGate,
+    qubits_of,
+)
 from .gates import CLIFFORD_ROTATIONS, phase_gate
 from .limits import MAX_OPERATIONS, too_many_gates
 
@@ -29,47 +46,66 @@ class Multicontrol:
         With `by_parities`, small gates become rotations about parities, which merge with those of their neighbours.
         """
         self.price, self.tolerance, self.by_parities = price, tolerance, by_parities
-        self._flips: dict[tuple[int, int], Block] = {}
+        self._flip_rule = functools.cache(self._new_flip_rule)
+        self._backwards = functools.cache(self._new_backward_rule)
 
-    def flip(self, controls: int, idle: int) -> Block:
-        """X on the target."""
-        wanted = borrowed.idle_qubits_wanted(controls)
-        key = controls, wanted if idle >= wanted else min(idle, 1)
-        if key not in self._flips:
-            self._flips[key] = self._cheapest(self._flip_circuits(*key))
-        return self._flips[key]
+    def rule(self, gate: Controlled, idle: int) -> Rule:
+        """For a gate on the first positions. The rule may be too narrow to hold all the idle qubits."""
+        controls = len(qubits_of(gate)) - 1
+        if isinstance(gate, ControlledX):
+            return self._flip_rule(controls, borrowed.idle_qubits_used(controls, idle))
+        if isinstance(gate, ControlledPhase):
+            return Rule((gate,), self._phase(controls, idle, gate.angle), controls + 1 + idle)
+        return Rule((gate,), self._run(controls, idle, gate.run), controls + 1 + idle)
 
-    def run(self, controls: int, idle: int, run: Run) -> Block:
+    def _flip(self, controls: int, idle: int) -> Block:
+        if controls == 1:
+            return Block([TwoQubitGate("cx", 0, 1)])
+        rule = self._flip_rule(controls, borrowed.idle_qubits_used(controls, idle))
+        return Block([Rewrite(tuple(range(rule.width)), rule)])
+
+    def _new_flip_rule(self, controls: int, idle: int) -> Rule:
+        gate = ControlledX(tuple(range(controls)), controls)
+        return Rule((gate,), self._cheapest(self._flip_circuits(controls, idle)), controls + 1 + idle)
+
+    def _new_backward_rule(self, flip: Rule) -> Rule:
+        """A flip is its own inverse."""
+        return replace(flip, new=self._inverse(flip.new))
+
+    def _inverse(self, block: Block) -> Block:
+        operations = [
+            Rewrite(gate.qubits, self._backwards(gate.rule)) if isinstance(gate, Rewrite) else inverse_of(gate)
+            for gate in reversed(block.operations)
+        ]
+        return replace(block, operations=operations, double_phase=-block.double_phase)
+
+    def _run(self, controls: int, idle: int, run: Run) -> Block:
         return self._cheapest(self._run_circuits(controls, idle, simplified(run)))
 
-    def phase(self, controls: int, idle: int, angle: Angle) -> Block:
+    def _phase(self, controls: int, idle: int, angle: Angle) -> Block:
         """exp(i angle) where the controls and the target are all 1."""
         if angle.is_multiple(16):
             return Block()
-        if angle.is_multiple(8):
-            return (
-                Block([TwoQubitGate("cz", 0, 1)]) if controls == 1 else _between_h(self.flip(controls, idle), controls)
-            )
-        return self._cheapest(self._phase_circuits(controls, idle, angle))
+        if not angle.is_multiple(8):
+            return self._cheapest(self._phase_circuits(controls, idle, angle))
+        return Block([TwoQubitGate("cz", 0, 1)]) if controls == 1 else _between_h(self._flip(controls, idle), controls)
 
     def _cheapest(self, circuits: Iterator[Block]) -> Block:
         options = list(circuits)
         return options[0] if len(options) == 1 else min(options, key=self.price)
 
     def _flip_circuits(self, controls: int, idle: int) -> Iterator[Block]:
-        if controls == 1:
-            yield Block([TwoQubitGate("cx", 0, 1)])
-        elif controls == 2 or self._takes_parities(controls):
+        if controls == 2 or self._takes_parities(controls):
             yield _between_h(_polynomial(controls, HALF_TURN), controls)
         elif idle:
-            yield self.expanded(borrowed.controlled_x(controls, idle))
+            yield _expanded(borrowed.controlled_x(controls, idle))
         else:
             if self._is_short_enough(controls):
                 yield from (_between_h(block, controls) for block in self._phase_circuits(controls, 0, HALF_TURN))
             if controls >= _MIN_LINEAR_CONTROLS:
                 if 10 * controls * _OPERATIONS_PER_CONTROL > MAX_OPERATIONS:
                     raise too_many_gates()
-                yield self.expanded(borrowed.controlled_x(controls, 0))
+                yield _expanded(borrowed.controlled_x(controls, 0))
 
     def _phase_circuits(self, controls: int, idle: int, angle: Angle) -> Iterator[Block]:
         if controls < MAX_POLYNOMIAL_QUBITS:
@@ -80,7 +116,7 @@ class Multicontrol:
             # A controlled z rotation leaves half the phase on the controls, and its target is then idle.
             block = Block()
             for remaining in range(controls, 0, -1):
-                block.extend(self.run(remaining, idle + controls - remaining, ((Z, angle),)))
+                block.extend(self._run(remaining, idle + controls - remaining, ((Z, angle),)))
                 angle = angle.half()
                 if (left := abs(angle.radians()) * (1 + 1e-9)) < self.tolerance:
                     block.charge(left)
@@ -94,17 +130,18 @@ class Multicontrol:
             yield from self._rotation_circuits(controls, idle, *run[0])
             return
         is_euler = len(run) == 2 or (len(run) == 3 and run[0][0] == run[2][0])
-        if is_euler:
+        has_cheap_flip = idle > 0 or controls < MAX_POLYNOMIAL_QUBITS  # any other takes many inexact rotations
+        if is_euler and has_cheap_flip:
             yield self._between_flips(controls, idle, run)
-        if all(angle.is_multiple(2) for _, angle in run):
+        if (is_euler and not has_cheap_flip) or all(angle.is_multiple(2) for _, angle in run):
             block = Block()
             for rotation in run:
-                block.extend(self.run(controls, idle, (rotation,)))
+                block.extend(self._run(controls, idle, (rotation,)))
             yield block
         if run and (controls > 1 or not is_euler):
             frame, angle, error = numeric.diagonalised(run)
             block = Block([Rotation(controls, *rotation) for rotation in numeric.inverse_run(frame)], error=error)
-            block.extend(self.run(controls, idle, ((Z, angle),)))
+            block.extend(self._run(controls, idle, ((Z, angle),)))
             block.operations += [Rotation(controls, *rotation) for rotation in frame]
             yield block
 
@@ -126,7 +163,7 @@ class Multicontrol:
                 own, others = halves[step % 2], halves[1 - step % 2]
                 spare = [*others, *range(controls + 1, controls + 1 + idle)]
                 flip = self._reversal(len(own), len(spare), axis, _other_axis(axis))
-                block.extend(flip if step < 2 else inverse(flip), [*own, controls, *spare])
+                block.extend(flip if step < 2 else self._inverse(flip), [*own, controls, *spare])
                 block.operations.append(Rotation(controls, axis, angle.half().half().times(1 if step % 2 else -1)))
             yield block
 
@@ -143,8 +180,7 @@ class Multicontrol:
         block = Block([*rotations((outer, first.plus(last, -1).half()))])
         block.extend(flip)
         block.operations += rotations((outer, -first.plus(last).half()), (inner, -middle.half()))
-        # The inverse makes the phases of the two on the controls cancel. The linear circuit can be checked only forwards.
-        block.extend(flip if not idle and controls >= _MIN_LINEAR_CONTROLS else inverse(flip))
+        block.extend(self._inverse(flip))  # so that the phases of the two on the controls cancel
         block.operations += rotations((inner, middle.half()), (outer, last))
         return block
 
@@ -152,8 +188,8 @@ class Multicontrol:
         """The controlled Pauli that reverses rotations about both those axes."""
         third = X + Y + Z - first - second
         if third == Z:
-            return self.phase(controls, idle, HALF_TURN)
-        flip = self.flip(controls, idle)
+            return self._phase(controls, idle, HALF_TURN)
+        flip = self._flip(controls, idle)
         return flip if third == X else _conjugated(flip, ((Z, Angle(-4)),), controls)
 
     def _takes_parities(self, controls: int) -> bool:
@@ -164,28 +200,31 @@ class Multicontrol:
         levels = min(controls, 2 - math.log2(self.tolerance)) if self.tolerance else controls
         return 4 * levels * controls * _OPERATIONS_PER_CONTROL < MAX_OPERATIONS
 
-    def expanded(self, block: Block) -> Block:
-        """A borrowed circuit, with rotations and two-qubit gates only."""
-        result = block.emptied()
-        for operation in block.operations:
-            if isinstance(operation, CliffordGate):
-                run, double_phase = CLIFFORD_ROTATIONS[operation.name]
-                result.operations += [Rotation(operation.qubit, *rotation) for rotation in run]
-                result.shift(double_phase)
-            elif isinstance(operation, ControlledX | ControlledRun | ControlledPhase):
-                result.extend(*self.circuit(operation, 0))
-            else:
-                result.operations.append(operation)
-        return result
 
-    def circuit(self, gate: ControlledX | ControlledRun | ControlledPhase, idle: int) -> tuple[Block, tuple[int, ...]]:
-        """Also the gate's qubits, in the order of their positions."""
-        if isinstance(gate, ControlledPhase):
-            return self.phase(len(gate.qubits) - 1, idle, gate.angle), gate.qubits
-        controls, qubits = len(gate.controls), (*gate.controls, gate.target)
-        return self.flip(controls, idle) if isinstance(gate, ControlledX) else self.run(
-            controls, idle, gate.run
-        ), qubits
+def rule_with_clean_qubit(gate: Controlled) -> Rule:
+    """For a controlled X or Z on the first positions. The clean qubit follows them."""
+    controls = len(qubits_of(gate)) - 1
+    ancilla = (controls + 1,)
+    hadamards = [] if isinstance(gate, ControlledX) else [CliffordGate(controls, "h")]
+    block = Block([Allocate(ancilla), *hadamards])
+    block.extend(_expanded(borrowed.controlled_x_with_clean_qubit(controls)))
+    block.operations += [*hadamards, Release(ancilla)]
+    return Rule((gate,), block, controls + 2, clean=1)
+
+
+def _expanded(block: Block) -> Block:
+    """A borrowed circuit, with rotations and two-qubit gates only."""
+    result = block.emptied()
+    for operation in block.operations:
+        if isinstance(operation, CliffordGate):
+            run, double_phase = CLIFFORD_ROTATIONS[operation.name]
+            result.operations += [Rotation(operation.qubit, *rotation) for rotation in run]
+            result.shift(double_phase)
+        elif isinstance(operation, ControlledPhase):
+            result.extend(_polynomial(len(operation.qubits) - 1, operation.angle), operation.qubits)
+        else:
+            result.operations.append(operation)
+    return result
 
 
 def _other_axis(axis: int) -> int:

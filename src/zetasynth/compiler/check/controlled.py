@@ -1,7 +1,11 @@
-"""Checks the circuit for one controlled gate, at any width: with the gate's inverse it must leave the identity."""
+"""Checks the circuit for one controlled gate, at any width: with the gate's inverse it must leave the identity.
+
+A circuit whose target is in superposition must leave its flips whole, as `ControlledX`, to rules of their own.
+"""
 
 import itertools
 
+from ...algebra.cliffords import Z
 from ...errors import VerificationError
 from ...program.form import (
     Allocate,
@@ -15,7 +19,7 @@ from ...program.form import (
     TwoQubitGate,
     qubits_of,
 )
-from .one_qubit import IDENTITY, Action, phase_gate
+from .one_qubit import CLIFFORDS, IDENTITY, Action, Unitary
 from .phases import packed
 from .product_state import ProductState
 
@@ -48,21 +52,21 @@ def controlled_gate_error(rule: Rule) -> float:
             state.apply("x", gate.target, gate.controls)
         elif not isinstance(gate, Allocate | Release):
             raise VerificationError("the circuit for a controlled gate holds an unexpected operation")
-    state.apply(_inverse_action(old), target, controls)
+    state.apply(_unitary(old).inverse(), target, controls)
     state.apply(basis, target)
     return state.distance_from_identity(target, packed(rule.new.double_phase))
 
 
-def _inverse_action(gate: Controlled) -> Action:
+def _unitary(gate: Controlled) -> Unitary:
     """On the last qubit."""
     if isinstance(gate, ControlledX):
-        return "x"
+        return CLIFFORDS["x"]
     if isinstance(gate, ControlledPhase):
-        return phase_gate(-2 * packed(gate.angle))
-    inverse = IDENTITY
-    for axis, angle in reversed(gate.run):
-        inverse = inverse.rotated(axis, -packed(angle))
-    return inverse
+        return IDENTITY.rotated(Z, packed(gate.angle), double_phase=packed(gate.angle))
+    unitary = IDENTITY
+    for axis, angle in gate.run:
+        unitary = unitary.rotated(axis, packed(angle))
+    return unitary
 
 
 def _variable_order(rule: Rule, target: int) -> list[int]:

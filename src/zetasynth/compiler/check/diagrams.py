@@ -12,7 +12,6 @@ from .phases import TURN, TWO_TURNS, phase_error, total_error, unpacked
 Function = tuple[int, int]
 """Its value where all variables are 0, and the number of the node that gives the remainder. Node 0 gives nothing."""
 FALSE, TRUE = (0, 0), (TURN, 0)
-MAX_CASES = 1 << 10
 
 _Step = Callable[[Function, Function, int], Function]
 _MODULUS_MASK = TWO_TURNS - 1
@@ -44,14 +43,8 @@ class Diagrams:
         """The highest variable that it depends on."""
         return self.nodes[function[1]][0]
 
-    def support(self, function: Function) -> set[int]:
-        return {self.nodes[node][0] for node in self._nodes_below(function)}
-
-    def cofactors(self, function: Function, variable: int) -> tuple[Function, Function]:
-        """Where the variable is 0 and where it is 1. The function must depend on no higher one."""
-        offset, node = function
-        top, low, weight, high = self.nodes[node]
-        return ((offset, low), (_plus(offset, weight), high)) if top == variable else (function, function)
+    def depends_on(self, function: Function, variable: int) -> bool:
+        return any(self.nodes[node][0] == variable for node in self._nodes_below(function))
 
     def add(self, first: Function, second: Function) -> Function:
         return self._finish(self._add, first, second)
@@ -66,34 +59,11 @@ class Diagrams:
             total = self.add(total, function)
         return total
 
-    def products(self, terms: Iterable[tuple[int, int]], conditions: list[Function]) -> list[tuple[Function, int]]:
-        """The terms, with the product of the conditions in each bit set in place of that set."""
-        products = []
-        for subset, coefficient in terms:
-            product = TRUE
-            for k, condition in enumerate(conditions):
-                if subset >> k & 1:
-                    product = self.where(product, condition)
-            products.append((product, coefficient))
-        return products
-
-    def negated(self, function: Function) -> Function:
-        negatives = {0: 0}
-        for node in self._nodes_below(function):
-            variable, low, weight, high = self.nodes[node]
-            negatives[node] = self._branch(variable, (0, negatives[low]), (-weight & _MODULUS_MASK, negatives[high]))[1]
-        return -function[0] & _MODULUS_MASK, negatives[function[1]]
-
-    def cases(self, function: Function) -> dict[int, Function]:
-        """Each of its values, with the condition for it."""
-        cases = {0: {0: TRUE}}
-        for node in self._nodes_below(function):
-            variable, low, weight, high = self.nodes[node]
-            zero, one = cases[low], {_plus(value, weight): case for value, case in cases[high].items()}
-            cases[node] = {v: self._branch(variable, zero.get(v, FALSE), one.get(v, FALSE)) for v in zero | one}
-            if len(cases[node]) > MAX_CASES:
-                raise VerificationError("the phases of a controlled gate do not cancel")
-        return {_plus(value, function[0]): case for value, case in cases[function[1]].items()}
+    def product(self, conditions: list[Function]) -> Function:
+        product = TRUE
+        for condition in sorted(conditions, key=self.top):  # so that each variable adds one node
+            product = self.where(condition, product)
+        return product
 
     def phase_error(self, double_phase: Function) -> float:
         """Bounds |exp(i double_phase / 2) - 1| everywhere."""
@@ -112,6 +82,12 @@ class Diagrams:
                 _, low, _, high = self.nodes[node]
                 waiting += low, high
         return sorted(found)[1:]
+
+    def _cofactors(self, function: Function, variable: int) -> tuple[Function, Function]:
+        """Where the variable is 0 and where it is 1. The function must depend on no higher one."""
+        offset, node = function
+        top, low, weight, high = self.nodes[node]
+        return ((offset, low), (_plus(offset, weight), high)) if top == variable else (function, function)
 
     def _branch(self, variable: int, low: Function, high: Function) -> Function:
         if low == high:
@@ -141,8 +117,8 @@ class Diagrams:
         if depth > _MAX_DEPTH:
             raise _TooDeepError(first, second)
         variable = max(self.nodes[first[1]][0], self.nodes[second[1]][0])
-        first_low, first_high = self.cofactors(first, variable)
-        second_low, second_high = self.cofactors(second, variable)
+        first_low, first_high = self._cofactors(first, variable)
+        second_low, second_high = self._cofactors(second, variable)
         return self._branch(variable, step(first_low, second_low, depth + 1), step(first_high, second_high, depth + 1))
 
     def _add(self, first: Function, second: Function, depth: int) -> Function:

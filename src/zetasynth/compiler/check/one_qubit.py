@@ -14,7 +14,7 @@ from flint import arb
 from ...algebra import balls
 from ...algebra.cliffords import X, Y, Z
 from ...program.angle import Angle
-from .phases import BITS, HALF, QUARTER, TURN, TWO_TURNS, halved, packed, unpacked, upper_bound
+from .phases import BITS, HALF, QUARTER, TURN, TWO_TURNS, packed, unpacked, upper_bound
 
 _Clifford = tuple[float, float, float, float]
 """A quaternion, scaled so that its entries are 0 and ±1, of which the first that is not 0 is 1."""
@@ -69,6 +69,13 @@ class Unitary(NamedTuple):
         clifford, is_negated = _product(later.clifford, result.clifford)
         double_phase = result.double_phase + later.double_phase + is_negated * TURN
         return Unitary(result.rotations, clifford, double_phase & TWO_TURNS - 1)
+
+    def inverse(self) -> "Unitary":
+        clifford, is_negated = _product(balls.conjugate(self.clifford), _NO_CLIFFORD)
+        result = Unitary((), clifford, is_negated * TURN - self.double_phase & TWO_TURNS - 1)
+        for axis, angle in reversed(self.rotations):
+            result = result.rotated(axis, -angle)
+        return result
 
     def is_classical(self) -> bool:
         """Whether it takes basis states to basis states."""
@@ -130,10 +137,12 @@ Polynomial = tuple[tuple[int, int], ...]
 """Bit sets of variables, each with the coefficient of their product."""
 
 
-def phase_gate(double_phase: int) -> Unitary:
-    """That phase on 1."""
-    angle = halved(double_phase)
-    return IDENTITY.rotated(Z, angle, angle)
+class Factors(NamedTuple):
+    """A classical gate, as polynomials in its controls and then its own bit, and a gate that follows it."""
+
+    flip: Polynomial
+    double_phase: Polynomial
+    rest: Unitary
 
 
 def unitary_of(action: Action) -> Unitary:
@@ -152,13 +161,16 @@ def unitaries(steps: Sequence[Step], controls: int) -> list[Unitary]:
 
 
 @lru_cache(1 << 10)
-def polynomials(steps: tuple[Step, ...], controls: int) -> tuple[Polynomial, Polynomial] | None:
-    """If the steps are classical: the condition for a flip, and twice the phase. The last variable is the bit."""
+def factored(steps: tuple[Step, ...], controls: int) -> Factors | None:
+    """If the controls decide only a classical factor. Most circuits repeat a few such steps many times."""
     table = unitaries(steps, controls)
+    rest = IDENTITY if table[0].is_classical() else table[0]
+    table = [unitary.then(rest.inverse()) for unitary in table]
     if not all(unitary.is_classical() for unitary in table):
         return None
     at_zero, at_one = zip(*(unitary.double_phases() for unitary in table), strict=True)
-    return _interpolated([TURN * unitary.flips() for unitary in table]), _interpolated([*at_zero, *at_one])
+    flips = [TURN * unitary.flips() for unitary in table]
+    return Factors(_interpolated(flips), _interpolated([*at_zero, *at_one]), rest)
 
 
 def _interpolated(values: list[int]) -> Polynomial:

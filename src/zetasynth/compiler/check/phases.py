@@ -28,20 +28,9 @@ def packed(angle: Angle) -> int:
 
 
 def unpacked(angle: int) -> Angle:
-    scaled = _high_bits(angle)
+    scaled = (angle + (1 << _REST_BITS - 1)) >> _REST_BITS  # to the nearest, since the rest may be negative
     eighths = Fraction(scaled, 1 << _FRACTION_BITS)
     return Angle(eighths.numerator if eighths.denominator == 1 else eighths, angle - (scaled << _REST_BITS))
-
-
-def halved(angle: int) -> int:
-    if angle & 1 or _high_bits(angle) & 1:
-        raise VerificationError("an angle is too small to be halved")
-    return angle >> 1
-
-
-def _high_bits(angle: int) -> int:
-    """The rest below them may be negative."""
-    return (angle + (1 << _REST_BITS - 1)) >> _REST_BITS
 
 
 def phase_error(double_phase: Angle) -> float:

@@ -7,12 +7,9 @@ import math
 from dataclasses import replace
 
 from ...errors import InputError
-from ...program import borrowed
 from ...program.derivation import Proposal
 from ...program.form import (
-    Allocate,
     Block,
-    CliffordGate,
     Controlled,
     ControlledPhase,
     ControlledRun,
@@ -20,7 +17,6 @@ from ...program.form import (
     Measure,
     Operation,
     Program,
-    Release,
     Rewrite,
     Rule,
     map_blocks,
@@ -28,10 +24,10 @@ from ...program.form import (
     qubits_of,
 )
 from ...program.fusing import fused
-from ...program.multicontrol import MAX_POLYNOMIAL_QUBITS, Multicontrol
+from ...program.multicontrol import MAX_POLYNOMIAL_QUBITS, Multicontrol, rule_with_clean_qubit
 from ..ancillas.ands import is_pauli, with_ands
 from ..ancillas.pool import Pool, map_with_pool
-from ..candidate import Candidate
+from ..candidate import Candidate, applied
 from ..prices import Prices, inexact_rotations
 from ..settings import Settings
 from .merging import merge
@@ -100,6 +96,7 @@ class _Lowering:
         self.rule_for = functools.cache(self._rule_for)
 
     def price(self, circuit: Block) -> float:
+        circuit = applied(circuit)
         # In a circuit that is otherwise exact, epsilon may be too small for a rounded decomposition.
         if circuit.error > 2 * self.prices.tolerance:
             return math.inf
@@ -120,14 +117,14 @@ class _Lowering:
         idle = self.idle_qubits(qubits) if len(qubits) > 3 else []
         on_positions = moved(gate, {qubit: position for position, qubit in enumerate(qubits)})
         rule = self.rule_for(on_positions, len(idle), bool(free) and len(qubits) > 3)
-        return Rewrite((*qubits, *(free[:1] if rule.clean else idle)), rule)
+        return Rewrite((*qubits, *(free if rule.clean else idle))[: rule.width], rule)
 
     def _rule_for(self, gate: Controlled, idle: int, has_ancilla: bool) -> Rule:
-        width, options = len(qubits_of(gate)), []
+        options = []
         if has_ancilla and is_pauli(gate):
-            options.append(Rule((gate,), _with_clean_qubit(gate, width, self.multicontrol), width + 1, clean=1))
+            options.append(rule_with_clean_qubit(gate))
         if not options or idle:  # with neither kind of help, a wide gate is inexact
-            options.append(Rule((gate,), self.multicontrol.circuit(gate, idle)[0], width + idle))
+            options.append(self.multicontrol.rule(gate, idle))
         return min(options, key=lambda rule: self.price(rule.new)) if len(options) > 1 else options[0]
 
     def idle_qubits(self, busy: tuple[int, ...]) -> list[int]:
@@ -146,12 +143,3 @@ class _Lowering:
         named = {qubit for register in self.program.qubit_registers for qubit in register.indices}
         named.update(*map(qubits_of, self.program.body.operations))
         return [qubit for qubit in qubits if qubit in named]
-
-
-def _with_clean_qubit(gate: Controlled, width: int, multicontrol: Multicontrol) -> Block:
-    """A controlled X or Z, with the clean qubit after its own."""
-    hadamards = [] if isinstance(gate, ControlledX) else [CliffordGate(width - 1, "h")]
-    block = Block([Allocate((width,)), *hadamards])
-    block.extend(multicontrol.expanded(borrowed.controlled_x_with_clean_qubit(width - 1)))
-    block.operations += [*hadamards, Release((width,))]
-    return block
