@@ -111,9 +111,8 @@ def main():
     parser.add_argument("--other", metavar="PYTHON", help="an interpreter with another version of zetasynth")
     parser.add_argument("--workloads", type=Path, metavar="FOLDER", help="of OpenQASM 2 files, for that section")
     args = parser.parse_args()
-    if (args.workloads or "workloads" in args.sections) and not (
-        args.workloads and any(args.workloads.rglob("*.qasm"))
-    ):
+    has_files = args.workloads and any(args.workloads.rglob("*.qasm"))
+    if (args.workloads or "workloads" in args.sections) and not has_files:
         parser.error("--workloads needs a folder with .qasm files")
     if unknown := set(args.sections) - SECTIONS.keys():
         parser.error(f"unknown section {unknown.pop()}")

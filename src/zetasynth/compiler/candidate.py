@@ -72,10 +72,6 @@ class Candidate:
         return angles
 
     @cached_property
-    def radians(self) -> dict[Angle, float]:
-        return {angle: angle.radians() for angle in self.angles}
-
-    @cached_property
     def error(self) -> float:
         """The passes' own estimate of what they have spent."""
         return math.fsum(block.error * repeats for block, repeats in self.blocks if block.error and repeats)

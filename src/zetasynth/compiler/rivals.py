@@ -27,9 +27,8 @@ def contenders(grouped: Callable[[Settings], Grouping], settings: Settings) -> l
     full = grouped(settings)
     is_small = full.inexact_rotations <= _SMALL_ROTATIONS and full.size <= _SMALL_OPERATIONS
     lesser = []
-    if settings.share != "off" and full.inexact_rotations:
-        if is_small or full.price > _CLEAR_GAIN * full.prices.without_sharing(full.candidate):
-            lesser.append(replace(settings, share="off", ancillas=0))
+    if full.groups and (is_small or full.price > _CLEAR_GAIN * full.prices.without_sharing(full.candidate)):
+        lesser.append(replace(settings, share="off", ancillas=0))
     if is_small and full.inexact_rotations:
         useful = 2 * full.inexact_rotations + ancillas_used(full.candidate.program)
         lesser += [replace(settings, ancillas=n) for n in _ANCILLA_COUNTS if n < settings.ancillas and n <= useful]

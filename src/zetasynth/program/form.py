@@ -156,11 +156,11 @@ class Subcircuit(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Instruction:
-    """Anything but a gate. Instructions keep their order, and only what commutes with them passes them."""
+    """Anything but a gate. These keep their order, and only what commutes with one passes it."""
 
     qubits: tuple[int, ...]
     origin: int | None = field(default=None, kw_only=True)
-    """An adapter's own key to what the form does not hold, such as a label. Equal instructions can stand for each other."""
+    """An adapter's key to what the form does not hold, such as a label. Equal ones can stand for each other."""
 
     @property
     def expressions(self) -> tuple[Expression, ...]:

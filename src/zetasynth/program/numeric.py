@@ -129,7 +129,7 @@ def euler_rotations(matrix: Matrix, qubit: int) -> list[Rotation]:
 
 
 def fewest_rotations(matrix: Matrix, qubit: int, step: int) -> list[Rotation]:
-    """As `euler_rotations`, with the two outer axes that leave the fewest angles other than multiples of `step` eighths.
+    """As `euler_rotations`, with the outer axes that leave the fewest angles other than multiples of `step` eighths.
 
     The middle angle is exact if the gate takes one axis to an exact angle from another.
     """

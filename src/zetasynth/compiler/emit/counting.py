@@ -1,4 +1,7 @@
-"""Counts a program's gates. Every branch counts, a for loop's body as often as it runs, and a while loop's body once."""
+"""Counts a program's gates.
+
+Every branch counts, a for loop's body as often as it runs, and a while loop's body once.
+"""
 
 import collections
 import math

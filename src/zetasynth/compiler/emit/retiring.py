@@ -1,4 +1,4 @@
-"""The qubits that are past their last measurement. They get no more gates, so a gathering must not pass through them."""
+"""The qubits that are past their last measurement. A gathering must not pass through them."""
 
 import bisect
 import functools

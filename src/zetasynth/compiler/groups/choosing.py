@@ -15,8 +15,11 @@ from ..connectivity import Connectivity
 from ..pauli import kernel
 from ..prices import MAX_CONTROLS, Prices, ancillas_for, inexact_rotations, is_bounded
 from ..settings import Settings
+from .effort import Search, searches_for
 
 _MAX_NODES = 8192  # no group reaches from one segment into the next; this keeps the time linear
+_QUICK = 0.15  # of the work, for comparing decompositions
+_HOPELESS = 2.5  # times the fewest rotations
 _MAX_COUNT_BITS = 8
 _DEAREST = 10**6
 _LEAST_GATE_PRICE = 0.005  # so that near partners are preferred even if two-qubit gates are free
@@ -25,24 +28,6 @@ _EXACT, _ROOT, _OTHER = -1, 0, 1  # classes of angles; see kernel/passes/segment
 _Operator = tuple[int, tuple[tuple[int, int], ...]]
 """A sign, and each qubit with its axis."""
 
-
-class Search(NamedTuple):
-    width: int
-    """How many ways to go on are kept."""
-    seeds: int
-    """How many rotations each of them tries to start its next group with."""
-    order: tuple[int, int] = (1, 1)
-    """In which it takes the rotations; see kernel/passes/segment.hpp."""
-
-
-_SEARCHES = [Search(2, 2), Search(4, 2), Search(8, 2), Search(16, 3), Search(48, 4)]
-_EARLY, _LATE = (64, 1), (1, 64)
-_WORK, _WORK_PER_ANGLE = 6000, 50  # one unit is one seed of one state, for one rotation
-_MOST_ANGLES, _DIGITS = 500, 9
-_EFFORTS = {"fast": 1, "default": 1, "proof": 10}
-_FEW_NODES, _SMALL_BONUS = 300, 3  # in a small circuit, one group more or less matters
-_QUICK = 0.15  # of the work, for comparing decompositions
-_HOPELESS = 2.5  # times the fewest rotations
 
 
 class Shape(NamedTuple):
@@ -102,13 +87,12 @@ def best_grouping(
         chooser = _Chooser(prices, Connectivity(lowered, settings), ancillas)
         hopeful = [form for form, count in zip(decompositions, counts, strict=True) if count <= _HOPELESS * min(counts)]
         if len(forms) == len(hopeful) == 1:
-            return chooser.grouping(hopeful[0], chooser.searches(hopeful[0]))
-        options += [(chooser.grouping(form, chooser.searches(form, _QUICK)), chooser) for form in hopeful]
+            return chooser.grouping(hopeful[0])
+        options += [(chooser.grouping(form, _QUICK), chooser) for form in hopeful]
     quick, chooser = min(options, key=lambda option: option[0].price)
     if not quick.groups:
         return quick
-    wide = chooser.grouping(quick.candidate, chooser.searches(quick.candidate))
-    return min(wide, quick, key=lambda grouping: grouping.price)
+    return min(chooser.grouping(quick.candidate), quick, key=lambda grouping: grouping.price)
 
 
 class _Chooser:
@@ -121,23 +105,12 @@ class _Chooser:
     def _native_prices(self) -> Any:
         return _native_prices(self.prices, len(self.ancillas))
 
-    def searches(self, candidate: Candidate, share: float = 1) -> list[Search]:
-        """The widest that the work allows. It grows with the distinct angles, which take long to synthesize anyway."""
-        nodes = sum(len(angles_in(block.operations)) for block, _ in candidate.blocks)
-        distinct = len({abs(round(radians, _DIGITS)) for radians in candidate.radians.values()})
-        work = (_WORK + _WORK_PER_ANGLE * min(distinct, _MOST_ANGLES)) * _EFFORTS[self.prices.settings.options.effort]
-        work *= share * (_SMALL_BONUS if nodes <= _FEW_NODES else 1)
-        affordable = [search for search in _SEARCHES if search.width * search.seeds * nodes <= work]
-        # A wide search is not always the better one, so a short circuit also gets narrower ones in other orders.
-        narrower = affordable[1:-1] if nodes <= _FEW_NODES else []
-        others = [search._replace(order=order) for search in narrower[:1] + narrower[2:] for order in (_EARLY, _LATE)]
-        return [*(affordable or _SEARCHES[:1])[-1:], *others]
-
-    def grouping(self, candidate: Candidate, searches: list[Search]) -> Grouping:
+    def grouping(self, candidate: Candidate, share_of_work: float = 1) -> Grouping:
         settings, groups = self.prices.settings, list[list[Group]]()
         if settings.share == "off" or not inexact_rotations(candidate, settings):
             price = self.prices.estimate(candidate, len(self.ancillas))
         else:
+            searches = searches_for(candidate, settings, share_of_work)
             candidate = candidate.rearranged(lambda block, _: kernel.layered(block, self.prices.step))
             price = self._choose(candidate.program.body, searches, groups)
         price = price if is_bounded(candidate, settings) else math.inf
@@ -166,9 +139,8 @@ class _Chooser:
         for first in range(0, len(nodes), _MAX_NODES):
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
             free = len(pool.free_at(start))
-            own_price, form = min(
-                (self._search(operations[start:end], free, each) for each in searches), key=operator.itemgetter(0)
-            )
+            attempts = (self._search(operations[start:end], free, search) for search in searches)
+            own_price, form = min(attempts, key=operator.itemgetter(0))
             price += own_price
             for position, members, shape in form.placements():
                 known = shapes.get(shape) or shapes.setdefault(shape, Shape(*shape))

@@ -25,9 +25,9 @@ def without_noise(candidate: Candidate, tolerance: float) -> Candidate:
     """
     snaps = _nearly_exact(candidate, 1, tolerance)
     firsts: dict[float, int] = {}
-    for angle, radians in candidate.radians.items() if tolerance > 10.0**-_NOISE_DIGITS else ():
+    for angle in candidate.angles if tolerance > 10.0**-_NOISE_DIGITS else ():
         if angle.rest and not angle.eighths and angle not in snaps:
-            size = firsts.setdefault(round(abs(radians), _NOISE_DIGITS), abs(angle.rest))
+            size = firsts.setdefault(round(abs(angle.radians()), _NOISE_DIGITS), abs(angle.rest))
             common = Angle(0, size if angle.rest > 0 else -size)
             if common != angle and (gap := abs(angle.plus(common, -1).radians())) < tolerance:
                 snaps[angle] = common, gap + _ROUNDING
@@ -55,7 +55,7 @@ def snapped(candidate: Candidate, settings: Settings) -> Candidate:
 
 def _nearly_exact(candidate: Candidate, step: int, tolerance: float) -> _Snaps:
     reach = 2 * tolerance + _NEAR_ENOUGH  # a quick test, which rules out most angles
-    near = [angle for angle, radians in candidate.radians.items() if abs(math.remainder(radians, EIGHTH)) < reach]
+    near = [angle for angle in candidate.angles if abs(math.remainder(angle.radians(), EIGHTH)) < reach]
     snaps = ((angle, angle.snapped(tolerance)) for angle in near)
     return {angle: (exact, error) for angle, (exact, error) in snaps if error and exact.is_multiple(step)}
 
