@@ -188,7 +188,10 @@ class Comparison {
     ++next_[0];
     ++next_[1];
     Tableau& tableau = miter_.cliffords[Sides::kFirst];
-    if (!paulis) return miter_.agree();
+    if (!paulis) {
+      stabilizers_ = {};
+      return miter_.agree();
+    }
     for (const auto& [qubit, axis] : *paulis) {
       if (!miter_.agree_on(qubit, axis)) return false;
       if (changes_state) stabilizers_.disturb(tableau.image(qubit, axis));

@@ -14,6 +14,7 @@ from .matrices import small_rule_error
 from .reversible import reversible_rule_error
 
 _SPECIAL = frozenset([Rewrite, Alias, Folded, Halved, *Flow.__subclasses__()])
+_MARKS = (form.Allocate, form.Release)
 
 
 class Claims:
@@ -21,6 +22,8 @@ class Claims:
 
     def __init__(self) -> None:
         self._measured = functools.cache(self._measure)
+        self.take_ancillas = False
+        """Whether some rule so far needs a clean qubit."""
 
     def sides(self, block: Block) -> tuple[Block, Block, float]:
         """What the block claims to stand for, what it proposes, and a bound on the distance between them."""
@@ -44,18 +47,19 @@ class Claims:
         if isinstance(operation, Alias):
             return [operation.rotation], [operation], 0.0
         if isinstance(operation, Folded):
-            return _plain_body(operation.repeat) * operation.repeat.count, [operation.repeat], 0.0
+            return _plain_body(operation.repeat) * int(operation.repeat.passes), [operation.repeat], 0.0
         if isinstance(operation, Halved):
             return [operation.loop], _halved(operation.loop), 0.0
         assert isinstance(operation, Flow)
         olds, news, errors = zip(*map(self.sides, operation.bodies), strict=True) if operation.bodies else ((), (), ())
-        error = math.fsum(errors) * operation.passes if any(errors) else 0.0
+        error = error_of_flow(operation, errors)
         return [replace(operation, bodies=olds)], [replace(operation, bodies=news)], error
 
     def _placed(self, rewrite: Rewrite) -> tuple[list[Operation], list[Operation], float]:
         qubits, rule = rewrite
-        if not len(set(qubits)) == len(qubits) == rule.width:
+        if not len(set(qubits)) == len(qubits) == rule.width >= rule.clean >= 0 or min(qubits, default=0) < 0:
             raise VerificationError("a rule is not used on distinct qubits")
+        self.take_ancillas |= rule.clean > 0
         new, error = self._measured(rule)
         return [on(qubits, gate) for gate in rule.old], [on(qubits, gate) for gate in new], error
 
@@ -67,11 +71,17 @@ class Claims:
             inner_old.double_phase = rule.new.double_phase
         flat, first = replace(rule, new=inner_old), rule.old[0] if rule.old else None
         if isinstance(first, form.Controlled):
+            _require_outer_marks(flat)
             error = controlled_gate_error(flat)
         else:
             is_group = first is None or isinstance(first, form.PauliRotation)
             error = reversible_rule_error(flat) if is_group else small_rule_error(flat)
         return inner_new.operations, error + inner_error
+
+
+def error_of_flow(flow: Flow, errors: Sequence[float]) -> float:
+    """From that of one pass through each body. Even an endless loop adds none if it is exact, or never reached."""
+    return math.fsum(errors) * flow.passes if any(errors) and flow.passes else 0.0
 
 
 def on(qubits: Sequence[int], gate: Operation) -> Operation:
@@ -107,7 +117,18 @@ def _require_spare_ancillas(rule: Rule) -> None:
         raise VerificationError("an ancilla that is in use is taken for a clean one")
 
 
+def _require_outer_marks(rule: Rule) -> None:
+    """Later steps trust a `Release`, but a rule is only proved to leave its own ancillas clean, and only at its end."""
+    operations, ancillas = rule.new.operations, range(rule.width - rule.clean, rule.width)
+    marks = [operation for operation in operations if type(operation) in _MARKS]
+    first, last = ([mark((ancilla,)) for ancilla in ancillas] for mark in _MARKS)
+    if marks and (marks != first + last or operations[-len(last) :] != last):
+        raise VerificationError("an ancilla is released where it may not be clean")
+
+
 def _plain_body(loop: form.ForLoop | form.Repeat) -> list[Operation]:
+    if not isinstance(loop, form.ForLoop | form.Repeat) or loop.passes < 0:
+        raise VerificationError("something that is no counted loop has been unrolled")
     (body,) = loop.bodies
     if body.variables or getattr(loop, "variable", None) or leaves_its_loop(body):
         raise VerificationError("a loop whose passes differ has been unrolled")

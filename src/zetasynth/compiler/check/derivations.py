@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...errors import VerificationError
 from ...program.derivation import Proposal
@@ -23,6 +24,7 @@ def checked_error(source: Program, proposals: Sequence[Proposal], planned: Progr
     """A bound on the distance between the two programs. The qubits that `planned` adds start and end at 0."""
     own_qubits, claims, gates = source.qubit_count, Claims(), GateChecker(_bits(epsilon))
     has_ancillas = planned.qubit_count > own_qubits
+    _check_declarations(source, planned)
     current, errors = source.body, [source.body.total_error()]  # the readers' rounding
     for kind, proposed in proposals:
         if kind == "claims":
@@ -36,9 +38,9 @@ def checked_error(source: Program, proposals: Sequence[Proposal], planned: Progr
         else:
             _check_fusing(current, proposed)
             current = proposed
-        if has_ancillas:
+        if has_ancillas or claims.take_ancillas:
             check_ancillas(proposed, own_qubits, frozenset())
-    operations, error = PlanReader(gates).read(planned.body)
+    operations, error = PlanReader(gates, planned.qubit_count).read(planned.body)
     require_equal(current, operations)
     return _within(math.fsum([*errors, error]), epsilon)
 
@@ -47,6 +49,16 @@ def checked_catalysis(before: Program, after: Program, error: float, epsilon: fl
     """Adds the catalyst's error to that of the written program before it."""
     own = catalysis_error(before.body, after.body, 2 * _bits(epsilon), before.qubit_count, before.bit_count)
     return _within(error + own, epsilon)
+
+
+def _check_declarations(source: Program, planned: Program) -> None:
+    """They are the source's. Ancillas come after its qubits, and the bit that they are measured into after its bits."""
+    wanted = replace(source, body=planned.body)
+    if planned.qubit_count > source.qubit_count:
+        wanted, _ = wanted.with_qubits("ancilla", planned.qubit_count - source.qubit_count)
+        wanted, _ = wanted.with_bits("outcome", 1)
+    if planned != wanted:
+        raise VerificationError("a pass has changed the circuit's registers")
 
 
 def _bits(epsilon: float) -> int:

@@ -8,6 +8,7 @@ from ...errors import VerificationError
 from ...program import form
 from ...program.angle import Angle
 from ...program.form import Block, CliffordGate, Flow, Operation, Rotation, Subcircuit, Synthesized
+from .claims import error_of_flow
 from .synthesized import GateChecker
 
 _WRITABLE = frozenset([form.TwoQubitGate, form.Measure, form.Reset, form.Barrier, form.Delay, form.Store, form.Jump])
@@ -16,8 +17,8 @@ _EIGHTHS = {"t": 2, "tdg": -2, "sqrt_t": 1, "sqrt_tdg": -1}
 
 
 class PlanReader:
-    def __init__(self, gates: GateChecker) -> None:
-        self.gates = gates
+    def __init__(self, gates: GateChecker, qubit_count: int) -> None:
+        self.gates, self.qubits = gates, range(qubit_count)
         self._meanings: dict[int, tuple[Operation, float]] = {}  # by the identity of an operation
         self._errors: dict[object, float] = {}
 
@@ -27,7 +28,13 @@ class PlanReader:
             if type(operation) not in _WRITABLE:
                 operations[position], error = self._meanings.get(id(operation)) or self._meaning(operation)
                 errors.append(error)
+        for gate in {operation for operation in operations if type(operation) is form.TwoQubitGate}:
+            self._require_declared(gate)
         return replace(block, operations=operations), math.fsum(errors)
+
+    def _require_declared(self, gate: Operation) -> None:
+        if not all(qubit in self.qubits for qubit in form.qubits_of(gate)):
+            raise VerificationError("a gate is on a qubit that the circuit does not have")
 
     def _meaning(self, operation: Operation) -> tuple[Operation, float]:
         meaning: tuple[Operation, float]
@@ -37,10 +44,11 @@ class PlanReader:
             meaning = operation.operation, self._error(operation)
         elif isinstance(operation, Flow):
             bodies = [self.read(body) for body in operation.bodies]
-            error = math.fsum(error * operation.passes for _, error in bodies if error)
+            error = error_of_flow(operation, [error for _, error in bodies])
             meaning = replace(operation, bodies=tuple(body for body, _ in bodies)), error
         else:
             raise VerificationError(f"a {type(operation).__name__} has no gates")
+        self._require_declared(operation)
         return self._meanings.setdefault(id(operation), meaning)
 
     def _error(self, synthesized: Synthesized) -> float:

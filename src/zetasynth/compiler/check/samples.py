@@ -84,7 +84,8 @@ class _Sample:
         if self.outcome and isinstance(operation, form.Measure):
             return replace(operation, bit=self.outcome.indices[0])
         if self.outcome and isinstance(operation, form.Branch) and (equality := as_equality(operation.condition)):
-            return replace(operation, condition=equals(self.outcome, equality[1]))
+            bodies = [replace(own, operations=list(map(self.with_outcome, own.operations))) for own in operation.bodies]
+            return replace(operation, condition=equals(self.outcome, equality[1]), bodies=tuple(bodies))
         raise _mismatch()
 
 
