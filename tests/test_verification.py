@@ -40,7 +40,7 @@ def circuit_of(text, passes=None):
     """From gates that are each followed by their angles and qubits: ``rz 0.3 0, cx 0 1``."""
     gates = [(name, list(map(ast.literal_eval, rest))) for name, *rest in map(str.split, text.split(", "))]
     circuit = QuantumCircuit(1 + max(each for _, rest in gates for each in rest if type(each) is int))
-    with circuit.for_loop(range(passes)) if passes else contextlib.nullcontext():
+    with circuit.for_loop(range(passes)) if passes is not None else contextlib.nullcontext():
         for name, arguments in gates:
             getattr(circuit, name)(*arguments)
     return circuit
@@ -51,7 +51,6 @@ APART = circuit_of("rz 0.3 0, h 0, rz 0.5 0")
 MERGING = circuit_of("rz 0.3 0, x 0, cx 0 1, rz 0.5 0")
 CHAIN = circuit_of("rz 0.3 0, rx 0.5 0, cx 0 1, ry 0.7 1, rz 0.9 1, cx 1 2, rx 1.1 1, ry 1.3 2, cx 0 1, rz 1.4 1")
 GROUP = circuit_of("rx 0.3 1, x 0, rzz 0.5 0 1, ry 0.7 1")
-RUN = circuit_of("rz 0.3 0, rx 0.5 0, ry 0.7 0, rz 0.9 0, cx 0 1, rx 1.1 0, rz 1.3 0, ry 0.2 0, rx 0.4 0")
 PARITIES = circuit_of("rz 0.3 0, rz 0.5 1, rzz 0.7 0 1")
 SHORT_WORD = circuit_of("u 1.0471975511965976 0.6154797086703874 0.6154797086703874 0")
 TWO_BLOCKS = circuit_of("rzz 0.3 0 1, rxx 0.5 0 1, h 0, rzz 0.7 0 1, rxx 0.9 0 1, h 0, ryy 0.2 0 1, rzx 0.4 0 1")
@@ -205,9 +204,7 @@ BUGS = {
         lambda real, own, step, _: {a: (b, 1e-9) for a, (b, _) in real(own, step, 0.1).items()},
         circuit_of("rz 0.8 0"),
     ),
-    "a run is multiplied out backwards": Bug(
-        "simplify.runs:numeric.run_matrix", lambda real, run: real(run[::-1]), RUN
-    ),
+    "a run is cut short": Bug("simplify.runs:as_run", lambda real, gates: real(gates[:1]), circuit_of(STEP)),
     "a short word loses a gate": Bug("simplify.runs:_short_word", edited(without_first(Rotation)), SHORT_WORD),
     "a two-qubit block loses a rotation": Bug(
         "simplify.blocks:cartan_gates", with_wrong_block, TWO_BLOCKS, {}, NO_MATRICES
@@ -271,8 +268,8 @@ BUGS = {
     "the pool lends a busy ancilla": Bug(
         "ancillas.pool:Pool.free_at",
         lambda real, own, _: real(own, 0),
-        circuit_of("ccx 0 1 2, h 2, rz 0.3 2, h 2, ccx 0 1 3"),
-        {"ancillas": 1},
+        circuit_of("mcp 0.3 [0,1] 2"),
+        {"ancillas": 2},
     ),
     "the pool lends a data qubit": Bug(
         "pipeline:ancillas_after",
@@ -471,3 +468,12 @@ def test_a_gadget_measures_into_none_of_the_circuits_bits():
     check.check_sample(planned, Block(gadget(outcome, 1)), outcome)
     with pytest.raises(zs.VerificationError, match="not those"):
         check.check_sample(planned, Block(gadget(outcome, 0)), outcome)
+
+
+def test_a_mixture_that_never_runs_leaves_the_loop_around_it():
+    circuit = QuantumCircuit(1)
+    with circuit.for_loop(range(8)):
+        circuit.compose(circuit_of("rz 0.3 0", passes=0), inplace=True)
+        circuit.t(0)
+        circuit.barrier()
+    assert zs.compile_circuit(circuit, EPSILON, mix=True).t_count == 8

@@ -7,7 +7,7 @@ from ...program import form
 from ...program.classical import Register, as_equality, equals
 from ...program.form import Block, Flow, Operation, Synthesized
 from .claims import on
-from .equivalence import control_of, leaves_its_loop, paired_bodies
+from .equivalence import leaves_its_loop, paired_bodies
 
 _CHANGING = frozenset([Synthesized, form.Jump, *Flow.__subclasses__()])
 
@@ -92,7 +92,7 @@ class _Sample:
 def _is_mixed(block: Block) -> bool:
     if any(type(operation) is Synthesized and len(operation.choice.options) > 1 for operation in block.operations):
         return True
-    return any(_is_mixed(body) for flow in control_of(block) for body in getattr(flow, "bodies", ()))
+    return any(_is_mixed(body) for flow in block.flows() if flow.passes for body in flow.bodies)
 
 
 def _after(options: list[list[Operation]], written: list[Operation], position: int) -> int:
