@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...program import numeric
 from ...program.control import inverse_of
@@ -14,6 +14,7 @@ from ...program.numeric import Matrix
 from ..candidate import Candidate, angles_in, with_replacements
 from ..pauli import kernel
 from ..prices import Prices
+from .snapping import CommonAngles
 
 _Gates = tuple[Operation, ...]
 
@@ -132,6 +133,7 @@ class _Rewriter:
 
     def __init__(self, prices: Prices, decomposition: Decomposition) -> None:
         self.prices, self.decomposition = prices, decomposition
+        self.common = CommonAngles(prices.tolerance)
         self.rule_for = functools.cache(self._rule_for)
 
     def propose(self, block: Block) -> Block:
@@ -158,9 +160,13 @@ class _Rewriter:
         slots |= {position: list(itertools.chain(*own)) for position, own in inserted.items()}
         return with_replacements(block, slots) if inserted else block
 
+    def _without_noise(self, gate: Any) -> Any:
+        return Rotation(gate.qubit, gate.axis, self.common.of(gate.angle)) if isinstance(gate, Rotation) else gate
+
     def _rule_for(self, old: _OldBlock) -> tuple[Rule, list[Rotation]] | None:
         """Also the last runs of the new form, which must follow the rule."""
-        for new in self.decomposition(old, self.prices):
+        for computed in self.decomposition(old, self.prices):
+            new = TwoQubitDecomposition(*(list(map(self._without_noise, gates)) for gates in computed))
             if self.prices.settings.share == "off" and _two_qubit_count(new.inside) > _two_qubit_count(old.inside):
                 continue
             count = len(old.gates) + len(new.operations) + len(new.after)

@@ -13,24 +13,32 @@ from .merging import adjustment
 _Snaps = dict[Angle, tuple[Angle, float]]
 """For each angle, an exact one and the error of using that."""
 
-_NOISE_DIGITS, _ROUNDING = 12, 1e-15
+_RADIAN = Angle.of(1.0).rest
+_NOISE_DIGITS, _ROOM_FOR_NOISE = 12, 2e-11
 _NEAR_ENOUGH = 1e-12
 _USABLE = 1 - 1e-4  # of the error that is left; the check may measure a hair more than a pass estimates
 
 
-def without_noise(candidate: Candidate, tolerance: float) -> Candidate:
-    """Makes each angle exact that is within the tolerance. Gives the candidate itself if nothing changes.
+class CommonAngles:
+    """Makes angles that differ only in their last digits one, so that the gates that hold them are compiled once."""
 
-    Angles that differ only in their last digits become one, so that the gates that hold them are compiled once.
-    """
-    snaps = _nearly_exact(candidate, 1, tolerance)
-    firsts: dict[float, int] = {}
-    for angle in candidate.angles if tolerance > 10.0**-_NOISE_DIGITS else ():
-        if angle.rest and not angle.eighths and angle not in snaps:
-            size = firsts.setdefault(round(abs(angle.radians()), _NOISE_DIGITS), abs(angle.rest))
-            common = Angle(0, size if angle.rest > 0 else -size)
-            if common != angle and (gap := abs(angle.plus(common, -1).radians())) < tolerance:
-                snaps[angle] = common, gap + _ROUNDING
+    def __init__(self, tolerance: float) -> None:
+        self._is_allowed = tolerance > _ROOM_FOR_NOISE
+        self._firsts: dict[float, int] = {}
+
+    def of(self, angle: Angle) -> Angle:
+        if angle.eighths or not angle.rest or not self._is_allowed:
+            return angle
+        size = self._firsts.setdefault(round(abs(angle.rest) / _RADIAN, _NOISE_DIGITS), abs(angle.rest))
+        return Angle(0, size if angle.rest > 0 else -size)
+
+
+def without_noise(candidate: Candidate, tolerance: float) -> Candidate:
+    """Angles within the tolerance become exact, and others common. Gives the candidate itself if nothing changes."""
+    snaps, common = _nearly_exact(candidate, 1, tolerance), CommonAngles(tolerance)
+    for angle in candidate.angles:
+        if angle not in snaps and (new := common.of(angle)) != angle:
+            snaps[angle] = new, abs(angle.plus(new, -1).radians())
     return _snapped(candidate, snaps)
 
 
