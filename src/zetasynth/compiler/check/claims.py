@@ -96,7 +96,7 @@ def on(qubits: Sequence[int], gate: Operation) -> Operation:
         return replace(gate, controls=tuple([qubits[k] for k in gate.controls]), target=qubits[gate.target])
     placed = tuple([qubits[k] for k in form.qubits_of(gate)])
     if isinstance(gate, form.PauliRotation | form.Multiplexor | form.Subcircuit):
-        return type(gate)(placed, *gate[1:])  # type: ignore[arg-type]
+        return type(gate)(placed, *gate[1:])
     if isinstance(gate, form.Branch):
         bodies = tuple(replace(body, operations=[on(qubits, op) for op in body.operations]) for body in gate.bodies)
         return replace(gate, qubits=placed, bodies=bodies)
@@ -138,5 +138,5 @@ def _plain_body(loop: form.ForLoop | form.Repeat) -> list[Operation]:
 def _halved(loop: form.ForLoop | form.Repeat) -> list[Operation]:
     body, passes = _plain_body(loop), int(loop.passes)
     count = {"count": passes // 2} if isinstance(loop, form.Repeat) else {"values": range(passes // 2)}
-    shorter = replace(loop, bodies=(Block(body * 2),), **count)  # type: ignore[arg-type]
+    shorter = replace(loop, bodies=(Block(body * 2),), **count)
     return [shorter] * (passes > 1) + body * (passes % 2)
