@@ -21,7 +21,7 @@ from qiskit.transpiler import PassManager
 
 import zetasynth as zs
 from zetasynth.algebra.cliffords import Z
-from zetasynth.compiler import check
+from zetasynth.compiler import check, pipeline  # noqa: F401  (no pass may first be imported while a bug is in place)
 from zetasynth.compiler.ancillas.pool import with_ancilla_registers
 from zetasynth.compiler.emit.rules import BRIDGE
 from zetasynth.program import form
@@ -204,7 +204,9 @@ BUGS = {
         lambda real, own, step, _: {a: (b, 1e-9) for a, (b, _) in real(own, step, 0.1).items()},
         circuit_of("rz 0.8 0"),
     ),
-    "a run is cut short": Bug("simplify.runs:as_run", lambda real, gates: real(gates[:1]), circuit_of(STEP)),
+    "a run is cut short": Bug(
+        "simplify.runs:as_run", lambda real, gates: real(gates[:1]), circuit_of(f"{STEP}, ry 0.7 0")
+    ),
     "a short word loses a gate": Bug("simplify.runs:_short_word", edited(without_first(Rotation)), SHORT_WORD),
     "a two-qubit block loses a rotation": Bug(
         "simplify.blocks:cartan_gates", with_wrong_block, TWO_BLOCKS, {}, NO_MATRICES
