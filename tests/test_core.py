@@ -178,3 +178,7 @@ def test_snapping_leaves_enough_for_the_other_gates(seed):
     add_random_gates(circuit, random.Random(seed), 14)
     result = compiled(circuit, 0.3, gate_set=SQRT_T)
     assert_close(circuit, result.circuit, result.error_bound)
+
+
+def test_a_qubit_that_a_toffoli_leaves_at_0_is_still_known():
+    assert compiled(HEAD + "reset q[0]; reset q[2]; ccx q[0], q[1], q[2]; u1(0.3) q[2];").cost == 0

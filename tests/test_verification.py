@@ -479,3 +479,15 @@ def test_a_mixture_that_never_runs_leaves_the_loop_around_it():
         circuit.t(0)
         circuit.barrier()
     assert zs.compile_circuit(circuit, EPSILON, mix=True).t_count == 8
+
+
+def test_a_pass_cannot_change_what_the_check_starts_from(monkeypatch):
+    cancelled = kernel.cancelled
+
+    def in_place(block):
+        del block.operations[1:]
+        return cancelled(block)
+
+    monkeypatch.setattr(kernel, "cancelled", in_place)
+    with pytest.raises(zs.VerificationError):
+        zs.compile_circuit('OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; h q[0]; t q[0];', 1e-3)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..parallel import Workers
-from ..program.form import Program, map_blocks
+from ..program.form import Program, copied
 from ..synthesis import FLOAT_EPSILON
 from . import check, rivals
 from .ancillas.pool import ancillas_after, ancillas_used, with_ancilla_registers
@@ -25,21 +25,21 @@ def compile_program(source: Program, settings: Settings) -> Plan:
     catalyst = Catalyst(epsilon) if settings.catalyze else None
     if catalyst:
         settings = replace(settings, options=replace(settings.options, epsilon=epsilon - Fraction(catalyst.error)))
-    start = Candidate(map_blocks(source, lambda block, _: block))  # now control flow knows its qubits
+    start = Candidate(copied(source))  # so that no pass can change what the check starts from
 
     groupings = rivals.contenders(lambda own: _grouped(start, own), settings)
     with Workers(settings.options.workers, settings.executor) as workers:
         planned = [synthesized(placed(grouping), grouping, workers) for grouping in groupings]
     best = rivals.cheapest(planned, settings)
     ancillas = ancillas_used(best.program) if settings.ancillas else 0
-    program, outcome = with_ancilla_registers(best.program, ancillas)
-    error = check.checked_error(start.program, best.proposals, program, float(epsilon))
+    program = with_ancilla_registers(best.program, ancillas)
+    error = check.checked_error(source, best.proposals, program, float(epsilon))
 
     if epsilon < FLOAT_EPSILON and groupings[-1].inexact_rotations:
         message = f"a circuit's angles are doubles, whose rounding can exceed epsilon {float(epsilon):g}"
         warnings.warn(message, stacklevel=3)
     is_certain = not (settings.mix or ancillas)
-    return Plan(program, settings.options.sqrt_t_cost, catalyst, ancillas, outcome, is_certain, float(epsilon), error)
+    return Plan(program, settings.options.sqrt_t_cost, catalyst, ancillas, is_certain, float(epsilon), error)
 
 
 def _grouped(start: Candidate, settings: Settings) -> Grouping:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from ..algebra.words import cost_of
 from ..mixing.mixture import RandomBytes
-from ..program.classical import Register
-from ..program.form import Program
+from ..program.form import Program, copied
 from . import check
 from .emit.catalysis import Catalyst
 from .emit.counting import Means, means, tally
@@ -36,8 +35,6 @@ class Plan:
     sqrt_t_cost: float
     catalyst: Catalyst | None
     ancillas: int
-    outcome: Register | None
-    """The register that the ancillas are measured into."""
     is_certain: bool
     """Whether it has neither draws nor measurements of its own."""
     epsilon: float
@@ -46,8 +43,9 @@ class Plan:
 
     def realise(self, source: RandomBytes) -> tuple[Program, Report]:
         """A program that can be written. It is checked against the plan."""
-        written, error = drawn(self.program, source, self.outcome), self.error
-        check.check_sample(self.program.body, written.body, self.outcome)
+        outcome = self.program.bit_registers[-1] if self.ancillas else None
+        written, error = drawn(copied(self.program), source, outcome), self.error
+        check.check_sample(self.program.body, written.body, outcome)
         counted = tally(written.body)
         mean = Means(*counted[:3]) if self.is_certain else means(self.program.body)
         expected = mean.t + self.sqrt_t_cost * mean.sqrt_t

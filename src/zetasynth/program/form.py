@@ -463,6 +463,11 @@ def map_blocks(program: Program, change: Callable[[Block, float], Block]) -> Pro
     return replace(program, body=changed(program.body, 1))
 
 
+def copied(program: Program) -> Program:
+    """With lists of its own, and with control flow that knows its qubits."""
+    return map_blocks(program, lambda block, _: replace(block, operations=block.operations.copy()))
+
+
 def jumps_out(operation: Operation) -> bool:
     """Whether it can break or continue the loop around it."""
     if isinstance(operation, Branch | Switch | Box | Repeat):

@@ -5,7 +5,6 @@ import itertools
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...program.classical import Register
 from ...program.form import (
     Allocate,
     And,
@@ -33,9 +32,9 @@ def ancillas_used(program: Program) -> int:
     return max(max(used, default=0) + 1 - program.qubit_count, 0) if program.qubit_count else 0
 
 
-def with_ancilla_registers(program: Program, count: int) -> tuple[Program, Register | None]:
-    """Also the register of the one bit that they are measured into."""
-    return program.with_qubits("ancilla", count)[0].with_bits("outcome", 1) if count else (program, None)
+def with_ancilla_registers(program: Program, count: int) -> Program:
+    """And with one for the bit that they are measured into."""
+    return program.with_qubits("ancilla", count)[0].with_bits("outcome", 1)[0] if count else program
 
 
 class Pool:

@@ -29,7 +29,6 @@ _Operator = tuple[int, tuple[tuple[int, int], ...]]
 """A sign, and each qubit with its axis."""
 
 
-
 class Shape(NamedTuple):
     """All about a group but its angles. See kernel/passes/groups.hpp."""
 

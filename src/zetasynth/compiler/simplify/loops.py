@@ -4,6 +4,7 @@ Nothing merges or shares from one pass of a loop into the next. So its body is w
 often, for as long as that gains. A long segment that repeats becomes such a loop, and is then compiled only once.
 """
 
+import math
 from dataclasses import replace
 
 from ...program.form import (
@@ -52,24 +53,22 @@ def _gains(loop: ForLoop | Repeat, step: int) -> bool:
     (body,) = loop.bodies
     operations = body.operations
     has_scope = body.variables or (isinstance(loop, ForLoop) and loop.variable)
-    if has_scope or not loop.passes or not operations or any(map(jumps_out, body.flows() + _others(operations))):
+    if has_scope or not loop.passes or not operations or any(map(jumps_out, operations)):
         return False
     # Its inner loops come first. One that is being halved in this round stands here as a claim.
     if any(Halved in map(type, block.operations) for block, _ in body.nested()):
         return False
     angles = angles_in(operations)
-    if not angles or len(operations) > _LONGEST_BODY or _is_walled_in(loop):
+    if not angles or sum(len(block.operations) for block, _ in body.nested()) > _LONGEST_BODY or _is_walled_in(loop):
         return False
-    inexact = sum([not angle.is_multiple(step) for angle in angles])
-    if inexact and (inexact < _ROTATIONS_PER_QUBIT * len(loop.qubits) or loop.passes == 1):
-        return True
+    if not all(angle.is_multiple(step) for angle in angles):
+        counted = ((angles_in(block.operations), repeats) for block, repeats in body.nested() if repeats < math.inf)
+        inexact = sum(repeats * sum([not angle.is_multiple(step) for angle in own]) for own, repeats in counted)
+        if inexact < _ROTATIONS_PER_QUBIT * len(loop.qubits) or loop.passes == 1:
+            return True
     passes = int(min(_PASSES_AHEAD if len(operations) < _SHORT_BODY else 2, loop.passes))
     once, often = (len(angles_in(merge(Block(operations * count), step).operations)) for count in (1, passes))
     return often < (1 - _MOST_LOST) * passes * once
-
-
-def _others(operations: list[Operation]) -> list[Operation]:
-    return [operation for operation in operations if not isinstance(operation, tuple | Flow)]
 
 
 def _is_walled_in(loop: Flow) -> bool:

@@ -12,10 +12,11 @@ from ..candidate import Candidate, with_replacements
 from ..pauli import kernel
 
 _IDENTITY = Rotation(0, Z, ZERO)
+_RESET_ROUNDS = 3
 _REMEMBERED = 1 << 12
 
 
-def merged(candidate: Candidate, step: int, tolerance: float) -> Candidate:
+def merged(candidate: Candidate, step: int, tolerance: float, rounds: int = _RESET_ROUNDS) -> Candidate:
     """A sum that is within the tolerance of an exact angle is made exact, so that its neighbours can go on merging."""
     if len(candidate.blocks) == 1:  # usually one sweep is enough, since it has nothing to claim
         merges, rounded = _sweep(candidate.program.body, step, tolerance)
@@ -25,8 +26,11 @@ def merged(candidate: Candidate, step: int, tolerance: float) -> Candidate:
     def with_exact_sums(block: Block, repeats: float) -> Block:
         return with_replacements(block, _sweep(block, step, tolerance)[1]) if repeats < math.inf else block
 
-    candidate = candidate.rewritten(with_exact_sums).rewritten(lambda block, _: _with_aliases(block, step))
-    return candidate.rearranged(lambda block, _: merge(block, step))
+    rounded_sums = candidate.rewritten(with_exact_sums)
+    aliased = rounded_sums.rewritten(lambda block, _: _with_aliases(block, step))
+    result = aliased.rearranged(lambda block, _: merge(block, step))
+    # Rotations that have cancelled no longer spoil what a reset has made known.
+    return result if aliased is rounded_sums or not rounds else merged(result, step, tolerance, rounds - 1)
 
 
 def merge(block: Block, step: int) -> Block:
