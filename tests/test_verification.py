@@ -24,6 +24,7 @@ from zetasynth.algebra.cliffords import Z
 from zetasynth.compiler import check, pipeline  # noqa: F401  (no pass may first be imported while a bug is in place)
 from zetasynth.compiler.ancillas.pool import with_ancilla_registers
 from zetasynth.compiler.emit.rules import BRIDGE
+from zetasynth.compiler.pauli import kernel
 from zetasynth.program import form
 from zetasynth.program.angle import Angle
 from zetasynth.program.classical import Bit, Register, equals
@@ -180,8 +181,8 @@ BUGS = {
         "simplify.lowering:_Lowering._rule_for", in_rule(without_first(Rotation)), TOFFOLI
     ),
     "X with a clean qubit loses a gate": Bug(
-        "simplify.lowering:_with_clean_qubit",
-        edited(without_first(TwoQubitGate)),
+        "simplify.lowering:rule_with_clean_qubit",
+        in_rule(without_first(TwoQubitGate)),
         WIDE_X,
         {"ancillas": 1},
         {"simplify.lowering:with_ands": lambda *_: []},
@@ -278,7 +279,7 @@ BUGS = {
         lambda *_: (1,),
         circuit_of("rz 0.3 0, id 1"),
         {"ancillas": 1},
-        {"pipeline:with_ancilla_registers": lambda own, _: own.with_bits("outcome", 1)},
+        {"pipeline:with_ancilla_registers": lambda own, _: own.with_bits("outcome", 1)[0]},
     ),
     "sampling loses a gate": Bug("emit.sampling:_placed", edited(lambda own: own[1:]), ROTATION),
     "writing out loses a pass": Bug(
@@ -386,7 +387,7 @@ def test_the_check_imports_no_pass():
 def checked(source, claims, planned, qubits=3, ancillas=0):
     """For the operations of a program, of one proposal, and of the plan."""
     program = Program(Block(source), qubits)
-    plan = with_ancilla_registers(replace(program, body=Block(planned)), ancillas)[0]
+    plan = with_ancilla_registers(replace(program, body=Block(planned)), ancillas)
     return check.checked_error(program, [Proposal("claims", Block(claims))], plan, EPSILON)
 
 
