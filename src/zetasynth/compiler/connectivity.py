@@ -16,23 +16,8 @@ class Connectivity:
     """An ancilla can have them with any qubit."""
 
     def __init__(self, lowered: Candidate, settings: Settings) -> None:
-        self.lowered, self.settings = lowered, settings
+        self.pairs, self.has_ancillas = _allowed_pairs(lowered, settings), bool(settings.ancillas)
         self.first_ancilla = lowered.program.qubit_count
-
-    @cached_property
-    def pairs(self) -> _Pairs | None:
-        """Each with its lower qubit first. None stands for all."""
-        settings = self.settings
-        if settings.share == "all" and settings.couplings is None:
-            return None
-        operations = [operation for block, _ in self.lowered.blocks for operation in block.operations]
-        joined = [gate[1:] for gate in {op for op in operations if type(op) is TwoQubitGate}]
-        if settings.ancillas:
-            joined += [(op.qubits[0], op.qubits[1]) for op in operations if isinstance(op, And | Unand)]
-        own = {(min(pair), max(pair)) for pair in joined if max(pair) < self.first_ancilla}
-        couplings = {(min(pair), max(pair)) for pair in settings.couplings or ()}
-        # A circuit that has not been routed yet keeps to its own pairs.
-        return couplings if own <= couplings else None if settings.share == "all" else own
 
     @cached_property
     def native(self) -> Any:
@@ -41,8 +26,22 @@ class Connectivity:
         for first, second in sorted(self.pairs or ()):
             neighbours[first].append(second)
             neighbours[second].append(first)
-        return kernel.native.Coupling(neighbours, bool(self.settings.ancillas))
+        return kernel.native.Coupling(neighbours, self.has_ancillas)
 
     def are_neighbours(self, first: int, second: int) -> bool:
         pair = min(first, second), max(first, second)
         return pair[1] >= self.first_ancilla or self.pairs is None or pair in self.pairs
+
+
+def _allowed_pairs(lowered: Candidate, settings: Settings) -> _Pairs | None:
+    """Each with its lower qubit first. None stands for all."""
+    if settings.share == "all" and settings.couplings is None:
+        return None
+    operations = [operation for block, _ in lowered.blocks for operation in block.operations]
+    joined = [gate[1:] for gate in {op for op in operations if type(op) is TwoQubitGate}]
+    if settings.ancillas:
+        joined += [(op.qubits[0], op.qubits[1]) for op in operations if isinstance(op, And | Unand)]
+    own = {(min(pair), max(pair)) for pair in joined if max(pair) < lowered.program.qubit_count}
+    couplings = {(min(pair), max(pair)) for pair in settings.couplings or ()}
+    # A circuit that has not been routed yet keeps to its own pairs.
+    return couplings if own <= couplings else None if settings.share == "all" else own

@@ -27,15 +27,15 @@ def compile_program(source: Program, settings: Settings) -> Plan:
         settings = replace(settings, options=replace(settings.options, epsilon=epsilon - Fraction(catalyst.error)))
     start = Candidate(copied(source))  # so that no pass can change what the check starts from
 
-    groupings = rivals.contenders(lambda own: _grouped(start, own), settings)
+    placements = [placed(grouping) for grouping in rivals.contenders(lambda own: _grouped(start, own), settings)]
     with Workers(settings.options.workers, settings.executor) as workers:
-        planned = [synthesized(placed(grouping), grouping, workers) for grouping in groupings]
+        planned = [synthesized(placement, workers) for placement in placements]
     best = rivals.cheapest(planned, settings)
     ancillas = ancillas_used(best.program) if settings.ancillas else 0
     program = with_ancilla_registers(best.program, ancillas)
     error = check.checked_error(source, best.proposals, program, float(epsilon))
 
-    if epsilon < FLOAT_EPSILON and groupings[-1].inexact_rotations:
+    if epsilon < FLOAT_EPSILON and error:
         message = f"a circuit's angles are doubles, whose rounding can exceed epsilon {float(epsilon):g}"
         warnings.warn(message, stacklevel=3)
     is_certain = not (settings.mix or ancillas)

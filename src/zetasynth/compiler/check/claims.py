@@ -21,7 +21,7 @@ class Claims:
     """Each distinct rule is checked once."""
 
     def __init__(self) -> None:
-        self._measured = functools.cache(self._measure)
+        self._measured: dict[Rule, tuple[list[Operation], float]] = {}
         self.take_ancillas = False
         """Whether some rule so far needs a clean qubit."""
 
@@ -60,7 +60,7 @@ class Claims:
         if not len(set(qubits)) == len(qubits) == rule.width >= rule.clean >= 0 or min(qubits, default=0) < 0:
             raise VerificationError("a rule is not used on distinct qubits")
         self.take_ancillas |= rule.clean > 0
-        new, error = self._measured(rule)
+        new, error = self._measured.get(rule) or self._measured.setdefault(rule, self._measure(rule))
         return [on(qubits, gate) for gate in rule.old], [on(qubits, gate) for gate in new], error
 
     def _measure(self, rule: Rule) -> tuple[list[Operation], float]:

@@ -22,15 +22,14 @@ _SPARE_BITS = 48  # an error may be so much smaller than epsilon, since many gat
 
 def checked_error(source: Program, proposals: Sequence[Proposal], planned: Program, epsilon: float) -> float:
     """A bound on the distance between the two programs. The qubits that `planned` adds start and end at 0."""
-    own_qubits, claims, gates = source.qubit_count, Claims(), GateChecker(_bits(epsilon))
+    own_qubits, gates = source.qubit_count, GateChecker(_bits(epsilon))
     has_ancillas = planned.qubit_count > own_qubits
     _check_declarations(source, planned)
     current, errors = source.body, [source.body.total_error()]  # the readers' rounding
     for kind, proposed in proposals:
         if kind == "claims":
-            old, new, error = claims.sides(proposed)
-            require_equal(current, old)
-            current = new
+            current, error, takes_ancillas = _after_claims(current, proposed)
+            has_ancillas |= takes_ancillas
             errors.append(error)
         elif kind == "ands":
             check_ands(current, proposed, frozenset(range(own_qubits, planned.qubit_count)))
@@ -38,7 +37,7 @@ def checked_error(source: Program, proposals: Sequence[Proposal], planned: Progr
         else:
             _check_fusing(current, proposed)
             current = proposed
-        if has_ancillas or claims.take_ancillas:
+        if has_ancillas:
             check_ancillas(proposed, own_qubits, frozenset())
     operations, error = PlanReader(gates, planned.qubit_count).read(planned.body)
     require_equal(current, operations)
@@ -49,6 +48,14 @@ def checked_catalysis(before: Program, after: Program, error: float, epsilon: fl
     """Adds the catalyst's error to that of the written program before it."""
     own = catalysis_error(before.body, after.body, 2 * _bits(epsilon), before.qubit_count, before.bit_count)
     return _within(error + own, epsilon)
+
+
+def _after_claims(current: Block, proposed: Block) -> tuple[Block, float, bool]:
+    """What the claims propose, their error, and whether they need clean qubits."""
+    claims = Claims()
+    old, new, error = claims.sides(proposed)
+    require_equal(current, old)
+    return new, error, claims.take_ancillas
 
 
 def _check_declarations(source: Program, planned: Program) -> None:

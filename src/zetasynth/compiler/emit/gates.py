@@ -31,9 +31,9 @@ from ...program.form import (
 )
 from ...program.sequences import GateSequence, sequence_of, step
 from ..candidate import Candidate, angles_in
-from ..groups.choosing import Grouping
 from ..groups.synthesis import Request, synthesize
 from ..settings import Settings
+from .placing import Placement
 from .rules import by_way_of
 from .runs import unbounded
 
@@ -45,8 +45,9 @@ _AND = Choice((sequence_of("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2,
 _NO_GATES = Choice((GateSequence(()),))
 
 
-def synthesized(placed: Candidate, grouping: Grouping, workers: Workers) -> Candidate:
-    program, settings, connectivity = placed.program, grouping.prices.settings, grouping.connectivity
+def synthesized(placement: Placement, workers: Workers) -> Candidate:
+    placed, settings, connectivity = placement
+    program = placed.program
     weights: dict[Multiplexor, float] = collections.defaultdict(float)
     for block, repeats in program.body.nested():
         if block.error and repeats == math.inf:

@@ -13,12 +13,11 @@ from ..connectivity import Connectivity
 from ..groups.choosing import Group, Grouping, Shape
 from ..pauli import kernel
 from ..prices import Prices, ancillas_for
+from ..settings import Settings
 from .gathering import Gathering, gather, gather_anywhere
 from .retiring import Retirements
-from .rules import BRIDGE, Member, Rules, undone
+from .rules import BRIDGE, REMEMBERED, Member, Rules, undone
 from .runs import with_settled_runs
-
-_REMEMBERED = 1 << 14
 
 
 class _Site(NamedTuple):
@@ -34,8 +33,15 @@ class _Surroundings(NamedTuple):
     after: list[Operation]
 
 
-def placed(grouping: Grouping) -> Candidate:
-    """The program with a multiplexor for each inexact group or run, and with T and √T gates for its other rotations."""
+class Placement(NamedTuple):
+    """A program with a multiplexor for each inexact group or run, and with T and √T gates for its other rotations."""
+
+    candidate: Candidate
+    settings: Settings
+    connectivity: Connectivity
+
+
+def placed(grouping: Grouping) -> Placement:
     program, prices, rules = grouping.candidate.program, grouping.prices, Rules(grouping.prices)
     placer, waiting = _Placer(prices, grouping.connectivity, rules), grouping.groups[::-1]
 
@@ -45,14 +51,15 @@ def placed(grouping: Grouping) -> Candidate:
             pool = Pool(block.operations, pool.free_at(0))
         return kernel.cancelled(with_settled_runs(block, repeats, pool, prices, rules))
 
-    return grouping.candidate.with_claims(map_with_pool(program.body, grouping.ancillas, place))
+    body = map_with_pool(program.body, grouping.ancillas, place)
+    return Placement(grouping.candidate.with_claims(body), prices.settings, grouping.connectivity)
 
 
 class _Placer:
     def __init__(self, prices: Prices, connectivity: Connectivity, rules: Rules) -> None:
         self.prices, self.connectivity, self.rules = prices, connectivity, rules
-        self.surroundings = functools.lru_cache(_REMEMBERED)(self._surroundings)
-        self.gates = functools.lru_cache(_REMEMBERED)(self._gates)
+        self.surroundings = functools.lru_cache(REMEMBERED)(self._surroundings)
+        self.gates = functools.lru_cache(REMEMBERED)(self._gates)
 
     def placed(self, block: Block, groups: list[Group], pool: Pool, is_nested: bool) -> Block:
         """A group on one qubit becomes a run there, and any other a rewrite."""

@@ -25,6 +25,8 @@ from ..ancillas import hamming
 from ..pauli import kernel
 from ..prices import Prices, ancillas_for
 
+REMEMBERED = 1 << 14
+
 
 class Member(NamedTuple):
     """A rotation of a gathered group."""
@@ -67,8 +69,8 @@ class Rules:
 
     def __init__(self, prices: Prices) -> None:
         self.prices = prices
-        self.one_qubit = functools.cache(_one_qubit)
-        self.multiplexor = functools.cache(_multiplexor)
+        self.one_qubit = functools.lru_cache(REMEMBERED)(_one_qubit)
+        self.multiplexor = functools.lru_cache(REMEMBERED)(_multiplexor)
 
     def by_fallback(self, rotation: Rotation, ancilla: int) -> list[Operation]:
         """Cliffords leave a z rotation by at most π/4, so that more rotations are equal."""
