@@ -21,11 +21,11 @@ struct GateMatrix {
   int phase = 0;
 
   void apply(Gate gate) {
-    static constexpr GateMatrix kGates[kGateCount] = {
-        {{{0, kRoot, 0, kRoot}}, 8},    {{{kRoot, 0, 0, kRoot}}, 4},     {{{kRoot, 0, 0, -kRoot}}, -4},
-        {{{0, 1, 0, 0}}, 8},            {{{0, 0, 1, 0}}, 8},             {{{0, 0, 0, 1}}, 8},
-        {{{kCosine, 0, 0, kSine}}, 2},  {{{kCosine, 0, 0, -kSine}}, -2}, {{{0, 1, 0, 0}}, 8},
-        {{{0, 0, 0, 1}}, 8}};
+    static constexpr GateMatrix kGates[kGateCount] = {{{{0, kRoot, 0, kRoot}}, 8},   {{{kRoot, 0, 0, kRoot}}, 4},
+                                                      {{{kRoot, 0, 0, -kRoot}}, -4}, {{{0, 1, 0, 0}}, 8},
+                                                      {{{0, 0, 1, 0}}, 8},           {{{0, 0, 0, 1}}, 8},
+                                                      {{{kCosine, 0, 0, kSine}}, 2}, {{{kCosine, 0, 0, -kSine}}, -2},
+                                                      {{{0, 1, 0, 0}}, 8},           {{{0, 0, 0, 1}}, 8}};
     quaternion = kGates[gate].quaternion * quaternion;
     phase += kGates[gate].phase;
   }

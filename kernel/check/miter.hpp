@@ -78,7 +78,8 @@ template <class Angle> class RotationProduct {
   struct Hash {
     std::size_t operator()(const Support& letters) const {
       std::uint64_t hash = 0;
-      for (const Letters& part : letters) hash = ((hash + part.block) * 0x100000001b3 + part.x) * 0x100000001b3 + part.z;
+      for (const Letters& part : letters)
+        hash = ((hash + part.block) * 0x100000001b3 + part.x) * 0x100000001b3 + part.z;
       return hash;
     }
   };

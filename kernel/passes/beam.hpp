@@ -101,7 +101,8 @@ class Beam {
     const Price price = from.price + group.price, score = price - prices_.rotation * progress / kLastProgress;
     std::vector<State>& rivals = stages_[std::max(progress / kLastProgress, stage_ + 1)];
     if (rivals.size() == width_ && score >= rivals.back().score) return;
-    auto replaced = std::find_if(rivals.begin(), rivals.end(), [&](const State& rival) { return rival.taken == taken; });
+    auto replaced =
+        std::find_if(rivals.begin(), rivals.end(), [&](const State& rival) { return rival.taken == taken; });
     if (replaced == rivals.end()) {
       if (rivals.size() < width_) rivals.emplace_back();
       replaced = rivals.end() - 1;

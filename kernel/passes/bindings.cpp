@@ -152,8 +152,8 @@ class PauliForm {
       }
       nb::list controls;
       for (const Group::Product& control : group.controls) controls.append(indices_in(group, control));
-      const nb::tuple shape =
-          nb::make_tuple(nb::tuple(paulis), indices_in(group, group.axes), nb::tuple(controls), group.is_hamming_weight);
+      const nb::tuple shape = nb::make_tuple(nb::tuple(paulis), indices_in(group, group.axes), nb::tuple(controls),
+                                             group.is_hamming_weight);
       result.append(nb::make_tuple(position, positions, shape));
     }
     return result;
@@ -182,7 +182,8 @@ class PauliForm {
   template <class Nodes> static nb::tuple indices_in(const Group& group, const Nodes& nodes) {
     nb::list indices;
     for (int node : nodes)
-      if (node >= 0) indices.append(std::find(group.members.begin(), group.members.end(), node) - group.members.begin());
+      if (node >= 0)
+        indices.append(std::find(group.members.begin(), group.members.end(), node) - group.members.begin());
     return nb::tuple(indices);
   }
 };
@@ -206,8 +207,8 @@ nb::tuple to_python(const Gathering& gathering, const SignedOperators& operators
 
 // With no coupling, any pair will do.
 nb::object gather(const SignedOperators& operators, const std::vector<int>& axis_members,
-                  const std::vector<std::vector<int>>& control_members, bool is_hamming_weight, const Coupling* coupling,
-                  const nb::object& is_retired) {
+                  const std::vector<std::vector<int>>& control_members, bool is_hamming_weight,
+                  const Coupling* coupling, const nb::object& is_retired) {
   const auto product = [&](const std::vector<int>& members) {
     Factors factors;
     for (int member : members)
@@ -241,7 +242,8 @@ nb::tuple tally(const Vocabulary& vocabulary, const nb::list& operations, const 
       tally.add_instruction(wires, depth);
     }
   }
-  return nb::make_tuple(tally.counts[Tally::kT], tally.counts[Tally::kRoot], tally.counts[Tally::kTwoQubit], tally.depth);
+  return nb::make_tuple(tally.counts[Tally::kT], tally.counts[Tally::kRoot], tally.counts[Tally::kTwoQubit],
+                        tally.depth);
 }
 
 }  // namespace passes

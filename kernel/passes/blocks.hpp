@@ -36,16 +36,17 @@ struct TwoQubitBlock {
     int position;
     int side;  // 0 or 1: the state that it acts on, or that of its control
   };
-  int wires[2];            // where the states are at its first two-qubit gate
+  int wires[2];                             // where the states are at its first two-qubit gate
   std::vector<Gate> before, inside, after;  // `inside` starts and ends with two-qubit gates
-  int previous[2];         // on each side, twice the number of the state's previous block, plus its side there; or -2
+  int previous[2];  // on each side, twice the number of the state's previous block, plus its side there; or -2
 };
 
 class BlockFinder {
  public:
   std::vector<TwoQubitBlock> blocks;
 
-  explicit BlockFinder(const Circuit& circuit) : circuit_(circuit), state_on_(circuit.width()), states_(circuit.width()) {
+  explicit BlockFinder(const Circuit& circuit)
+      : circuit_(circuit), state_on_(circuit.width()), states_(circuit.width()) {
     std::iota(state_on_.begin(), state_on_.end(), 0);
     for (int position = 0; position < circuit.size(); ++position) {
       const Operation& operation = circuit.operations[position];
@@ -77,7 +78,9 @@ class BlockFinder {
   bool is_swap(int position) const {
     if (position + 3 > circuit_.size()) return false;
     const Operation* gates = &circuit_.operations[position];
-    const auto reverses = [&](int k) { return gates[k].wire == gates[k - 1].other && gates[k].other == gates[k - 1].wire; };
+    const auto reverses = [&](int k) {
+      return gates[k].wire == gates[k - 1].other && gates[k].other == gates[k - 1].wire;
+    };
     const auto is_cx = [](const Operation& gate) { return gate.kind == Kind::kCx; };
     return std::all_of(gates, gates + 3, is_cx) && reverses(1) && reverses(2);
   }

@@ -47,9 +47,9 @@ struct CliffordTable {
     int clifford;
     int phase;  // the matrix is exp(i pi phase / 16) times the Clifford's
   };
-  std::vector<std::pair<int, int>> preimages;   // the axes that it takes to x and to z
-  std::vector<std::vector<Phased>> products;    // by the later factor, then the earlier
-  std::vector<std::vector<Phased>> rotations;   // by the axis, then the quarter turns from 0 to 7
+  std::vector<std::pair<int, int>> preimages;  // the axes that it takes to x and to z
+  std::vector<std::vector<Phased>> products;   // by the later factor, then the earlier
+  std::vector<std::vector<Phased>> rotations;  // by the axis, then the quarter turns from 0 to 7
 };
 
 class Circuit {

@@ -46,10 +46,10 @@ struct Group {
 };
 
 class GroupFinder {
-  static constexpr int kLook = 24;            // nodes that are tested for being able to come next
-  static constexpr int kPartners = 3;         // of each kind, that are tried for a first control or second axis
-  static constexpr int kGatesPerHop = 4;      // to gather a partner, and to spread it again
-  static constexpr int kGatesPerExact = 2;    // to bring an exact rotation forward
+  static constexpr int kLook = 24;          // nodes that are tested for being able to come next
+  static constexpr int kPartners = 3;       // of each kind, that are tried for a first control or second axis
+  static constexpr int kGatesPerHop = 4;    // to gather a partner, and to spread it again
+  static constexpr int kGatesPerExact = 2;  // to bring an exact rotation forward
   static constexpr std::size_t kMostCounted = 255;
 
  public:
@@ -98,7 +98,7 @@ class GroupFinder {
   NodeSet remaining_;
   int first_ = 0;
   Group group_;
-  std::vector<std::uint64_t> span_;                       // the hashes of all possible members; the first is A's
+  std::vector<std::uint64_t> span_;                        // the hashes of all possible members; the first is A's
   std::vector<std::pair<const int*, const int*>> queues_;  // the rotations about each of those
 
   int distance(int node) const { return hops_->to(nodes_[node].qubit); }

@@ -79,7 +79,8 @@ template <class Angles> class Merger {
     int position, sign;
     Angle angle;
   };
-  // On the state there, its operator acts as sign times that of an earlier rotation, or as the sign alone if that is -1.
+  // On the state there, its operator acts as sign times that of an earlier rotation, or as the sign alone if that is
+  // -1.
   struct Alias {
     int position, earlier, sign;
   };
@@ -231,7 +232,9 @@ template <class Angles> class Merger {
     std::stable_sort(waiting.begin(), waiting.end(), [](const auto& a, const auto& b) {
       return std::pair(a.first, a.second->members.size()) < std::pair(b.first, b.second->members.size());
     });
-    const auto appeal = [&](const Member& member) { return std::pair<bool, int>(is_inexact[member.run], demand[member.run]); };
+    const auto appeal = [&](const Member& member) {
+      return std::pair<bool, int>(is_inexact[member.run], demand[member.run]);
+    };
     const auto appeals_less = [&](const Member& a, const Member& b) { return appeal(a) < appeal(b); };
     for (const auto& [is_exact, rotation] : waiting) {
       const Member& chosen = *std::max_element(rotation->members.begin(), rotation->members.end(), appeals_less);

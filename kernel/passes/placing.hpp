@@ -32,7 +32,8 @@ inline void absorb_exact_rotations(const Segment& segment, Schedule& schedule) {
   int next_opaque = INT32_MAX;  // its time
   std::vector<int> by_position(segment.size());
   std::iota(by_position.begin(), by_position.end(), 0);
-  std::sort(by_position.begin(), by_position.end(), [&](int a, int b) { return nodes[a].position > nodes[b].position; });
+  std::sort(by_position.begin(), by_position.end(),
+            [&](int a, int b) { return nodes[a].position > nodes[b].position; });
   for (int node : by_position) {
     if (!nodes[node].is_rotation) next_opaque = times[node];
     if (!nodes[node].is_rotation || times[node] % 2) continue;
