@@ -8,6 +8,7 @@
 
 #include <functional>
 
+#include "common_level.hpp"
 #include "diagonal.hpp"
 #include "simplex.hpp"
 #include "walk.hpp"
@@ -47,6 +48,7 @@ class Kernel {
   }
 
   std::function<Outcome(const Task&)> scan;
+  std::function<HitsByTarget(const CommonLevelTask&)> common_level;
   std::function<Diagonals(const Fixed&, const Fixed&, double, double, const Nearness&)> diagonals;
 
  private:
@@ -54,6 +56,7 @@ class Kernel {
     const auto tree = std::make_shared<const Tree<N>>(tables);
     const auto completions = std::make_shared<const Completions<N>>(tables, *tree);
     scan = [tree](const Task& task) { return Walk<N>::scan(*tree, task); };
+    common_level = [tree](const CommonLevelTask& task) { return CommonLevel<N>::list(*tree, task); };
     diagonals = [tree, completions](const auto&... sector) {
       const auto search = std::make_shared<const DiagonalSearch<N>>(*completions, sector...);
       // The search refers to the other two, so it must keep them alive.
@@ -119,6 +122,22 @@ nb::tuple scan(const Kernel& kernel, const std::array<Fixed, 4>& target, double 
                         outcome.residual);
 }
 
+nb::object first_matches(const Kernel& kernel, const std::vector<std::array<Fixed, 4>>& targets, double radius,
+                         int cell_radius, int ample_levels, std::int64_t work_limit, const nb::list& cliffords,
+                         const Arrangements& multiplexors) {
+  CommonLevelTask task{{}, radius, cell_radius, ample_levels, work_limit};
+  for (const auto& [w, x, y, z] : targets) task.targets.push_back({{w, x, y, z}});
+  HitsByTarget hits;
+  {
+    nb::gil_scoped_release released;
+    hits = kernel.common_level(task);
+  }
+  if (!hits) return nb::none();
+  std::vector<Shortlist> shortlists;
+  for (const auto& own : *hits) shortlists.push_back(shortlist_of(own, cliffords));
+  return matches_among(shortlists, multiplexors);
+}
+
 Diagonals diagonals(const Kernel& kernel, const std::array<Fixed, 2>& aim, double depth, double slope,
                     const std::array<double, 2>& off_axis, double shortfall) {
   const Nearness nearness{aim[0].to_double(), aim[1].to_double(), off_axis[0], off_axis[1], shortfall};
@@ -160,13 +179,15 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
       .def("__init__", construct)
       .def("scan", scan, "target"_a, "cap"_a, "epsilon"_a, "prefix"_a, "base"_a, "cell_radius"_a, "wanted"_a,
            "prices"_a, "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a)
+      .def("first_matches", first_matches, "targets"_a, "radius"_a, "cell_radius"_a, "ample_levels"_a, "work_limit"_a,
+           "cliffords"_a, "multiplexors"_a)
       .def("diagonals", diagonals, "aim"_a, "depth"_a, "slope"_a, "off_axis"_a, "shortfall"_a);
   nb::class_<Diagonals>(module, "Diagonals")
       .def("search", search, "level"_a, "parity"_a, "prices"_a, "price_limit"_a, "count"_a, "line_points"_a,
            "rho_steps"_a, "work_limit"_a);
   module.def("minimize", minimize, "costs"_a, "columns"_a, "totals"_a);
   module.def("match", match, "words"_a, "is_z_rotation"_a, "multiplexors"_a);
-  module.def("weave", weave, "words"_a, "symmetries"_a, "targets"_a);
+  module.def("weave", weave, "words"_a, "symmetries"_a, "targets"_a, "steps"_a);
   nb::class_<Mixer>(module, "Mixer")
       .def("__init__", construct_mixer, "target"_a, "epsilon"_a, "is_controlled"_a)
       .def("add", add_hits, "hits"_a, "cliffords"_a, "is_z_rotation"_a)

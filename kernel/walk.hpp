@@ -18,12 +18,21 @@ template <int N> class Walk {
 
  public:
   static Outcome scan(const Tree<N>& tree, const Task& task) {
+    require_in_range(tree, task);
+    return scan(tree, task, tree.roots.build(task));
+  }
+
+  // With the root of a task that has the same target, cap, prefix and base.
+  static Outcome scan(const Tree<N>& tree, const Task& task, const std::optional<Lattice<N>>& root) {
+    return std::unique_ptr<Walk>(new Walk(tree, task))->run(root);  // too large for a thread's stack
+  }
+
+  static void require_in_range(const Tree<N>& tree, const Task& task) {
     const auto count = tree.order.syllables.size();
     const auto unknown = [&](int s) { return s < 0 || static_cast<std::size_t>(s) >= count; };
     if (!(task.cap >= 0x1p-64 && task.cap < 1) || task.base < 0 || task.base > 100 * N || task.cell_radius < 0 ||
         task.prices.size() != count || std::any_of(task.prefix.begin(), task.prefix.end(), unknown))
       throw std::invalid_argument("the task is outside the kernel's range");
-    return std::unique_ptr<Walk>(new Walk(tree, task))->run();  // too large for a thread's stack
   }
 
  private:
@@ -46,9 +55,9 @@ template <int N> class Walk {
       rate_ = std::min(rate_, task.prices[s] / tree.order.syllables[s].length);
   }
 
-  Outcome run() {
+  Outcome run(const std::optional<Lattice<N>>& root) {
     outcome_.work = kRootWork;
-    if (const auto root = tree_.roots.build(task_)) {
+    if (root) {
       outcome_.width = std::sqrt(product(root->shape.inverse_r[3]));
       Levels level = 0;
       if (task_.stop_early && !task_.dear_length)  // the level decides the price, so the first hit is the best

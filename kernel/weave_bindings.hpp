@@ -11,12 +11,14 @@
 
 #include "matching.hpp"
 #include "mixer.hpp"
+#include "tables.hpp"
 
 namespace ZETASYNTH_BUILD {
 
 namespace nb = nanobind;
 
 using GivenSymmetry = std::tuple<bool, std::array<int, 3>, std::array<int, 3>>;
+using Arrangements = std::vector<std::pair<std::vector<int>, std::vector<GivenSymmetry>>>;
 
 inline void require(bool condition) {
   if (!condition) throw std::invalid_argument("the words are outside the kernel's range");
@@ -53,15 +55,7 @@ inline Symmetry symmetry_of(const GivenSymmetry& given) {
   return {inverts, clifford_with(left), clifford_with(right)};
 }
 
-inline nb::list match(const std::vector<std::vector<std::pair<nb::bytes, double>>>& words,
-                      const std::vector<bool>& is_z_rotation,
-                      const std::vector<std::pair<std::vector<int>, std::vector<GivenSymmetry>>>& multiplexors) {
-  std::vector<Shortlist> shortlists;
-  for (std::size_t source = 0; source < words.size(); ++source) {
-    std::vector<NearWord> found;
-    for (const auto& [word, distance] : words[source]) found.push_back({unpacked(word), distance});
-    shortlists.emplace_back(found, is_z_rotation.at(source));
-  }
+inline nb::list matches_among(const std::vector<Shortlist>& shortlists, const Arrangements& multiplexors) {
   nb::list result;
   for (const auto& [sources, symmetries] : multiplexors) {
     std::vector<BlockSource> blocks;
@@ -78,8 +72,32 @@ inline nb::list match(const std::vector<std::vector<std::pair<nb::bytes, double>
   return result;
 }
 
+inline nb::list match(const std::vector<std::vector<std::pair<nb::bytes, double>>>& words,
+                      const std::vector<bool>& is_z_rotation, const Arrangements& multiplexors) {
+  std::vector<Shortlist> shortlists;
+  for (std::size_t source = 0; source < words.size(); ++source) {
+    std::vector<NearWord> found;
+    for (const auto& [word, distance] : words[source]) found.push_back({unpacked(word), distance});
+    shortlists.emplace_back(found, is_z_rotation.at(source));
+  }
+  return matches_among(shortlists, multiplexors);
+}
+
+// For a general target. `cliffords` are by the index of a hit's unit.
+inline Shortlist shortlist_of(const std::vector<Hit>& hits, const nb::list& cliffords) {
+  std::vector<NearWord> found;
+  for (const Hit& hit : hits) {
+    const std::vector<char> path(hit.path.begin(), hit.path.end());
+    const Clifford clifford = clifford_with(nb::cast<std::array<int, 3>>(cliffords[hit.unit]));
+    const auto [p, x, y, z] = hit.offset;
+    found.push_back({word_of(path.data(), path.size(), clifford), std::sqrt(x * x + y * y + z * z)});
+  }
+  return Shortlist(found, false);
+}
+
+// `steps` has the object for each code of a gate.
 inline nb::tuple weave(const std::vector<nb::bytes>& words, const std::vector<GivenSymmetry>& symmetries,
-                       const std::vector<std::array<double, 4>>& targets) {
+                       const std::vector<std::array<double, 4>>& targets, const nb::list& steps) {
   require(!words.empty() && (words.size() & (words.size() - 1)) == 0);
   std::vector<Word> images;
   std::vector<Quaternion<double>> quaternions;
@@ -92,7 +110,9 @@ inline nb::tuple weave(const std::vector<nb::bytes>& words, const std::vector<Gi
   const Weave woven = Loom::weave(images);
   GateWriter writer(woven);
   const int phase = writer.finish(quaternions);
-  return nb::make_tuple(writer.steps, phase);
+  nb::list sequence;
+  for (const auto code : writer.steps) sequence.append(steps[code]);
+  return nb::make_tuple(nb::tuple(sequence), phase);
 }
 
 inline void construct_mixer(Mixer* self, const std::array<double, 4>& target, double epsilon, bool is_controlled) {

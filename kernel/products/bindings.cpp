@@ -1,6 +1,8 @@
 // The Python module of products of gates. Verification rests on it, so it shares nothing with the search.
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include <stdexcept>
@@ -8,6 +10,7 @@
 
 #include "exact.hpp"
 #include "rounded.hpp"
+#include "separation.hpp"
 
 namespace nb = nanobind;
 
@@ -83,27 +86,51 @@ class Circuit {
   void project(std::size_t wire, bool outcome) { push({Gate::kProjection, wire, outcome}); }
 
   nb::tuple run(nb::bytes start) const {
+    const State state = final_state(start);
+    nb::list amplitudes;
+    for (const Amplitude& amplitude : state.amplitudes()) amplitudes.append(coefficients(amplitude));
+    return nb::make_tuple(amplitudes, hadamards_, state.determinant());
+  }
+
+  // A rotation is its axis, and its angle as eighths of π plus radians.
+  std::pair<double, double> separation(nb::bytes start, unsigned phase,
+                                       const std::vector<std::tuple<int, double, double>>& run) const {
+    require(quantum_wires_ == 1 && is_unitary_, "the gates are not a unitary on one qubit");
+    constexpr std::pair<double, double> kUnknown{INFINITY, INFINITY};
+    const State state = final_state(start);
+    if (hadamards_ > Separation::kMostHadamards || (state.determinant() + phase) % kOrder) return kUnknown;
+    Separation separation(state.amplitudes(), hadamards_, phase);
+    for (const auto& [axis, eighths, radians] : run) {
+      require(1 <= axis && axis <= 3 && std::abs(eighths) <= 32, "a rotation is malformed");
+      if (!(std::abs(radians) < HalfAngle::kLargestRadians)) return kUnknown;
+      separation.divide(axis, {eighths, radians});
+    }
+    return separation.bound();
+  }
+
+ private:
+  // It refers to `start`.
+  State final_state(const nb::bytes& start) const {
     require(start.size() == wires_, "each wire needs a value");
     State state({start.c_str(), start.size()}, quantum_wires_, hadamards_);
     for (std::size_t i = 0; i < gates_.size(); ++i) {
       if (i % 1024 == 1023 && PyErr_CheckSignals()) throw nb::python_error();
       state.apply(gates_[i]);
     }
-    nb::list amplitudes;
-    for (const Amplitude& amplitude : state.amplitudes()) amplitudes.append(coefficients(amplitude));
-    return nb::make_tuple(amplitudes, hadamards_, state.determinant());
+    return state;
   }
 
- private:
   void push(const Gate& gate) {
     require(gate.wire < wires_ && gate.control < wires_, "a gate is on a wire that does not exist");
     require(gate.kind == Gate::kPhase || gate.wire < quantum_wires_, "a gate changes a control");
     require(!gate.is_controlled || gate.control != gate.wire, "a gate controls itself");
     hadamards_ += gate.kind == Gate::kHadamard;
+    is_unitary_ &= gate.kind != Gate::kProjection;
     gates_.push_back(gate);
   }
 
   std::size_t wires_, quantum_wires_, hadamards_ = 0;
+  bool is_unitary_ = true;
   std::vector<Gate> gates_;
 };
 
@@ -134,7 +161,8 @@ NB_MODULE(_products, module) {
       .def("copy", [](const Circuit& circuit) { return circuit; })
       .def("extend", &Circuit::extend)
       .def("project", &Circuit::project)
-      .def("run", &Circuit::run);
+      .def("run", &Circuit::run)
+      .def("separation", &Circuit::separation);
   nb::class_<RoundedProduct>(module, "RoundedProduct")
       .def(nb::init<>())
       .def("rotate", rotate)

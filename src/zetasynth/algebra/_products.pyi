@@ -12,6 +12,11 @@ class Circuit:
     def project(self, wire: int, outcome: bool, /) -> None: ...
     def run(self, start: bytes, /) -> tuple[list[list[int]], int, int]:
         """From a value for each wire to the amplitudes, halvings and determinant, which are as in `Product`."""
+    def separation(self, start: bytes, phase: int, run: list[tuple[int, float, float]], /) -> tuple[float, float]:
+        """Bounds the operator norm of exp(iπ phase/16) times the gates, less the run. See separation.hpp.
+
+        Also returns how much of that allows for rounding. Both are infinite if the determinant is not 1, or doubles fail.
+        """
 
 class RoundedProduct:
     def rotate(self, qubit: int, axis: int, cosine: float, sine: float, /) -> None: ...

@@ -58,9 +58,7 @@ def weave(words: Sequence[PackedWord], symmetries: Sequence[Symmetry], targets: 
 
     The words' T counts must have one parity.
     """
-    codes, phase = kernel.module().weave(words, symmetries, targets)
-    steps = _steps(len(words))
-    return GateSequence(tuple([steps[code] for code in codes]), phase)
+    return GateSequence(*kernel.module().weave(words, symmetries, targets, _steps(len(words))))
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..algebra.gate_sets import CLIFFORD_T
 from ..algebra.words import Word
 from ..options import Options
-from ..search import kernel, routes
+from ..search import glance, kernel, routes, walk
 from ..search.goal import Cheapest, Problem
 from ..search.levels import BITS, Levels
 from ..targets import Target
@@ -29,12 +29,8 @@ class Arrangement(NamedTuple):
     symmetries: list[Symmetry]
 
 
-class Match(NamedTuple):
-    t_count: int
-    distance: float
-    """Of the worst block."""
-    words: list[PackedWord]
-    """For each block, before its symmetry."""
+Match = tuple[int, float, list[PackedWord]]
+"""The weave's T count, the distance of its worst block, and each block's word before its symmetry."""
 
 
 def words_of_parity(problem: Problem, parity: int | None, limit: float = math.inf) -> list[Word]:
@@ -42,6 +38,26 @@ def words_of_parity(problem: Problem, parity: int | None, limit: float = math.in
     goal = Cheapest(problem, limit=limit, parity=parity)
     routes.search(goal)
     return goal.ties if goal.best and goal.best.cost < limit else []
+
+
+def first_matches(
+    vectors: Sequence[Sequence[int]], bits: int, arrangements: Sequence[Arrangement], radius: float
+) -> list[list[Match]] | None:
+    """As `matches` at depth 0, in one call of the kernel. None if a target is a z rotation, or needs planning.
+
+    A target is the last three components of its quaternion, in units of 2**-bits.
+    """
+    if not glance.LEAST_EPSILON <= radius <= walk.WIDEST_CAP or not all([x or y for x, y, _ in vectors]):
+        return None
+    return kernel.load(CLIFFORD_T, kernel.builds()[0]).first_matches(
+        [kernel.fixed_quaternion(vector, bits) for vector in vectors],
+        radius,
+        walk.TUNING[CLIFFORD_T.lanes].radius(radius),
+        _AMPLE_LEVELS,
+        glance.work_limit(radius),
+        kernel.cliffords(CLIFFORD_T),
+        arrangements,
+    )
 
 
 def matches(
@@ -57,8 +73,8 @@ def matches(
     for level in range(first + 1, first + depth + 1):
         _all_fit(blocks, level, is_needed=False)
     words, are_z_rotations = [block.words for block in blocks], [block.levels.is_z_rotation for block in blocks]
-    found = kernel.module().match(words, are_z_rotations, arrangements)
-    return [list(map(Match._make, own)) for own in found]
+    found: list[list[Match]] = kernel.module().match(words, are_z_rotations, arrangements)
+    return found
 
 
 def _all_fit(blocks: list["_Block"], level: int, is_needed: bool) -> bool:

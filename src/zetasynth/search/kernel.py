@@ -2,13 +2,13 @@
 
 import importlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple, Protocol
 
 from flint import arb, arb_mat
 
-from ..algebra import balls
+from ..algebra import balls, fixed_point
 from ..algebra.cliffords import Clifford
 from ..algebra.gate_sets import GateSet
 from ..algebra.order import order_of
@@ -17,7 +17,8 @@ from ..algebra.words import Word
 
 MIN_CAP = 1e-18
 """Below this, doubles cannot recover the exact coordinates of a lattice point."""
-_RESOLUTION = arb(2.0**-256)
+_POINT, _FIXED_BYTES = 256, 40
+_RESOLUTION = arb(2.0**-_POINT)
 
 Offset = tuple[float, float, float, float]
 """A word is the target times this unit quaternion, up to sign."""
@@ -89,6 +90,18 @@ class Kernel(Protocol):
     ) -> tuple[list[Hit], int, int, bool, float, float]:
         """See Task in kernel/tables.hpp."""
 
+    def first_matches(
+        self,
+        targets: list[list[bytes]],
+        radius: float,
+        cell_radius: int,
+        ample_levels: int,
+        work_limit: int,
+        cliffords: list[Clifford],
+        multiplexors: Sequence[object],
+    ) -> list[list[tuple[int, float, list[bytes]]]] | None:
+        """See kernel/common_level.hpp and kernel/matching.hpp."""
+
 
 @cache
 def builds() -> tuple[str, ...]:
@@ -115,8 +128,14 @@ def fixed(values: Iterable[arb]) -> list[bytes]:
     for value in values:
         if not value.rad() < _RESOLUTION:
             raise ArithmeticError("another thread changed python-flint's precision during a computation")
-        encoded.append(balls.scaled_integer(value, 256).to_bytes(40, "little", signed=True))
+        encoded.append(balls.scaled_integer(value, _POINT).to_bytes(_FIXED_BYTES, "little", signed=True))
     return encoded
+
+
+def fixed_quaternion(vector: Sequence[int], bits: int) -> list[bytes]:
+    """The unit quaternion whose last three components are those, in units of 2**-bits."""
+    quaternion = fixed_point.unit_quaternion([c << _POINT >> bits for c in vector], _POINT)
+    return [c.to_bytes(_FIXED_BYTES, "little", signed=True) for c in quaternion]
 
 
 def word_of(gate_set: GateSet, hit: Hit) -> Word:

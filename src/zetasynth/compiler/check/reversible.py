@@ -6,7 +6,8 @@ its inputs, and every wire must end as it began. What is left to compare is what
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from functools import cache
 
 from ...algebra.cliffords import X, Z
@@ -20,7 +21,6 @@ from ...program.form import (
     PauliRotation,
     Rotation,
     Rule,
-    Run,
     TwoQubitGate,
     Unand,
     qubits_of,
@@ -98,8 +98,9 @@ def _check_group(rotations: list[PauliRotation], rule: Rule) -> None:
 
     members = [_member(rotation, has_target, is_flipped=bool(target & 1)) for rotation in rotations]
     for block, run in enumerate(multiplexor.runs):
-        wanted = tuple([(axis, -angle if (block & bits).bit_count() % 2 else angle) for axis, angle, bits in members])
-        if run != wanted and _added_up(run) != _added_up(wanted):
+        given = [(axis, angle, 1) for axis, angle in run]
+        wanted = [(axis, angle, -1 if (block & bits).bit_count() % 2 else 1) for axis, angle, bits in members]
+        if given != wanted and _added_up(given) != _added_up(wanted):
             raise VerificationError("a multiplexor's rotations are not those of its group")
 
 
@@ -121,12 +122,17 @@ def _member(rotation: PauliRotation, has_target: bool, is_flipped: bool) -> tupl
     return axis, -rotation.angle if is_flipped and axis != X else rotation.angle, bits
 
 
-def _added_up(run: Run) -> list[tuple[int, Angle]]:
-    rotations: list[tuple[int, Angle]] = []
-    for axis, angle in run:
-        total = angle.plus(rotations.pop()[1]) if rotations and rotations[-1][0] == axis else angle
-        if not total.is_multiple(32):
-            rotations.append((axis, Angle(total.eighths % 32, total.rest)))
+def _added_up(signed: Iterable[tuple[int, Angle, int]]) -> list[tuple[int, int | Fraction, int]]:
+    """From each rotation's axis, angle and sign, to the axis, eighths and rest of each sum about one axis."""
+    rotations: list[tuple[int, int | Fraction, int]] = []
+    for axis, (eighths, rest), sign in signed:
+        if sign < 0:
+            eighths, rest = -eighths, -rest
+        if rotations and rotations[-1][0] == axis:
+            _, earlier_eighths, earlier_rest = rotations.pop()
+            eighths, rest = eighths + earlier_eighths, rest + earlier_rest
+        if rest or eighths % 32:
+            rotations.append((axis, eighths % 32, rest))
     return rotations
 
 

@@ -1,5 +1,6 @@
 """The error of the gates that were chosen for one operation, from those gates alone."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
@@ -31,6 +32,9 @@ from .matrices import above, clifford_run, exact_steps, length, run_quaternion
 from .outcomes import Outcome, extend, is_one, outcomes, times_zeta
 
 _GUARD_BITS = 96
+_RADIAN = Angle.of(1.0).rest
+_LARGEST_IN_DOUBLES = _RADIAN << 20
+_ROUNDING_SHARE = 2.0**-17  # of an error; where doubles add more than this, balls are used
 _REMEMBERED_OPTIONS = 1 << 10
 _WITHOUT_PRODUCT, _WITH_PRODUCT = (0, 1, 2, 3), (0, 1, 2, 7)  # basis states of two qubits and their AND's ancilla
 
@@ -80,6 +84,8 @@ class GateChecker:
             raise VerificationError("a gadget stands for a gate that has no ancilla")
         if len(sequences) == 1 and _is_exactly(sequences[0], runs, own_phase):
             return 0.0
+        if len(sequences) == 1 and (error := _error_in_doubles(sequences[0], runs, own_phase)) < math.inf:
+            return error
         with Precision(self.bits):
             targets = [self._target(run) for run in runs]
             options = [self._blocks_of(sequence, len(runs), own_phase) for sequence in sequences]
@@ -152,6 +158,21 @@ def _is_exactly(sequence: GateSequence, runs: Sequence[Run], own_phase: int) -> 
         if (determinant + phase) % 16 or not is_one(top, halvings, Angle(phase)):
             return False
     return True
+
+
+def _error_in_doubles(sequence: GateSequence, runs: Sequence[Run], own_phase: int) -> float:
+    """Infinite unless it is far above the rounding that it allows for."""
+    weave, phase = _weave(sequence, len(runs)), (sequence.phase - own_phase) % 32
+    error = rounding = 0.0
+    for run, start in zip(runs, _starts(len(runs)), strict=True):
+        rotations = []
+        for axis, (eighths, rest) in run:
+            if axis not in (X, Y, Z) or abs(rest) > _LARGEST_IN_DOUBLES:
+                return math.inf
+            rotations.append((axis, float(eighths % 32), rest / _RADIAN))
+        own_error, own_rounding = weave.separation(start, phase, rotations)
+        error, rounding = max(error, own_error), max(rounding, own_rounding)
+    return error if rounding < error * _ROUNDING_SHARE else math.inf
 
 
 def _separation(first: Sequence[arb], second: Sequence[arb]) -> arb:

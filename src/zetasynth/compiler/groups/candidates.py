@@ -1,5 +1,6 @@
 """One search for a class of equal requests, and the gates that it offers to each of them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -78,6 +79,7 @@ class Search(NamedTuple):
 def candidates(search: Search) -> list[list[Candidate]]:
     """For each member. Its first is its nearest, and is within the radius, but for twice the rounding."""
     runs, gate_set, by_fallback = search.members[0].request
+    found: Sequence[Sequence[Candidate | words.Match]]
     if by_fallback:
         found = [[_by_fallback(search)]] * len(search.members)
     elif len(runs) == 1 and gate_set is not CLIFFORD_T:
@@ -129,18 +131,17 @@ def _mixed_weaves(search: Search) -> list[list[Candidate]]:
     return [[carried_to(member)] for member in search.members]
 
 
-def _weaves(search: Search) -> list[list[Candidate]]:
+def _weaves(search: Search) -> list[list[words.Match]]:
     arrangements = [
         words.Arrangement(search.sources(member), [block.symmetry for block in member.blocks])
         for member in search.members
     ]
-
-    def within(radius: float, depth: int) -> list[list[Candidate]]:
-        found = words.matches(search.targets, arrangements, radius, depth, search.options)
-        return [list(map(Candidate._make, own)) for own in found]
-
-    wider = within(min(search.radius * _WIDER, 0.5), search.depth) if search.depth else [[] for _ in arrangements]
-    if all(own and own[0].distance <= search.radius for own in wider):
+    targets, radius, options = search.targets, search.radius, search.options
+    if not search.depth:
+        found = words.first_matches([target.vector for target in targets], targets[0].bits, arrangements, radius)
+        return found or words.matches(targets, arrangements, radius, 0, options)
+    wider = words.matches(targets, arrangements, min(radius * _WIDER, 0.5), search.depth, options)
+    if all(own and own[0][1] <= radius for own in wider):
         return wider
-    both = zip(within(search.radius, 0), wider, strict=True)
-    return [near + [c for c in far if c.distance > near[0].distance] for near, far in both]
+    both = zip(words.matches(targets, arrangements, radius, 0, options), wider, strict=True)
+    return [near + [match for match in far if match[1] > near[0][1]] for near, far in both]

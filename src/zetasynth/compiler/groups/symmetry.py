@@ -6,12 +6,12 @@ and any order, so its sorted magnitudes name the class. Whole numbers serve as f
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from flint import arb
 
-from ...algebra import balls
+from ...algebra import balls, fixed_point
 from ...algebra.cliffords import SPELLINGS, Clifford
 from ...algebra.words import Word
 from ...multiplexors.weaving import Doubles, Symmetry
@@ -20,8 +20,7 @@ from ...program.form import Run
 from ...targets import Target, Unitary
 
 _GUARD_BITS = 32  # for the rounding of a run's products
-_RADIAN = Angle.of(1.0).rest
-_TWO_RADIANS = arb(2 * _RADIAN)
+_REST_BITS = Angle.of(1.0).rest.bit_length() - 1
 _ROOT_HALF = math.sqrt(0.5)
 
 Signs = tuple[int, ...]
@@ -62,7 +61,6 @@ class Classifier:
         self.one = 1 << self.point
         self.inverse_lengths = {1: self.one, 2: math.isqrt(self.one**2 // 2), 4: self.one // 2}
         """Of a Clifford's signs, by how many are not 0."""
-        self.half_angles: dict[Angle, tuple[int, int]] = {}
         self.known: dict[Run, Classified] = {}
 
     def classify(self, run: Run) -> Classified:
@@ -71,18 +69,11 @@ class Classifier:
     def _quaternion(self, run: Run) -> list[int]:
         q, point = [self.one, 0, 0, 0], self.point
         for axis, angle in run:
-            sine, cosine = self.half_angles.get(angle) or self._half_angle(angle)
+            sine, cosine = _half_angle(angle, point)
             second, third = axis % 3 + 1, (axis + 1) % 3 + 1
             for a, b in ((0, axis), (second, third)):
                 q[a], q[b] = (q[a] * cosine - q[b] * sine) >> point, (q[b] * cosine + q[a] * sine) >> point
         return q
-
-    def _half_angle(self, angle: Angle) -> tuple[int, int]:
-        whole_radians = angle.rest // _RADIAN
-        with balls.Precision(self.point + whole_radians.bit_length() + 8):
-            sine, cosine = (arb.pi() * balls.ball(angle.eighths % 32) / 16 + arb(angle.rest) / _TWO_RADIANS).sin_cos()
-        self.half_angles[angle] = balls.scaled_integer(sine, self.point), balls.scaled_integer(cosine, self.point)
-        return self.half_angles[angle]
 
     def _classified(self, q: list[int]) -> Classified:
         doubles = q[0] / self.one, q[1] / self.one, q[2] / self.one, q[3] / self.one
@@ -95,6 +86,15 @@ class Classifier:
         ranked = sorted([(abs(own), -axis if own < 0 else axis) for axis, own in enumerate(rounded, 1)])
         vector, axes = zip(*ranked, strict=True)
         return Classified(vector, _symmetry(signs, axes), doubles, (a or b or c or d) < 0)
+
+
+@lru_cache(1 << 10)
+def _half_angle(angle: Angle, point: int) -> tuple[int, int]:
+    """Its sine and cosine."""
+    extra = max(angle.rest.bit_length() - _REST_BITS, 0)
+    half = angle.eighths % 32 * fixed_point.quarter_turn(point + extra) // 8
+    sine, cosine = fixed_point.sine_cosine(half + (angle.rest << point + extra >> _REST_BITS + 1), point + extra)
+    return sine >> extra, cosine >> extra
 
 
 def _nearest_clifford(q: Doubles) -> Signs:
