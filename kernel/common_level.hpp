@@ -13,7 +13,7 @@ struct CommonLevelTask {
   std::vector<Quaternion<Fixed>> targets;
   double radius;
   int cell_radius;
-  int ample_levels;         // a target is listed only less than this far past its shortest word
+  int ample_levels;         // a target is listed only less than this far past its shortest word; 0 stops at that word
   std::int64_t work_limit;  // for one level of one target
 };
 
@@ -56,6 +56,7 @@ template <int N> class CommonLevel {
       task_.cell_radius = common.cell_radius;
       task_.prices.assign(tree.order.syllables.size(), 1);
       task_.price_limit = INFINITY;
+      task_.stop_early = common.ample_levels == 0;
       task_.work_limit = common.work_limit;
       Walk<N>::require_in_range(tree, task_);
       root_ = tree.roots.build(task_);
@@ -69,7 +70,7 @@ template <int N> class CommonLevel {
         task_.wanted = {Levels{1} << (level - task_.base)};
         task_.may_split = level > task_.cell_radius;
         Outcome outcome = Walk<N>::scan(tree_, task_, root_);
-        has_failed = outcome.unfinished != 0;
+        has_failed = outcome.unfinished && !(task_.stop_early && !outcome.hits.empty());
         for (Hit& hit : outcome.hits) {
           shortest = std::min(shortest, static_cast<int>(hit.path.size()));
           hits.push_back(std::move(hit));

@@ -34,9 +34,10 @@ struct Fixed {
 
   // Truncates toward zero: the error is below 2^-256.
   friend Fixed operator*(const Fixed& a, const Fixed& b) {
-    const Fixed x = a.magnitude(), y = b.magnitude();
+    const Fixed x = b.magnitude(), y = a.magnitude();
     std::uint64_t full[2 * kLimbs] = {};
     for (int i = 0; i < kLimbs; ++i) {
+      if (!x.limb[i]) continue;
       UnsignedWide carry = 0;
       for (int j = 0; j < kLimbs; ++j) {
         carry += static_cast<UnsignedWide>(x.limb[i]) * y.limb[j] + full[i + j];

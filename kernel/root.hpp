@@ -87,7 +87,8 @@ template <int N> class RootBuilder {
     }
     Quaternion<Fixed> exact;
     for (int j = 0; j < 4 * N; ++j)
-      for (int c = 0; c < 4; ++c) exact[c].add(x[j], view[j][c]);
+      if (x[j])
+        for (int c = 0; c < 4; ++c) exact[c].add(x[j], view[j][c]);
     if (is_point) exact[0].add(-(std::int64_t{1} << level / (2 * N)), scales_[level % (2 * N)]);
     const double centre = is_point ? Region<N>::kRadial * Region<N>::kCentre : 0;
     w[0].set(0, -exact[0].to_double() * shrink[0] * region.radial - centre);

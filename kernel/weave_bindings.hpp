@@ -87,6 +87,7 @@ inline nb::list match(const std::vector<std::vector<std::pair<nb::bytes, double>
 inline Shortlist shortlist_of(const std::vector<Hit>& hits, const nb::list& cliffords) {
   std::vector<NearWord> found;
   for (const Hit& hit : hits) {
+    require(static_cast<std::size_t>(hit.unit) < cliffords.size());
     const std::vector<char> path(hit.path.begin(), hit.path.end());
     const Clifford clifford = clifford_with(nb::cast<std::array<int, 3>>(cliffords[hit.unit]));
     const auto [p, x, y, z] = hit.offset;
@@ -98,7 +99,7 @@ inline Shortlist shortlist_of(const std::vector<Hit>& hits, const nb::list& clif
 // `steps` has the object for each code of a gate.
 inline nb::tuple weave(const std::vector<nb::bytes>& words, const std::vector<GivenSymmetry>& symmetries,
                        const std::vector<std::array<double, 4>>& targets, const nb::list& steps) {
-  require(!words.empty() && (words.size() & (words.size() - 1)) == 0);
+  require(!words.empty() && (words.size() & (words.size() - 1)) == 0 && steps.size() >= kGateCount * words.size());
   std::vector<Word> images;
   std::vector<Quaternion<double>> quaternions;
   for (std::size_t block = 0; block < words.size(); ++block) {

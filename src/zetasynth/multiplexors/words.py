@@ -41,11 +41,12 @@ def words_of_parity(problem: Problem, parity: int | None, limit: float = math.in
 
 
 def first_matches(
-    vectors: Sequence[Sequence[int]], bits: int, arrangements: Sequence[Arrangement], radius: float
+    vectors: Sequence[Sequence[int]], bits: int, arrangements: Sequence[Arrangement], radius: float, is_hasty: bool
 ) -> list[list[Match]] | None:
     """As `matches` at depth 0, in one call of the kernel. None if a target is a z rotation, or needs planning.
 
-    A target is the last three components of its quaternion, in units of 2**-bits.
+    A target is the last three components of its quaternion, in units of 2**-bits. In haste, each gets only the first
+    word that is met, which saves a third of the time and costs nearly one T gate.
     """
     if not glance.LEAST_EPSILON <= radius <= walk.WIDEST_CAP or not all([x or y for x, y, _ in vectors]):
         return None
@@ -53,7 +54,7 @@ def first_matches(
         [kernel.fixed_quaternion(vector, bits) for vector in vectors],
         radius,
         walk.TUNING[CLIFFORD_T.lanes].radius(radius),
-        _AMPLE_LEVELS,
+        0 if is_hasty else _AMPLE_LEVELS,
         glance.work_limit(radius),
         kernel.cliffords(CLIFFORD_T),
         arrangements,

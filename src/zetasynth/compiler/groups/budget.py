@@ -26,6 +26,7 @@ _FALLBACK_CLAIM = 0.4
 _USE_MARGIN = 0.03
 _LEAST_SHARE = 1 / 4  # of the mean; no choice leaves the later classes less
 _EXTRA_SEARCHES = {"fast": 4, "default": 14, "proof": 200}  # the time for more candidates, shared out by weight
+_HASTY_BELOW = 1 / 32  # of one such search
 
 
 def _claim(request: Request) -> float:
@@ -38,12 +39,10 @@ class RequestClass:
     """Requests whose blocks are equal up to Cliffords, inversion, order and rounding."""
 
     targets: list[Representative]
+    clifford_distance: float
+    """Of the furthest target."""
     members: list[Member] = field(default_factory=list)
     weight: float = 0
-
-    @property
-    def clifford_distance(self) -> float:
-        return max([target.clifford_distance for target in self.targets])
 
     @property
     def claim(self) -> float:
@@ -123,6 +122,8 @@ class Budget:
     def _depth(self, equal: RequestClass) -> int:
         """Where the kernel cannot list levels by itself, more candidates would take too long."""
         searches = _EXTRA_SEARCHES[self.settings.options.effort] * equal.weight / self.weight
+        if searches < _HASTY_BELOW:
+            return -1
         return int(1 + searches).bit_length() - 1 if self.share >= LEAST_EPSILON else 0
 
     def _search(self, equal: RequestClass, radius: float, depth: int, mix: bool) -> Search:

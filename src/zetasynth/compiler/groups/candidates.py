@@ -62,7 +62,7 @@ class Search(NamedTuple):
     """The distinct ones of their blocks."""
     radius: float
     depth: int
-    """Each level doubles the time that is spent on more candidates."""
+    """Each level doubles the time that is spent on more candidates. At -1, the first words will do."""
     mix: bool
     options: Options
 
@@ -79,9 +79,8 @@ class Search(NamedTuple):
 def candidates(search: Search) -> list[list[Candidate]]:
     """For each member. Its first is its nearest, and is within the radius, but for twice the rounding."""
     runs, gate_set, by_fallback = search.members[0].request
-    found: Sequence[Sequence[Candidate | words.Match]]
     if by_fallback:
-        found = [[_by_fallback(search)]] * len(search.members)
+        found: Sequence[Sequence[Candidate | words.Match]] = [[_by_fallback(search)]] * len(search.members)
     elif len(runs) == 1 and gate_set is not CLIFFORD_T:
         found = _with_sqrt_t(search)
     else:
@@ -136,11 +135,11 @@ def _weaves(search: Search) -> list[list[words.Match]]:
         words.Arrangement(search.sources(member), [block.symmetry for block in member.blocks])
         for member in search.members
     ]
-    targets, radius, options = search.targets, search.radius, search.options
-    if not search.depth:
-        found = words.first_matches([target.vector for target in targets], targets[0].bits, arrangements, radius)
+    _, targets, radius, depth, _, options = search
+    if depth <= 0:
+        found = words.first_matches([own.vector for own in targets], targets[0].bits, arrangements, radius, depth < 0)
         return found or words.matches(targets, arrangements, radius, 0, options)
-    wider = words.matches(targets, arrangements, min(radius * _WIDER, 0.5), search.depth, options)
+    wider = words.matches(targets, arrangements, min(radius * _WIDER, 0.5), depth, options)
     if all(own and own[0][1] <= radius for own in wider):
         return wider
     both = zip(words.matches(targets, arrangements, radius, 0, options), wider, strict=True)

@@ -40,10 +40,6 @@ class Representative(Target):
             x, y, z = [arb((c, -self.bits)) for c in self.vector]
             return Unitary(((1 - x * x - y * y - z * z).sqrt(), x, y, z), arb(0))
 
-    @property
-    def clifford_distance(self) -> float:
-        return math.ldexp(math.sqrt(sum([c * c for c in self.vector])), -self.bits)
-
 
 class Classified(NamedTuple):
     vector: tuple[int, ...]
@@ -99,12 +95,12 @@ def _half_angle(angle: Angle, point: int) -> tuple[int, int]:
 
 def _nearest_clifford(q: Doubles) -> Signs:
     """It has one, two or four equal components, where the quaternion has its largest."""
-    (first, i), (second, j), (third, _), (fourth, _) = sorted(zip(map(abs, q), range(4), strict=True), reverse=True)
-    _, places = max(
-        (first, [i]), ((first + second) * _ROOT_HALF, [i, j]), ((first + second + third + fourth) / 2, [0, 1, 2, 3])
-    )
+    sizes = list(map(abs, q))
+    places = sorted(range(4), key=sizes.__getitem__)
+    fourth, third, second, first = sorted(sizes)
+    _, count = max((first, 1), ((first + second) * _ROOT_HALF, 2), ((first + second + third + fourth) / 2, 4))
     signs = [0, 0, 0, 0]
-    for place in places:
+    for place in places[-count:]:
         signs[place] = 1 if q[place] > 0 else -1
     return tuple(signs)
 

@@ -47,8 +47,9 @@ def _classes(weights: dict[Request, float], bits: int) -> list[RequestClass]:
         # Fallback gates are not carried over by a symmetry, and a weave is always over Clifford+T.
         form = (blocks[0].symmetry, blocks[0].is_negated) if request.by_fallback else len(blocks) == 1
         key = *vectors, form, request.gate_set if len(blocks) == 1 else CLIFFORD_T
-        if key not in classes:
-            classes[key] = RequestClass([Representative(vector, bits) for vector in vectors])
-        classes[key].members.append(Member(request, weight, blocks))
-        classes[key].weight += weight
+        if (equal := classes.get(key)) is None:
+            furthest = math.ldexp(math.sqrt(max([x * x + y * y + z * z for x, y, z in vectors])), -bits)
+            equal = classes[key] = RequestClass([Representative(vector, bits) for vector in vectors], furthest)
+        equal.members.append(Member(request, weight, blocks))
+        equal.weight += weight
     return list(classes.values())
