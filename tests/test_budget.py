@@ -3,23 +3,27 @@
 import math
 import random
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from functools import cache
 
 import mpmath
 import pytest
 
 from zetasynth.algebra.gate_sets import CLIFFORD_SQRT_T, CLIFFORD_T
+from zetasynth.algebra.products import Circuit
+from zetasynth.compiler.check.synthesized import GateChecker
 from zetasynth.compiler.groups.synthesis import Request, exact_choice, synthesize
 from zetasynth.compiler.settings import check_settings
 from zetasynth.errors import InputError
 from zetasynth.parallel import Workers
 from zetasynth.program.angle import Angle
-from zetasynth.program.form import Branch, Subcircuit
+from zetasynth.program.form import Branch, Multiplexor, Subcircuit
+from zetasynth.program.sequences import GateSequence, step
 
 X, Y, Z = 1, 2, 3
 EIGHTHS = {"sqrt_t": 1, "t": 2, "s": 4, "z": 8, "sdg": -4, "tdg": -2, "sqrt_tdg": -1, "cz": 8}
 mp = mpmath.mp.clone()
-mp.prec = 400
+mp.prec = 1200
 ROOT_HALF = mp.sqrt(0.5)
 PHASES = {name: mp.expjpi(mp.mpf(count) / 8) for name, count in EIGHTHS.items()}
 
@@ -165,6 +169,43 @@ def test_errors_hold_with_sqrt_t_and_fallback(mix):
     choices = checked(dict.fromkeys(requests, 1), 1e-4, mix=mix, gate_set="clifford+sqrt_t")
     assert choices[requests[3]].options is choices[requests[4]].options
     assert choices[requests[3]].options is not choices[requests[6]].options
+
+
+def test_the_lightest_classes_keep_within_their_errors():
+    rng = random.Random(6)
+    light = {Request((general(rng), general(rng)), CLIFFORD_T): 1 for _ in range(10)}
+    checked(light | {Request((general(rng),), CLIFFORD_T): 1000}, 1e-7)
+
+
+@pytest.mark.parametrize("radians", [1e-300, 6, 1e4, 1e15, 1e300])
+@pytest.mark.parametrize("share", [1e-3, 1e-8, 1e-11])
+def test_the_check_is_true_and_tight_in_doubles_and_past_them(share, radians):
+    rng = random.Random(7)
+    runs = tuple((*general(rng), (X, Angle(Fraction(-77, 4), Angle.of(sign * radians).rest))) for sign in (1, -1))
+    request = Request(runs, CLIFFORD_T)
+    choice = checked({request: 1}, share)[request]
+    truth = true_error(request, choice)
+    assert truth <= GateChecker(64).error(Multiplexor((0, 1), runs), choice) <= truth * (1 + 2e-5)
+
+
+@pytest.mark.parametrize("hadamards", [0, 1, 30, 123, 124, 255, 900])
+def test_the_rounding_of_doubles_is_within_its_bound(hadamards):
+    """The run is the gates themselves, so all that is measured is rounding."""
+    rng = random.Random(hadamards)
+    names = [name for _ in range(hadamards) for name in ("h", rng.choice(("t", "tdg", "sqrt_t")))]
+    sequence = GateSequence(tuple(step(name, 0) for name in names))
+    circuit = Circuit(1, 1)
+    circuit.extend(sequence.steps, [0])
+    run = [
+        rotation
+        for name in names
+        for rotation in ([(Y, 4, 0), (X, 0, math.pi)] if name == "h" else [(Z, 0, EIGHTHS[name] * math.pi / 8)])
+    ]
+    phase = -first_column(sequence)[2] % 32
+    bound, rounding = circuit.separation(bytes(1), phase, run)
+    assert rounding <= bound < 1.5 * rounding < 1e-11
+    assert circuit.separation(bytes(1), phase + 16, run)[0] >= 2
+    assert circuit.separation(bytes(1), phase + 1, run) == (math.inf, math.inf)
 
 
 def test_exact_runs_get_their_phase():

@@ -18,8 +18,9 @@ from scipy.linalg import block_diag
 import zetasynth as zs
 from zetasynth.algebra.cliffords import IDENTITY, SPELLINGS
 from zetasynth.algebra.words import Syllable, Word
+from zetasynth.compiler.groups.symmetry import Representative
 from zetasynth.multiplexors.weaving import Symmetry, packed, weave
-from zetasynth.multiplexors.words import words_of_parity
+from zetasynth.multiplexors.words import Arrangement, first_matches, matches, words_of_parity
 from zetasynth.options import check_options
 from zetasynth.search import kernel
 from zetasynth.search.goal import Problem
@@ -109,8 +110,29 @@ def test_matches_are_the_best_pairs_at_each_distance():
                 if t_count < best[-1][0]:
                     best = [*(pair for pair in best if pair[1] < distance), (t_count, distance)]
         words = [[(packed(word), distance) for word, distance in own] for own in found]
-        (matches,) = kernel.module().match(words, [False, False], [([0, 1], symmetries)])
-        assert [match[:2] for match in matches] == best[1:]
+        (found,) = kernel.module().match(words, [False, False], [([0, 1], symmetries)])
+        assert [match[:2] for match in found] == best[1:]
+
+
+@pytest.mark.parametrize("radius", [0.1, 1e-3, 1e-7])
+def test_one_call_finds_the_weaves_of_a_planned_search_on_every_build(radius, monkeypatch):
+    rng, bits, losses = random.Random(1), 48, {False: [], True: []}
+    arrangements = [Arrangement([0, 1], [Symmetry(False, IDENTITY, IDENTITY)] * 2)]
+    builds = kernel.builds()
+    for _ in range(30):
+        vectors = [tuple(rng.randrange(1 << bits - 2) for _ in range(3)) for _ in range(2)]
+        targets = [Representative(vector, bits) for vector in vectors]
+        (planned,) = matches(targets, arrangements, radius, 0, check_options(radius))
+        for is_hasty, own_losses in losses.items():
+            found = []
+            for build in builds:
+                monkeypatch.setattr(kernel, "builds", lambda build=build: (build,))
+                found += first_matches(vectors, bits, arrangements, radius, is_hasty)
+            assert found[0] == found[-1]
+            assert found[0][-1][1] <= radius
+            own_losses.append(found[0][-1][0] - planned[-1][0])
+    assert statistics.fmean(losses[False]) < 0.2
+    assert statistics.fmean(losses[True]) < 1.5
 
 
 def least(angles, epsilon, parity):

@@ -15,7 +15,7 @@ class Circuit:
     def separation(self, start: bytes, phase: int, run: list[tuple[int, float, float]], /) -> tuple[float, float]:
         """Bounds the operator norm of exp(iπ phase/16) times the gates, less the run. See separation.hpp.
 
-        Also returns how much of that allows for rounding. Both are infinite if the determinant is not 1, or doubles fail.
+        Then comes its allowance for rounding. Both are infinite if the determinant is not 1, or doubles fail.
         """
 
 class RoundedProduct:

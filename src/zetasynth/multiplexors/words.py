@@ -48,7 +48,7 @@ def first_matches(
     A target is the last three components of its quaternion, in units of 2**-bits. In haste, each gets only the first
     word that is met, which saves a third of the time and costs nearly one T gate.
     """
-    if not glance.LEAST_EPSILON <= radius <= walk.WIDEST_CAP or not all([x or y for x, y, _ in vectors]):
+    if not glance.LEAST_EPSILON <= radius <= walk.WIDEST_CAP or not all(x or y for x, y, _ in vectors):
         return None
     return kernel.load(CLIFFORD_T, kernel.builds()[0]).first_matches(
         [kernel.fixed_quaternion(vector, bits) for vector in vectors],
