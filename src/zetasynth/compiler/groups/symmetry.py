@@ -6,12 +6,12 @@ and any order, so its sorted magnitudes name the class. Whole numbers serve as f
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from flint import arb
 
-from ...algebra import balls
+from ...algebra import balls, fixed_point
 from ...algebra.cliffords import SPELLINGS, Clifford
 from ...algebra.words import Word
 from ...multiplexors.weaving import Doubles, Symmetry
@@ -20,8 +20,7 @@ from ...program.form import Run
 from ...targets import Target, Unitary
 
 _GUARD_BITS = 32  # for the rounding of a run's products
-_RADIAN = Angle.of(1.0).rest
-_TWO_RADIANS = arb(2 * _RADIAN)
+_REST_BITS = Angle.of(1.0).rest.bit_length() - 1
 _ROOT_HALF = math.sqrt(0.5)
 
 Signs = tuple[int, ...]
@@ -41,10 +40,6 @@ class Representative(Target):
             x, y, z = [arb((c, -self.bits)) for c in self.vector]
             return Unitary(((1 - x * x - y * y - z * z).sqrt(), x, y, z), arb(0))
 
-    @property
-    def clifford_distance(self) -> float:
-        return math.ldexp(math.sqrt(sum([c * c for c in self.vector])), -self.bits)
-
 
 class Classified(NamedTuple):
     vector: tuple[int, ...]
@@ -62,7 +57,6 @@ class Classifier:
         self.one = 1 << self.point
         self.inverse_lengths = {1: self.one, 2: math.isqrt(self.one**2 // 2), 4: self.one // 2}
         """Of a Clifford's signs, by how many are not 0."""
-        self.half_angles: dict[Angle, tuple[int, int]] = {}
         self.known: dict[Run, Classified] = {}
 
     def classify(self, run: Run) -> Classified:
@@ -71,18 +65,11 @@ class Classifier:
     def _quaternion(self, run: Run) -> list[int]:
         q, point = [self.one, 0, 0, 0], self.point
         for axis, angle in run:
-            sine, cosine = self.half_angles.get(angle) or self._half_angle(angle)
+            sine, cosine = _half_angle(angle, point)
             second, third = axis % 3 + 1, (axis + 1) % 3 + 1
             for a, b in ((0, axis), (second, third)):
                 q[a], q[b] = (q[a] * cosine - q[b] * sine) >> point, (q[b] * cosine + q[a] * sine) >> point
         return q
-
-    def _half_angle(self, angle: Angle) -> tuple[int, int]:
-        whole_radians = angle.rest // _RADIAN
-        with balls.Precision(self.point + whole_radians.bit_length() + 8):
-            sine, cosine = (arb.pi() * balls.ball(angle.eighths % 32) / 16 + arb(angle.rest) / _TWO_RADIANS).sin_cos()
-        self.half_angles[angle] = balls.scaled_integer(sine, self.point), balls.scaled_integer(cosine, self.point)
-        return self.half_angles[angle]
 
     def _classified(self, q: list[int]) -> Classified:
         doubles = q[0] / self.one, q[1] / self.one, q[2] / self.one, q[3] / self.one
@@ -97,14 +84,23 @@ class Classifier:
         return Classified(vector, _symmetry(signs, axes), doubles, (a or b or c or d) < 0)
 
 
+@lru_cache(1 << 10)
+def _half_angle(angle: Angle, point: int) -> tuple[int, int]:
+    """Its sine and cosine."""
+    extra = max(angle.rest.bit_length() - _REST_BITS, 0)
+    half = angle.eighths % 32 * fixed_point.quarter_turn(point + extra) // 8
+    sine, cosine = fixed_point.sine_cosine(half + (angle.rest << point + extra >> _REST_BITS + 1), point + extra)
+    return sine >> extra, cosine >> extra
+
+
 def _nearest_clifford(q: Doubles) -> Signs:
     """It has one, two or four equal components, where the quaternion has its largest."""
-    (first, i), (second, j), (third, _), (fourth, _) = sorted(zip(map(abs, q), range(4), strict=True), reverse=True)
-    _, places = max(
-        (first, [i]), ((first + second) * _ROOT_HALF, [i, j]), ((first + second + third + fourth) / 2, [0, 1, 2, 3])
-    )
+    sizes = list(map(abs, q))
+    places = sorted(range(4), key=sizes.__getitem__)
+    fourth, third, second, first = sorted(sizes)
+    _, count = max((first, 1), ((first + second) * _ROOT_HALF, 2), ((first + second + third + fourth) / 2, 4))
     signs = [0, 0, 0, 0]
-    for place in places:
+    for place in places[-count:]:
         signs[place] = 1 if q[place] > 0 else -1
     return tuple(signs)
 
