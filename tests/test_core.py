@@ -1,5 +1,6 @@
 """What the Pauli core promises: merges at any distance, loops as cheap as their gates, order, and one price."""
 
+import itertools
 import json
 import math
 import random
@@ -8,8 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import SQRT_T
-from qiskit import QuantumCircuit, qasm2
-from qiskit.circuit.library import quantum_volume
+from qiskit import QuantumCircuit, qasm2, transpile
+from qiskit.circuit.library import PauliEvolutionGate, quantum_volume
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.synthesis import SuzukiTrotter
 from qiskit.transpiler import PassManager
 from simulation import assert_close, assert_same_branches
 from test_sharing import add_random_gates, compiled
@@ -182,3 +185,37 @@ def test_snapping_leaves_enough_for_the_other_gates(seed):
 
 def test_a_qubit_that_a_toffoli_leaves_at_0_is_still_known():
     assert compiled(HEAD + "reset q[0]; reset q[2]; ccx q[0], q[1], q[2]; u1(0.3) q[2];").cost == 0
+
+
+@pytest.mark.parametrize("passes", [40, 700])
+def test_a_loop_holds_a_product_of_controls_through_its_passes(passes):
+    head = 'OPENQASM 3.0; include "stdgates.inc"; qubit[4] q; '
+    body = "ccx q[0], q[1], q[2]; cx q[2], q[3]; t q[3]; h q[3]; "
+    loop = compiled(head + f"for int i in [1:{passes}] {{ {body} }}", ancillas=2)
+    assert passes < loop.expected_cost <= 1.03 * (passes + 4)  # one AND, and the T of each pass
+
+
+def heisenberg_chain(basis):
+    terms = [(pauli, [k, k + 1], 1) for k in range(5) for pauli in ("XX", "YY", "ZZ")]
+    terms += [("Z", [k], 0.5) for k in range(6)]
+    circuit = QuantumCircuit(6)
+    evolution = PauliEvolutionGate(SparsePauliOp.from_sparse_list(terms, 6), 0.7, synthesis=SuzukiTrotter(reps=4))
+    circuit.append(evolution, range(6))
+    return transpile(circuit, basis_gates=basis, optimization_level=3, seed_transpiler=1)
+
+
+def test_runs_cancel_through_symmetric_blocks_in_any_basis():
+    with_cz, with_cx = (compiled(heisenberg_chain(["u", gate]), share="off").cost for gate in ("cz", "cx"))
+    assert with_cz <= 1.03 * with_cx
+
+
+def test_sharing_is_given_up_where_gathering_costs_too_much():
+    circuit, rng = QuantumCircuit(6), random.Random(1)
+    for _ in range(2):
+        for pair in rng.sample(list(itertools.combinations(range(6), 2)), 9):
+            circuit.rzz(rng.uniform(0.1, 1), *pair)
+        circuit.rx(rng.uniform(0.1, 1), range(6))
+    line = [[k, k + 1] for k in range(5)]
+    routed = transpile(circuit, basis_gates=["rz", "sx", "cx"], coupling_map=line, seed_transpiler=1)
+    shared, alone = (compiled(routed, share=share, two_qubit_cost=10) for share in ("linked", "off"))
+    assert shared.cost + 10 * shared.two_qubit_count <= alone.cost + 10 * alone.two_qubit_count

@@ -16,6 +16,7 @@ from .emit.placing import placed
 from .groups.choosing import Grouping, best_grouping
 from .plan import Plan
 from .settings import Settings
+from .simplify.loops import with_loops_for_ands
 from .simplify.lowering import lowerings
 from .simplify.stage import decompositions
 
@@ -45,5 +46,6 @@ def compile_program(source: Program, settings: Settings) -> Plan:
 def _grouped(start: Candidate, settings: Settings) -> Grouping:
     """The stages that need no synthesis."""
     ancillas = ancillas_after(start.program, settings.ancillas)
+    start = with_loops_for_ands(start) if ancillas else start
     forms = [(lowered, decompositions(lowered, settings)) for lowered in lowerings(start, settings, ancillas)]
     return best_grouping(forms, settings, ancillas)

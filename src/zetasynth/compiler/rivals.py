@@ -19,6 +19,7 @@ _SMALL_ROTATIONS, _SMALL_OPERATIONS = 80, 3000
 _ANCILLA_COUNTS = (*range(9), 12, 16, 24, 32, 48, 64)
 _MARGIN = 1.1  # a rival whose estimate is further above the best is not synthesized
 _CHANCE = 4  # T gates by which one rotation may turn out below its estimate
+_UNFORESEEN_GATES = 2  # two-qubit gates for each rotation that gathering may take beyond the estimate
 _CLEAR_GAIN = 0.8  # of the price without sharing
 
 
@@ -36,10 +37,16 @@ def contenders(grouped: Callable[[Settings], Grouping], settings: Settings) -> l
     for own in lesser:
         with contextlib.suppress(InputError):  # with less, it may be past a limit
             found.append(grouped(own))
-    least = min(grouping.price for grouping in (*found, full))
-    found = [rival for rival in found if rival.price - _CHANCE * rival.inexact_rotations <= _MARGIN * least < math.inf]
-    distinct = {(rival.prices.settings.share, rival.price): rival for rival in reversed([*found, full])}
-    return list(reversed(distinct.values()))
+    ceiling = _MARGIN * min(grouping.price for grouping in (*found, full))
+    if ceiling == math.inf:
+        return [full]
+    doubt = _CHANCE + _UNFORESEEN_GATES * settings.two_qubit_cost
+    hopeful = [rival for rival in found if rival.price - doubt * rival.inexact_rotations <= ceiling]
+    # Equal estimates mean that the further ancillas went unused.
+    distinct: dict[tuple[str, float], Grouping] = {}
+    for rival in (*hopeful, full):
+        distinct.setdefault((rival.prices.settings.share, rival.price), rival)
+    return list(distinct.values())
 
 
 def cheapest(planned: list[Candidate], settings: Settings) -> Candidate:

@@ -15,7 +15,7 @@ from ...options import MIN_EPSILON
 from ...program.form import Choice
 from ...search.glance import LEAST_EPSILON
 from ..settings import Settings
-from .candidates import ROUNDING, Candidate, Member, Request, Search
+from .candidates import ROUNDING, Approximation, Member, Request, Search
 from .runs import operator_norm
 from .symmetry import Representative
 
@@ -85,7 +85,7 @@ class Budget:
             self.reserved = later * min(error, self.share * _LEAST_SHARE)
             yield [self._search(equal, self._radius(error * equal.claim), self._depth(equal), mix) for equal in now]
 
-    def choose(self, offers: list[tuple[Member, list[Candidate]]]) -> Iterator[tuple[Request, Choice]]:
+    def choose(self, offers: list[tuple[Member, list[Approximation]]]) -> Iterator[tuple[Request, Choice]]:
         """For the members of one round, each with its candidates."""
         least = math.fsum([member.weight * self._error(own[0].distance) for member, own in offers])
         spare = self.left - self.reserved - least
@@ -115,7 +115,7 @@ class Budget:
         classes[:] = others
         return searches
 
-    def _is_better(self, one: Candidate, other: Candidate, weight: float) -> bool:
+    def _is_better(self, one: Approximation, other: Approximation, weight: float) -> bool:
         left_by_one, left_by_other = (self.left - weight * self._error(c.distance) for c in (one, other))
         return weight * (other.cost - one.cost) > self.bit_cost * self.claims * math.log2(left_by_other / left_by_one)
 

@@ -42,7 +42,7 @@ class Member(NamedTuple):
         return weave(words, [block.symmetry for block in self.blocks], [block.quaternion for block in self.blocks])
 
 
-class Candidate(NamedTuple):
+class Approximation(NamedTuple):
     cost: float
     """Only compared with that of the member's other candidates."""
     distance: float
@@ -76,28 +76,28 @@ class Search(NamedTuple):
         return replace(self.options, epsilon=Fraction(self.radius), gate_set=gate_set, workers=1)
 
 
-def candidates(search: Search) -> list[list[Candidate]]:
+def candidates(search: Search) -> list[list[Approximation]]:
     """For each member. Its first is its nearest, and is within the radius, but for twice the rounding."""
     runs, gate_set, by_fallback = search.members[0].request
     if by_fallback:
-        found: Sequence[Sequence[Candidate | words.Match]] = [[_by_fallback(search)]] * len(search.members)
+        found: Sequence[Sequence[Approximation | words.Match]] = [[_by_fallback(search)]] * len(search.members)
     elif len(runs) == 1 and gate_set is not CLIFFORD_T:
         found = _with_sqrt_t(search)
     else:
         found = (search.mix and _mixed_weaves(search)) or _weaves(search)
     margin = search.radius * ROUNDING
-    return [[Candidate(cost, distance + margin, gates) for cost, distance, gates in own] for own in found]
+    return [[Approximation(cost, distance + margin, gates) for cost, distance, gates in own] for own in found]
 
 
-def _by_fallback(search: Search) -> Candidate:
+def _by_fallback(search: Search) -> Approximation:
     from ...fallback.search import solve_fallback
 
     found = solve_fallback(RunTarget(search.members[0].request.runs[0]), search.single_options(), search.mix)
     choice = Choice(tuple(member.block for member in found.members), found.probabilities)
-    return Candidate(found.expected_cost, found.distance, choice)
+    return Approximation(found.expected_cost, found.distance, choice)
 
 
-def _with_sqrt_t(search: Search) -> list[list[Candidate]]:
+def _with_sqrt_t(search: Search) -> list[list[Approximation]]:
     job = search.targets[0], search.single_options()
     if search.mix:
         mixture = mix_job(job)
@@ -108,24 +108,24 @@ def _with_sqrt_t(search: Search) -> list[list[Candidate]]:
         circuits, probabilities, cost, distance = (result,), CERTAIN, result.cost, result.distance
     found = [Word.from_gates(circuit.gates) for circuit in circuits]
 
-    def carried_to(block: Classified) -> Candidate:
+    def carried_to(block: Classified) -> Approximation:
         sequences = tuple(gate_sequence(block.symmetry.apply(word), block.quaternion) for word in found)
-        return Candidate(cost, distance, Choice(sequences, probabilities))
+        return Approximation(cost, distance, Choice(sequences, probabilities))
 
     return [[carried_to(member.blocks[0])] for member in search.members]
 
 
-def _mixed_weaves(search: Search) -> list[list[Candidate]]:
+def _mixed_weaves(search: Search) -> list[list[Approximation]]:
     """Empty if no mixture is found."""
     is_controlled, is_thorough = len(search.members[0].blocks) > 1, search.depth > 1 or search.options.effort == "proof"
     draws = mixtures.draws_for(search.targets, search.single_options(), is_controlled, is_thorough)
     if draws is None or draws.distance > search.radius * (1 + ROUNDING):
         return []
 
-    def carried_to(member: Member) -> Candidate:
+    def carried_to(member: Member) -> Approximation:
         sources = search.sources(member)
         sequences = tuple(member.woven([drawn[source] for source in sources]) for drawn in draws.words)
-        return Candidate(draws.mean_length, draws.distance, Choice(sequences, draws.probabilities))
+        return Approximation(draws.mean_length, draws.distance, Choice(sequences, draws.probabilities))
 
     return [[carried_to(member)] for member in search.members]
 

@@ -15,7 +15,7 @@ from ..connectivity import Connectivity
 from ..pauli import kernel
 from ..prices import MAX_CONTROLS, Prices, ancillas_for, inexact_rotations, is_bounded
 from ..settings import Settings
-from .effort import Search, searches_for
+from .effort import Beam, searches_for
 
 _MAX_NODES = 8192  # no group reaches from one segment into the next; this keeps the time linear
 _QUICK = 0.15  # of the work, for comparing decompositions
@@ -115,7 +115,7 @@ class _Chooser:
         price = price if is_bounded(candidate, settings) else math.inf
         return Grouping(candidate, groups, price, self.prices, self.connectivity, self.ancillas)
 
-    def _choose(self, body: Block, searches: list[Search], groups: list[list[Group]]) -> float:
+    def _choose(self, body: Block, searches: list[Beam], groups: list[list[Group]]) -> float:
         """Appends the groups of each block, and returns the price of all."""
         prices = []
 
@@ -128,9 +128,7 @@ class _Chooser:
         map_with_pool(body, self.ancillas, choose)
         return sum(prices)
 
-    def _block_groups(
-        self, operations: list[Operation], pool: Pool, searches: list[Search]
-    ) -> tuple[list[Group], float]:
+    def _block_groups(self, operations: list[Operation], pool: Pool, searches: list[Beam]) -> tuple[list[Group], float]:
         nodes = [
             at for at, op in enumerate(operations) if type(op) is not CliffordGate and type(op) is not TwoQubitGate
         ]
@@ -146,7 +144,7 @@ class _Chooser:
                 groups.append(Group(start + position, [start + member for member in members], known))
         return groups, price / kernel.native.T_PRICE
 
-    def _search(self, segment: list[Operation], free: int, search: Search) -> tuple[int, Any]:
+    def _search(self, segment: list[Operation], free: int, search: Beam) -> tuple[int, Any]:
         form = kernel.native.PauliForm(kernel.vocabulary(), segment, self._class_of, free, search.order)
         return form.search(self._native_prices, self.connectivity.native, search.width, search.seeds), form
 

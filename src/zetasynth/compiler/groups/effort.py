@@ -6,7 +6,7 @@ from ..candidate import Candidate, angles_in
 from ..settings import Settings
 
 
-class Search(NamedTuple):
+class Beam(NamedTuple):
     width: int
     """How many ways to go on are kept."""
     seeds: int
@@ -15,7 +15,7 @@ class Search(NamedTuple):
     """In which it takes the rotations; see kernel/passes/segment.hpp."""
 
 
-_SEARCHES = [Search(2, 2), Search(4, 2), Search(8, 2), Search(16, 3), Search(48, 4)]
+_SEARCHES = [Beam(2, 2), Beam(4, 2), Beam(8, 2), Beam(16, 3), Beam(48, 4)]
 _EARLY, _LATE = (64, 1), (1, 64)
 
 # One unit of work is one seed of one state, for one inexact rotation.
@@ -26,7 +26,7 @@ _SMALL, _SMALL_BONUS = 300, 3  # among so few rotations, one group more or less 
 _PROOF_BONUS = 10
 
 
-def searches_for(candidate: Candidate, settings: Settings, share: float = 1) -> list[Search]:
+def searches_for(candidate: Candidate, settings: Settings, share: float = 1) -> list[Beam]:
     """The widest for that share of the work. It is not always the best, so a small program gets other orders too."""
     angles = (angle for block, _ in candidate.blocks for angle in angles_in(block.operations))
     size = sum([_EXACT_WORK if angle.is_multiple(settings.exact_step) else 1 for angle in angles])

@@ -10,7 +10,7 @@ from ...parallel import Workers, progress_bar
 from ...program.form import Choice
 from ..settings import Settings
 from .budget import Budget, RequestClass
-from .candidates import Candidate, Member, Request, candidates
+from .candidates import Approximation, Member, Request, candidates
 from .runs import exact_choice
 from .symmetry import Classifier, Representative
 
@@ -30,7 +30,7 @@ def synthesize(
     choices: dict[Request, Choice] = {}
     with progress_bar(len(classes), settings.progress) as advance:
         for searches in budget.rounds(classes):
-            offers: list[tuple[Member, list[Candidate]]] = []
+            offers: list[tuple[Member, list[Approximation]]] = []
             for search, found in zip(searches, workers.map(candidates, searches, seconds), strict=True):
                 offers += zip(search.members, found, strict=True)
                 advance()

@@ -67,6 +67,12 @@ def fewer_runs(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition
     return (new for new in _cartan_forms(old, prices) if price(new) < price(old))
 
 
+def aligned_ends(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
+    """Cartan's form even if it gains nothing here: a block with a symmetry then passes its runs on, and they cancel."""
+    if _inexact_count(old.inside, prices) > 1:
+        yield from _cartan_forms(old, prices)
+
+
 def three_multiplexors(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """The cosine-sine form, for a general gate. It takes in the runs at both ends."""
     if angles_in(old.inside) and _inexact_count(old.gates, prices) >= _GENERAL_ROTATIONS:

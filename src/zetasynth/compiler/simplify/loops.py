@@ -5,6 +5,7 @@ often, for as long as that gains. A long segment that repeats becomes such a loo
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...program.form import (
@@ -20,10 +21,12 @@ from ...program.form import (
     Repeat,
     Rotation,
     jumps_out,
+    qubits_of,
     with_bodies,
 )
 from ..candidate import Candidate, angles_in
 from ..settings import Settings
+from .lowering import controlled_gates
 from .merging import merge
 
 _ROTATIONS_PER_QUBIT = 100  # inexact ones; a body's ends cost about one on each qubit
@@ -38,9 +41,19 @@ _TRIES = 16  # periods, for one starting point
 
 def with_halved_loops(candidate: Candidate, settings: Settings) -> Candidate:
     """One round. Gives the candidate itself if no loop gains."""
+    return _halved(candidate, lambda loop: _gains(loop, settings.exact_step))
 
+
+def with_loops_for_ands(candidate: Candidate) -> Candidate:
+    """Before lowering, so that an ancilla can hold a product of controls through many passes."""
+    while (halved := _halved(candidate, _is_short_with_products)) is not candidate:
+        candidate = halved
+    return candidate
+
+
+def _halved(candidate: Candidate, gains: Callable[[ForLoop | Repeat], bool]) -> Candidate:
     def claim(operation: Operation) -> Operation:
-        is_halved = isinstance(operation, ForLoop | Repeat) and _gains(operation, settings.exact_step)
+        is_halved = isinstance(operation, ForLoop | Repeat) and _can_be_halved(operation) and gains(operation)
         return Halved(operation) if is_halved else operation  # type: ignore[arg-type]
 
     def propose(block: Block, _: float) -> Block:
@@ -49,7 +62,7 @@ def with_halved_loops(candidate: Candidate, settings: Settings) -> Candidate:
     return candidate.rewritten(propose)
 
 
-def _gains(loop: ForLoop | Repeat, step: int) -> bool:
+def _can_be_halved(loop: ForLoop | Repeat) -> bool:
     (body,) = loop.bodies
     operations = body.operations
     has_scope = body.variables or (isinstance(loop, ForLoop) and loop.variable)
@@ -58,10 +71,18 @@ def _gains(loop: ForLoop | Repeat, step: int) -> bool:
     # Its inner loops come first. One that is being halved in this round stands here as a claim.
     if any(Halved in map(type, block.operations) for block, _ in body.nested()):
         return False
-    angles = angles_in(operations)
-    if not angles or sum(len(block.operations) for block, _ in body.nested()) > _LONGEST_BODY or _is_walled_in(loop):
-        return False
-    if not all(angle.is_multiple(step) for angle in angles):
+    return sum(len(block.operations) for block, _ in body.nested()) <= _LONGEST_BODY and not _is_walled_in(loop)
+
+
+def _is_short_with_products(loop: ForLoop | Repeat) -> bool:
+    is_short = len(loop.bodies[0].operations) < _SHORT_BODY or loop.passes == 1
+    return is_short and any(len(qubits_of(gate)) > 2 for gate in controlled_gates(loop.bodies[0]))
+
+
+def _gains(loop: ForLoop | Repeat, step: int) -> bool:
+    (body,) = loop.bodies
+    operations = body.operations
+    if not all(angle.is_multiple(step) for angle in angles_in(operations)):
         counted = ((angles_in(block.operations), repeats) for block, repeats in body.nested() if repeats < math.inf)
         inexact = sum(repeats * sum([not angle.is_multiple(step) for angle in own]) for own, repeats in counted)
         if inexact < _ROTATIONS_PER_QUBIT * len(loop.qubits) or loop.passes == 1:

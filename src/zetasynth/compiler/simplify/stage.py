@@ -58,7 +58,7 @@ def _rewritten_forms(start: Candidate, plain: Candidate, settings: Settings) -> 
     if is_small or (is_shorter and len(plain.angles) > _MANY_ANGLES):
         yield from filter(None, [_normal_form(start, settings)])
     if settings.share == "off":
-        options = [(form, blocks.fewer_runs) for form in (start, plain)]
+        options = [(start, blocks.fewer_runs), (plain, blocks.fewer_runs), (start, blocks.aligned_ends)]
     else:
         options = [(normal or plain, each) for each in (blocks.alternating_multiplexors, blocks.three_multiplexors)]
     for form, decomposition in options:
