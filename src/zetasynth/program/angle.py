@@ -14,8 +14,8 @@ from ..angles import evaluate_angle
 from ..errors import InputError
 
 EIGHTH = math.pi / 8
-_REST_BITS = 1152  # every double is a whole number of these units, with room to halve it
-_UNIT = 1 << _REST_BITS
+REST_BITS = 1152  # every double is a whole number of these units, with room to halve it
+_UNIT = 1 << REST_BITS
 _EIGHT_RADIANS = 8 * _UNIT
 _LARGEST_EXACT = 1000  # radians; past this, doubles are too far apart to single out multiples of π/8
 
@@ -36,7 +36,7 @@ class Angle(NamedTuple):
         elif not math.isfinite(value):
             raise InputError("an angle is not finite")
         numerator, denominator = value.as_integer_ratio()
-        return Angle(0, numerator << _REST_BITS + 1 - denominator.bit_length())
+        return Angle(0, numerator << REST_BITS + 1 - denominator.bit_length())
 
     @staticmethod
     def sum(angles: Sequence[Angle]) -> Angle:

@@ -12,7 +12,7 @@ from ...algebra.balls import Precision, Quaternion
 from ...algebra.cliffords import X, Y, Z
 from ...algebra.products import RoundedProduct
 from ...errors import VerificationError
-from ...program.angle import HALF_TURN, QUARTER_TURN, ZERO, Angle
+from ...program.angle import HALF_TURN, QUARTER_TURN, REST_BITS, ZERO, Angle
 from ...program.form import CliffordGate, Operation, Rotation, Rule, Run, Subcircuit, TwoQubitGate
 from ...program.sequences import TWO_QUBIT_GATES, GateSequence, Step, step
 from .outcomes import outcomes
@@ -30,8 +30,7 @@ _CLIFFORDS: dict[str, tuple[Run, int]] = {
     "sxdg": (((X, -QUARTER_TURN),), -4),
 }
 _TO_Z_AND_BACK = {X: (("h",), ("h",)), Y: (("sdg", "h"), ("h", "s")), Z: ((), ())}
-_REST_BITS = Angle.of(1.0).rest.bit_length() - 1
-_HALF_REST_UNIT = arb((1, -_REST_BITS - 1))
+_HALF_REST_UNIT = arb((1, -REST_BITS - 1))
 _IDENTITY = 0  # as an axis
 _WIDEST_RULE = 3
 _SHORT_RUN = 8
@@ -194,4 +193,4 @@ def _half(angle: Angle) -> arb:
 
 
 def _bits_for(angle: Angle, fraction_bits: int) -> int:
-    return fraction_bits + max(angle.rest.bit_length() - _REST_BITS, 0)
+    return fraction_bits + max(angle.rest.bit_length() - REST_BITS, 0)

@@ -15,12 +15,11 @@ from ...algebra import balls, fixed_point
 from ...algebra.cliffords import SPELLINGS, Clifford
 from ...algebra.words import Word
 from ...multiplexors.weaving import Doubles, Symmetry
-from ...program.angle import Angle
+from ...program.angle import REST_BITS, Angle
 from ...program.form import Run
 from ...targets import Target, Unitary
 
 _GUARD_BITS = 32  # for the rounding of a run's products
-_REST_BITS = Angle.of(1.0).rest.bit_length() - 1
 _ROOT_HALF = math.sqrt(0.5)
 
 Signs = tuple[int, ...]
@@ -87,9 +86,9 @@ class Classifier:
 @lru_cache(1 << 10)
 def _half_angle(angle: Angle, point: int) -> tuple[int, int]:
     """Its sine and cosine."""
-    extra = max(angle.rest.bit_length() - _REST_BITS, 0)
+    extra = max(angle.rest.bit_length() - REST_BITS, 0)
     half = angle.eighths % 32 * fixed_point.quarter_turn(point + extra) // 8
-    sine, cosine = fixed_point.sine_cosine(half + (angle.rest << point + extra >> _REST_BITS + 1), point + extra)
+    sine, cosine = fixed_point.sine_cosine(half + (angle.rest << point + extra >> REST_BITS + 1), point + extra)
     return sine >> extra, cosine >> extra
 
 
