@@ -22,8 +22,8 @@ inline bool vanishes(const Term& term) {
 
 class FlipWalk {
  public:
-  static inline int kFlipsPerStepUp = 2000;
-  static inline int kMostStepsUp = 2;
+  static constexpr int kFlipsPerStepUp = 2000;
+  static constexpr int kMostStepsUp = 2;
 
   FlipWalk(Random& random, Budget& budget) : random_(random), budget_(budget) {}
 

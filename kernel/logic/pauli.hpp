@@ -58,6 +58,14 @@ struct Gate {
 
   bool is_toffoli() const { return rank == 3; }
   bool is_clifford() const { return !is_toffoli() && power % 2 == 0; }
+  int t_count() const { return is_toffoli() ? 7 : power % 2; }
+  Mask support() const { return paulis[0].support() | paulis[1].support() | paulis[2].support(); }
+
+  // If so, the two differ by a Clifford at most.
+  bool has_letters_of(const Gate& other) const {
+    return std::equal(paulis.begin(), paulis.end(), other.paulis.begin(),
+                      [](const Pauli& own, const Pauli& theirs) { return own.has_letters_of(theirs); });
+  }
 
   // It may miss that two Toffolis commute.
   bool commutes_with(const Gate& other) const {
@@ -89,6 +97,12 @@ inline bool commutes_with_all(const Gate& gate, const Gates& others) {
   return std::all_of(others.begin(), others.end(), [&](const Gate& other) { return gate.commutes_with(other); });
 }
 
+inline int t_count(const Gates& gates) {
+  int total = 0;
+  for (const Gate& gate : gates) total += gate.t_count();
+  return total;
+}
+
 // What each wire's X and Z were at the start, before the Cliffords so far.
 class Frame {
  public:
@@ -114,12 +128,6 @@ class Frame {
       Pauli& changed = is_cx ? target.z : target.x;
       changed = changed * control.z;
     }
-  }
-
-  // A Clifford rotation about an operator from the start.
-  void apply(const Gate& clifford) {
-    for (Row& row : rows_)
-      for (Pauli* image : {&row.x, &row.z}) *image = image->before(clifford.paulis[0], clifford.power / 2);
   }
 
   // A gate from the start, as it acts on the wires now.

@@ -196,7 +196,7 @@ class Todd {
     };
     for (int k = 0; k < count(columns_); ++k) toggle(move.y[k] ? columns_[k] ^ move.z : columns_[k]);
     if (move.y.weight() % 2) toggle(move.z);
-    columns_.assign(odd.begin(), odd.end());
+    columns_ = std::vector<Mask>(odd.begin(), odd.end());
     random_.shuffle(columns_);
   }
 };

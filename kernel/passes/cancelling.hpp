@@ -1,5 +1,5 @@
-// Multiplies neighbouring one-qubit Cliffords, and removes pairs of equal two-qubit gates that have
-// only Cliffords between them with which they commute.
+// Multiplies neighbouring one-qubit Cliffords, and removes pairs of equal two-qubit gates that commute
+// with all that is between them.
 #pragma once
 
 #include "circuit.hpp"
@@ -13,17 +13,18 @@ class Canceller {
   std::vector<int> outcomes;
   std::int64_t phase;
 
-  Canceller(const Circuit& circuit, const CliffordTable& table)
-      : outcomes(circuit.size(), kKept), phase(circuit.phase), circuit_(circuit), table_(table) {
+  // On each wire, a pair can have `reach` operations between them, beside one-qubit Cliffords.
+  Canceller(const Circuit& circuit, const CliffordTable& table, int reach = 0)
+      : outcomes(circuit.size(), kKept), phase(circuit.phase), circuit_(circuit), table_(table), reach_(reach) {
     wires_.assign(circuit.width(), {Tail{}});
     for (int position = 0; position < circuit.size(); ++position) {
       const Operation& operation = circuit.operations[position];
       if (operation.kind == Kind::kClifford) {
         outcomes[position] = operation.value;
-        append(operation.wire, position);
-      } else if (operation.is_two_qubit() && has_twin(operation)) {
-        outcomes[position] = outcomes[wires_[operation.wire].back().start] = 0;
-        circuit.for_each_wire(operation, [&](int wire) { reopen(wire); });
+        append(wires_[operation.wire].back(), position);
+      } else if (const int twin = twin_of(operation); twin >= 0) {
+        outcomes[position] = outcomes[twin] = 0;
+        circuit.for_each_wire(operation, [&](int wire) { remove(wire, twin); });
       } else {
         circuit.for_each_wire(operation, [&](int wire) { wires_[wire].push_back({position, -1}); });
       }
@@ -37,39 +38,53 @@ class Canceller {
   };
   const Circuit& circuit_;
   const CliffordTable& table_;
+  const int reach_;
   std::vector<std::vector<Tail>> wires_;
 
-  void append(int wire, int position) {
-    int& earlier = wires_[wire].back().clifford;
-    if (earlier >= 0) {
-      const CliffordTable::Phased product = table_.products[outcomes[position]][outcomes[earlier]];
+  void append(Tail& tail, int position) {
+    if (tail.clifford >= 0) {
+      const CliffordTable::Phased product = table_.products[outcomes[position]][outcomes[tail.clifford]];
       outcomes[position] = product.clifford;
-      outcomes[earlier] = 0;
+      outcomes[tail.clifford] = 0;
       phase += product.phase;
     }
-    earlier = position;
+    tail.clifford = position;
   }
 
-  // Joins the Cliffords on both sides of the wire's last operation, which is gone.
-  void reopen(int wire) {
-    const int clifford = wires_[wire].back().clifford;
-    wires_[wire].pop_back();
-    if (clifford >= 0) append(wire, clifford);
+  // Joins the Cliffords on both sides of the operation, which is gone.
+  void remove(int wire, int position) {
+    auto tail = wires_[wire].end() - 1;
+    while (tail->start != position) --tail;
+    if (tail->clifford >= 0) append(*(tail - 1), tail->clifford);
+    wires_[wire].erase(tail);
   }
 
-  bool keeps_axis(int wire, int axis) const {
-    const int position = wires_[wire].back().clifford;
-    const auto [to_x, to_z] = table_.preimages[position < 0 ? 0 : outcomes[position]];
-    return (axis == X ? to_x : to_z) == axis;
+  // The one Pauli on that wire which the operation commutes with, or 0.
+  int axis_of(const Operation& operation, int wire) const {
+    if (operation.kind == Kind::kRotation) return operation.value;
+    if (operation.is_two_qubit()) return operation.kind == Kind::kCx && wire == operation.other ? X : Z;
+    const Opaque& opaque = circuit_.opaque[operation.value];
+    return !opaque.is_toffoli ? 0 : opaque.diagonal_wires == 2 && wire == opaque.wires[2] ? X : Z;
   }
 
-  bool has_twin(const Operation& gate) const {
-    const int position = wires_[gate.wire].back().start;
-    if (position < 0 || position != wires_[gate.other].back().start) return false;
-    const Operation& earlier = circuit_.operations[position];
-    const bool is_cx = gate.kind == Kind::kCx;
-    if (earlier.kind != gate.kind || (is_cx && earlier.wire != gate.wire)) return false;
-    return keeps_axis(gate.wire, Z) && keeps_axis(gate.other, is_cx ? X : Z);
+  // The position of the last equal gate that this one can reach along the wire, or -1.
+  int twin_along(const Operation& gate, int wire) const {
+    const int axis = axis_of(gate, wire);
+    auto tail = wires_[wire].rbegin();
+    for (int passed = 0; passed <= reach_ && tail->start >= 0; ++passed, ++tail) {
+      const auto [to_x, to_z] = table_.preimages[tail->clifford < 0 ? 0 : outcomes[tail->clifford]];
+      const Operation& earlier = circuit_.operations[tail->start];
+      if ((axis == X ? to_x : to_z) != axis || axis_of(earlier, wire) != axis) break;
+      const bool is_alike = earlier.wire == gate.wire && earlier.other == gate.other;
+      const bool is_mirrored = gate.kind == Kind::kCz && earlier.wire == gate.other && earlier.other == gate.wire;
+      if (earlier.kind == gate.kind && (is_alike || is_mirrored)) return tail->start;
+    }
+    return -1;
+  }
+
+  int twin_of(const Operation& gate) const {
+    const int twin = gate.is_two_qubit() ? twin_along(gate, gate.wire) : -1;
+    return twin >= 0 && twin == twin_along(gate, gate.other) ? twin : -1;
   }
 };
 

@@ -31,6 +31,7 @@ struct Opaque {
   bool is_idle;                // it leaves the state alone, as a barrier does
   bool is_reset;
   int ancillas_taken;  // negative if it gives them back
+  bool is_toffoli = false;
 
   // A rotation can pass it if it commutes with each of these.
   template <class Visit> void for_each_blocked(Visit visit) const {
