@@ -31,6 +31,7 @@ endfunction()
 
 add_kernel(_passes kernel/passes/bindings.cpp compiler/pauli)
 add_kernel(_miter kernel/check/bindings.cpp compiler/check)
+add_kernel(_logic kernel/logic/bindings.cpp compiler/logic)
 add_kernel(_products kernel/products/bindings.cpp algebra)
 add_kernel(_portable kernel/bindings.cpp search)
 set(processor "${CMAKE_SYSTEM_PROCESSOR}")

@@ -17,7 +17,11 @@ struct Pauli {
   Mask x = 0, z = 0;
   int phase = 0;
 
-  static Pauli on(int wire, int axis) { return {axis != Z ? bit(wire) : 0, axis != X ? bit(wire) : 0, axis == Y}; }
+  // The axis may be negative.
+  static Pauli on(int wire, int axis) {
+    if (axis < 0) return -on(wire, -axis);
+    return {axis != Z ? bit(wire) : 0, axis != X ? bit(wire) : 0, axis == Y};
+  }
 
   Mask support() const { return x | z; }
   int axis_on(int wire) const { return has(x, wire) ? (has(z, wire) ? Y : X) : (has(z, wire) ? Z : 0); }
@@ -40,6 +44,21 @@ struct Pauli {
   void conjugate_by_cx(int control, int target) {
     if (has(x, control)) x ^= bit(target);
     if (has(z, target)) z ^= bit(control);
+  }
+
+  // It becomes G P G†.
+  void conjugate_by(const passes::Operation& gate, const passes::CliffordTable& table) {
+    const int wire = gate.wire;
+    if (gate.kind == passes::Kind::kCx) return conjugate_by_cx(wire, gate.other);
+    if (gate.kind == passes::Kind::kCz) {
+      phase = (phase + 2 * (has(x, wire) && has(x, gate.other))) & 3;
+      z ^= Mask{has(x, wire)} << gate.other | Mask{has(x, gate.other)} << wire;
+    } else if (has(support(), wire)) {
+      const Pauli letter = on(wire, axis_on(wire));
+      const Pauli to_x = on(wire, table.preimages[gate.value].first), to_z = on(wire, table.preimages[gate.value].second);
+      const int axis = letter.has_letters_of(to_x) ? X : letter.has_letters_of(to_z) ? Z : Y;
+      *this = *this * (axis == X ? to_x : axis == Z ? to_z : (to_x * to_z).times_i(1)) * on(wire, axis);
+    }
   }
 };
 

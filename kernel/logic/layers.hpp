@@ -1,0 +1,181 @@
+// Cheaper gates for one commuting layer. Each function returns gates that equal the layer up to a Clifford, if it finds
+// any. The last `fresh` gates are those that it has not seen in an earlier layer.
+#pragma once
+
+#include "flips.hpp"
+#include "todd.hpp"
+
+namespace logic {
+
+constexpr int kTPerAnd = 4;
+
+// The layer's rotations as parities, of which equal ones have cancelled, and its Toffolis as products of three.
+struct Parities {
+  Span span;
+  std::vector<Mask> columns;
+  std::vector<Term> terms;
+  Mask fresh_variables = 0;
+
+  Parities(const Gates& layer, int fresh, Budget& budget) {
+    for (int index = 0; index < count(layer); ++index) {
+      Term term{};
+      for (int k = 0; k < layer[index].rank; ++k) term[k] = span.parity_of(layer[index].paulis[k]);
+      layer[index].is_toffoli() ? terms.push_back(term) : toggle(term[0]);
+      if (index >= count(layer) - fresh) fresh_variables |= term[0] | term[1] | term[2];
+    }
+    budget.spend(count(layer) * (10 + span.rank() + count(layer) / 4));
+  }
+
+  Gates gates() const {
+    Gates result;
+    for (Mask column : columns) result.push_back(Gate::rotation(span.pauli_of(column), 1));
+    for (const auto& [a, b, c] : terms)
+      result.push_back(Gate::toffoli({span.pauli_of(a), span.pauli_of(b), span.pauli_of(c)}));
+    return result;
+  }
+
+  // The variables of each set of columns that is independent of all others, if it has a fresh gate.
+  std::vector<Mask> fresh_components() const {
+    std::vector<Mask> components;
+    for (Mask united : columns) {
+      const auto met = std::partition(components.begin(), components.end(), [&](Mask own) { return !(own & united); });
+      std::for_each(met, components.end(), [&](Mask own) { united |= own; });
+      components.erase(met, components.end());
+      components.push_back(united);
+    }
+    const auto is_stale = [&](Mask own) { return !(own & fresh_variables); };
+    components.erase(std::remove_if(components.begin(), components.end(), is_stale), components.end());
+    std::sort(components.begin(), components.end());
+    return components;
+  }
+
+  // Takes out the columns on those variables.
+  std::vector<Mask> take(Mask variables) {
+    const auto met = std::stable_partition(columns.begin(), columns.end(), [&](Mask own) { return !(own & variables); });
+    std::vector<Mask> taken(met, columns.end());
+    columns.erase(met, columns.end());
+    return taken;
+  }
+
+ private:
+  void toggle(Mask column) {
+    const auto twin = std::find(columns.begin(), columns.end(), column);
+    twin == columns.end() ? columns.push_back(column) : void(columns.erase(twin));
+  }
+};
+
+// Moves the variables of the set to the lowest places, or back from there.
+inline Mask renumbered(Mask parity, Mask variables, bool is_back) {
+  Mask result = 0;
+  int place = 0;
+  for_each_bit(variables, [&](int variable) {
+    result |= is_back ? Mask{has(parity, place)} << variable : Mask{has(parity, variable)} << place;
+    ++place;
+  });
+  return result;
+}
+
+class LayerSearch {
+  static constexpr int kLeastDependencies = 4;  // eight parities of four variables are the fewest that can be shortened
+
+ public:
+  LayerSearch(Random& random, Budget& budget) : random_(random), budget_(budget) {}
+
+  std::optional<Gates> merged(const Gates& layer, int fresh) { return if_fewer(Parities(layer, fresh, budget_), layer); }
+
+  // A thorough search also joins independent sets, which saves one T gate for many two-qubit gates.
+  std::optional<Gates> fewer_rotations(const Gates& layer, int fresh, double change_price, int patience) {
+    Parities parities(layer, fresh, budget_);
+    const Mask all = ~Mask{0} >> (kMaxWires - parities.span.rank());
+    for (Mask variables : patience ? std::vector<Mask>{all} : parities.fresh_components()) {
+      std::vector<Mask> columns = parities.take(variables);
+      const int rank = weight(variables);
+      if (count(columns) >= rank + kLeastDependencies) {
+        for (Mask& column : columns) column = renumbered(column, variables, false);
+        columns = Todd(rank, change_price, random_, budget_).reduced(std::move(columns), patience);
+        for (Mask& column : columns) column = renumbered(column, variables, true);
+      }
+      parities.columns.insert(parities.columns.end(), columns.begin(), columns.end());
+    }
+    return if_fewer(parities, layer);
+  }
+
+  // `patience` is in flips, for each cube of the number of Toffolis.
+  std::optional<Gates> fewer_toffolis(const Gates& layer, int fresh, double patience) {
+    const auto is_toffoli = [](const Gate& gate) { return gate.is_toffoli(); };
+    if (std::none_of(layer.end() - fresh, layer.end(), is_toffoli)) return std::nullopt;
+    Parities parities(layer, fresh, budget_);
+    parities.terms = shortest(parities.terms, patience);
+    return if_fewer(parities, layer);
+  }
+
+  // For the rotations of a phase polynomial that is a sum of CCZs, however they have been merged.
+  std::optional<Gates> as_cubic_form(const Gates& layer, int fresh, double patience) {
+    Parities parities(layer, fresh, budget_);
+    bool has_changed = false;
+    for (Mask variables : parities.fresh_components()) {
+      const std::vector<Mask> columns = parities.take(variables);
+      const std::vector<Term> terms = shortest(cubic_terms(columns, parities.span.rank()), patience);
+      if (terms.empty() || kTPerAnd * count(terms) >= count(columns)) {
+        parities.columns.insert(parities.columns.end(), columns.begin(), columns.end());
+        continue;
+      }
+      parities.terms.insert(parities.terms.end(), terms.begin(), terms.end());
+      has_changed = true;
+    }
+    return has_changed ? std::optional(parities.gates()) : std::nullopt;
+  }
+
+ private:
+  Random& random_;
+  Budget& budget_;
+
+  static std::optional<Gates> if_fewer(const Parities& parities, const Gates& layer) {
+    if (count(parities.columns) + count(parities.terms) >= count(layer)) return std::nullopt;
+    return parities.gates();
+  }
+
+  // A walk on many terms gets lost, so it is also tried with terms that join a few at a time.
+  std::vector<Term> shortest(const std::vector<Term>& terms, double patience) {
+    if (count(terms) < 2 || !are_dependent(terms)) return terms;
+    const auto walked = [&](const std::vector<Term>& own) {
+      const double size = count(own);
+      return FlipWalk(random_, budget_).shortest(own, static_cast<std::int64_t>(patience * size * size * size));
+    };
+    const int part = random_.below(2) ? count(terms) : 1 + random_.below(1 + count(terms) / 4);
+    std::vector<Term> result;
+    for (int index = 0; index < count(terms); ++index) {
+      result.push_back(terms[index]);
+      if ((index + 1) % part == 0 || index + 1 == count(terms)) result = walked(result);
+    }
+    return result;
+  }
+
+  // Two terms must share two factors to become one.
+  static bool are_dependent(const std::vector<Term>& terms) {
+    Span span;
+    for (const Term& term : terms)
+      for (Mask factor : term) span.parity_of({0, factor, 0});
+    return span.rank() <= 3 * count(terms) - 2;
+  }
+
+  // One for each pair of variables that has any; none unless the columns are purely cubic.
+  std::vector<Term> cubic_terms(const std::vector<Mask>& columns, int rank) {
+    std::vector<Mask> thirds(monomials(rank));
+    Bits lower(monomials(rank));
+    budget_.spend(count(columns) * (40 + rank));
+    for (Mask column : columns) lower ^= squared(column, rank, true);
+    if (lower.first() >= 0) return {};
+    for (Mask column : columns)
+      for_each_bit(column, [&](int b) {
+        for_each_bit(column & (bit(b) - 1), [&](int a) { thirds[monomial(a, b)] ^= column >> b >> 1 << b << 1; });
+      });
+    std::vector<Term> terms;
+    for (int b = 0; b < rank; ++b)
+      for (int a = 0; a < b; ++a)
+        if (const Mask third = thirds[monomial(a, b)]) terms.push_back({bit(a), bit(b), third});
+    return terms;
+  }
+};
+
+}  // namespace logic

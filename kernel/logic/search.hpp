@@ -1,0 +1,105 @@
+// Searches for a cheaper form of one exact segment, within a budget of work.
+#pragma once
+
+#include "exact.hpp"
+#include "layers.hpp"
+#include "planes.hpp"
+
+namespace logic {
+
+enum class Goal { kFewerRotations, kFindToffolis, kFindRelativeToffolis, kFewerToffolis };
+
+// In T gates.
+struct Prices {
+  double two_qubit_gate, toffoli;
+
+  double of(const Gates& nodes) const {
+    double total = 0;
+    for (const Gate& gate : nodes) total += gate.is_toffoli() ? toffoli : 1;
+    return total;
+  }
+
+  double of(const Circuit& circuit) const {
+    double total = toffoli * count(circuit.opaque);
+    for (const Operation& own : circuit.operations)
+      total += own.is_two_qubit() ? two_qubit_gate : own.kind == Kind::kRotation;
+    return total;
+  }
+};
+
+class Search {
+  static constexpr int kSweeps = 4;                     // in a row that may gain nothing
+  static constexpr int kIdleAttempts = 200;             // likewise
+  static constexpr int kGatesPerChange = 3;             // two-qubit gates, for a rotation that gets a new parity
+  static constexpr std::int64_t kWorkPerGain = 500000;  // a search that finds something may go on
+
+ public:
+  // A thorough search starts again and again, with layers drawn at random, and takes moves that gain nothing.
+  Search(const Prices& prices, bool is_thorough, Budget& budget)
+      : prices_(prices), is_thorough_(is_thorough), budget_(budget), layers_(random_, budget) {}
+
+  // Each is cheaper than those before it, apart from its two-qubit gates. The first minds those, if they have a price.
+  std::vector<Sequence> sequences(const Sequence& start, Goal goal) {
+    if (goal == Goal::kFindToffolis || goal == Goal::kFindRelativeToffolis)
+      return with_toffolis(start, goal == Goal::kFindRelativeToffolis);
+    std::vector<Sequence> found;
+    double least = prices_.of(start.nodes);
+    for (int attempt = 0, idle = 0; idle < kIdleAttempts && !budget_.is_spent(); ++attempt, ++idle) {
+      Sequence own = swept(start, goal, attempt);
+      if (prices_.of(own.nodes) < least) {
+        least = prices_.of(own.nodes);
+        found.push_back(std::move(own));
+        idle = 0;
+      }
+      if (!is_thorough_) break;
+    }
+    return found;
+  }
+
+ private:
+  const Prices prices_;
+  const bool is_thorough_;
+  Random random_;
+  Budget& budget_;
+  LayerSearch layers_;
+
+  template <class Reduce, class Draw> bool sweep(Sequence& sequence, bool is_backwards, Reduce reduce, Draw is_drawn) {
+    const auto within_budget = [&](const Gates& layer, int fresh) -> std::optional<Gates> {
+      if (budget_.is_spent()) return std::nullopt;
+      std::optional<Gates> proposed = reduce(layer, fresh);
+      if (proposed) budget_.spend(50 * count(sequence.nodes) + 100 * count(layer) * count(layer));
+      if (proposed && !is_thorough_) budget_.earn(kWorkPerGain * (count(layer) - count(*proposed)));
+      return proposed;
+    };
+    return sequence.sweep(is_backwards, within_budget, is_drawn);
+  }
+
+  Sequence swept(Sequence sequence, Goal goal, int attempt) {
+    const double change_price = attempt ? 0 : kGatesPerChange * prices_.two_qubit_gate;
+    const int patience = attempt ? 1 + random_.below(std::min(attempt, 8)) : 0;
+    const auto reduce = [&](const Gates& layer, int fresh) {
+      if (goal == Goal::kFewerRotations) return layers_.fewer_rotations(layer, fresh, change_price, patience);
+      return layers_.fewer_toffolis(layer, fresh, 1 + 4 * patience);
+    };
+    const int eagerness = attempt ? 1 + random_.below(4) : 4;
+    const auto is_drawn = [&] { return random_.below(4) < eagerness; };
+    for (int round = attempt, idle = 0; idle < (attempt ? kSweeps : 1) && !budget_.is_spent(); ++round)
+      idle = sweep(sequence, round % 2, reduce, is_drawn) ? 0 : idle + 1;
+    return sequence;
+  }
+
+  std::vector<Sequence> with_toffolis(Sequence sequence, bool is_relative) {
+    const auto once = [&](auto reduce) { return sweep(sequence, false, reduce, [] { return true; }); };
+    const auto planes = [&](bool are_partial) {
+      return once([&](const Gates& layer, int fresh) { return PlaneFinder(layer, are_partial, budget_).with_toffolis(fresh); });
+    };
+    bool has_found = planes(false);
+    if (is_relative && !planes(true)) return {};
+    has_found |= once([&](const Gates& layer, int fresh) { return layers_.as_cubic_form(layer, fresh, 1); });
+    if (!has_found && !is_relative) return {};
+    once([&](const Gates& layer, int fresh) { return layers_.merged(layer, fresh); });
+    return {sequence};
+  }
+};
+
+}  // namespace logic

@@ -1,0 +1,131 @@
+// Writes Clifford gates, and between them each gate of a sequence once it acts on single wires.
+//
+// Throughout, what has been written is the Cliffords so far times the nodes so far. So a node can be written at any
+// point, as the frame shows it there.
+#pragma once
+
+#include "sequence.hpp"
+
+namespace logic {
+
+using passes::Circuit;
+using passes::Kind;
+using passes::Operation;
+
+constexpr int kPhasePerEighth = 4;  // Circuit::phase counts sixteenths of a half turn
+
+// The Toffoli negates the states that these seven operators fix.
+inline std::array<Pauli, 7> stabilizers(const Gate& toffoli) {
+  std::array<Pauli, 7> products;
+  for (Mask subset = 1; subset < 8; ++subset)
+    for_each_bit(subset, [&](int k) { products[subset - 1] = products[subset - 1] * -toffoli.paulis[k]; });
+  return products;
+}
+
+class Writer {
+ public:
+  // A gate that can come next, as it acts on the wires now.
+  struct Ready {
+    Gate gate;
+    int node;  // or kNoNode, for a gate of the tail
+    bool is_due;
+  };
+  static constexpr int kNoNode = -1;
+
+  Circuit circuit;
+  std::vector<Ready> ready;
+
+  // An eager writer does not wait until a gate is due.
+  Writer(int width, const Gates& nodes, const passes::CliffordTable& table, bool is_eager)
+      : nodes_(nodes), table_(table), is_eager_(is_eager), front_(nodes), frame_(width, table) {
+    for (int wire = 0; wire < width; ++wire) circuit.wire_of(wire);
+    admit_arrivals();
+  }
+
+  Gate localised(const Gate& gate) const { return frame_.localised(gate); }
+
+  void make_due(int position) {
+    position_ = position;
+    for (Ready& own : ready) own.is_due |= own.gate.anchor <= position;
+  }
+
+  void apply(const Operation& clifford) {
+    circuit.operations.push_back(clifford);
+    frame_.apply(clifford);
+    for (Ready& own : ready)
+      for (int k = 0; k < own.gate.rank; ++k) own.gate.paulis[k].conjugate_by(clifford, table_);
+  }
+
+  void turn(int wire, int axis, int quarters) {
+    const auto [clifford, phase] = table_.rotations[axis][quarters & 7];
+    circuit.phase += phase;
+    apply({Kind::kClifford, wire, 0, clifford});
+  }
+
+  // All those that need no more Cliffords.
+  void write_local_gates() {
+    for (int index = 0; index < count(ready); ++index) {
+      const Ready own = ready[index];
+      if (!(own.is_due || is_eager_) || !is_local(own.gate)) continue;
+      ready.erase(ready.begin() + index--);
+      own.gate.is_toffoli() ? write_toffoli(own.gate) : write_rotation(own.gate);
+      if (own.node == kNoNode) continue;
+      front_.take(own.node);
+      admit_arrivals();
+    }
+  }
+
+ private:
+  const Gates& nodes_;
+  const passes::CliffordTable& table_;
+  const bool is_eager_;
+  Front front_;
+  Frame frame_;
+  int position_ = -1;
+
+  void admit_arrivals() {
+    for (int node : front_.arrivals()) ready.push_back({localised(nodes_[node]), node, nodes_[node].anchor <= position_});
+  }
+
+  static bool is_local(const Gate& gate) {
+    if (!gate.is_toffoli()) return gate.power == 4 || weight(gate.support()) == 1;
+    if (weight(gate.support()) != 3) return false;
+    int controls = 0, targets = 0;
+    for (const Pauli& own : stabilizers(gate)) {
+      controls += weight(own.support()) == 1 && !own.x;
+      targets += weight(own.support()) == 1 && !own.z;
+    }
+    return controls >= 2 && controls + targets == 3;
+  }
+
+  // Only a Pauli gate can be on several wires.
+  void write_rotation(const Gate& gate) {
+    const Pauli& pauli = gate.paulis[0];
+    const int power = pauli.is_negative() ? -gate.power & 7 : gate.power;
+    if (pauli.is_negative()) circuit.phase += kPhasePerEighth * gate.power;
+    for_each_bit(pauli.support(), [&](int wire) {
+      circuit.phase += kPhasePerEighth / 2 * power;
+      if (power % 2 == 0) return turn(wire, pauli.axis_on(wire), power / 2);
+      circuit.operations.push_back({Kind::kRotation, wire, power, pauli.axis_on(wire)});
+    });
+  }
+
+  void write_toffoli(const Gate& gate) {
+    std::vector<Pauli> factors;
+    for (const Pauli& own : stabilizers(gate))
+      if (weight(own.support()) == 1) factors.push_back(-own);
+    std::sort(factors.begin(), factors.end(), [](auto& a, auto& b) { return std::pair(a.x, a.z) < std::pair(b.x, b.z); });
+    const auto flip_negated = [&](int quarters) {
+      for (const Pauli& own : factors)
+        if (own.is_negative()) turn(lowest(own.support()), own.x ? Z : X, quarters);
+    };
+    std::vector<int> wires;
+    for (const Pauli& own : factors) wires.push_back(lowest(own.support()));
+    flip_negated(2);
+    circuit.operations.push_back({Kind::kOpaque, 0, 0, count(circuit.opaque)});
+    circuit.opaque.push_back({wires, factors[2].x ? 2u : 3u, false, false, 0, true});
+    flip_negated(-2);
+  }
+};
+
+}  // namespace logic
