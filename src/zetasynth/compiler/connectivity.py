@@ -16,8 +16,19 @@ class Connectivity:
     """An ancilla can have them with any qubit."""
 
     def __init__(self, lowered: Candidate, settings: Settings) -> None:
-        self.pairs, self.has_ancillas = _allowed_pairs(lowered, settings), bool(settings.ancillas)
-        self.first_ancilla = lowered.program.qubit_count
+        self._lowered, self._settings = lowered, settings
+        self.first_ancilla, self.has_ancillas = lowered.program.qubit_count, bool(settings.ancillas)
+
+    @cached_property
+    def pairs(self) -> _Pairs | None:
+        return _allowed_pairs(self._lowered, self._settings)
+
+    def allows(self, other: Candidate) -> bool:
+        """Whether another lowering of the program keeps to these pairs."""
+        if self.pairs is None:
+            return True
+        theirs = _allowed_pairs(other, self._settings)
+        return theirs is not None and all(pair in self.pairs for pair in theirs)
 
     @cached_property
     def native(self) -> Any:

@@ -14,6 +14,7 @@ from .emit.catalysis import Catalyst
 from .emit.gates import synthesized
 from .emit.placing import placed
 from .groups.choosing import Grouping, best_grouping
+from .logic.stage import lowerings_with_fewer_toffolis, with_fewer_t_gates
 from .plan import Plan
 from .settings import Settings
 from .simplify.loops import with_loops_for_ands
@@ -47,5 +48,7 @@ def _grouped(start: Candidate, settings: Settings) -> Grouping:
     """The stages that need no synthesis."""
     ancillas = ancillas_after(start.program, settings.ancillas)
     start = with_loops_for_ands(start) if ancillas else start
-    forms = [(lowered, decompositions(lowered, settings)) for lowered in lowerings(start, settings, ancillas)]
-    return best_grouping(forms, settings, ancillas)
+    programs = lowerings(start, settings, ancillas)
+    programs += lowerings_with_fewer_toffolis(start, programs[0], settings, ancillas)
+    forms = [(lowered, decompositions(lowered, settings)) for lowered in programs]
+    return best_grouping(with_fewer_t_gates(forms, settings), settings, ancillas)

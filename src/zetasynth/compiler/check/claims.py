@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from ...errors import VerificationError
 from ...program import form
+from ...program.derivation import DerivedRule, ReversibleRule
 from ...program.form import Alias, Block, Flow, Folded, Halved, Operation, Rewrite, Rule
 from .controlled import controlled_gate_error
 from .equivalence import leaves_its_loop
+from .logic import check_exact_rule
 from .matrices import small_rule_error
 from .reversible import reversible_rule_error
 
@@ -70,7 +72,10 @@ class Claims:
             _require_spare_ancillas(rule)
             inner_old.double_phase = rule.new.double_phase
         flat, first = replace(rule, new=inner_old), rule.old[0] if rule.old else None
-        if isinstance(first, form.Controlled):
+        if isinstance(flat, DerivedRule | ReversibleRule):
+            check_exact_rule(flat)
+            error = 0.0
+        elif isinstance(first, form.Controlled):
             _require_outer_marks(flat)
             error = controlled_gate_error(flat)
         else:

@@ -2,12 +2,14 @@
 
 import dataclasses
 import importlib
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
 from ...algebra.cliffords import X, Z
 from ...errors import VerificationError
 from ...program import form
+from ...program.angle import Angle
 from ...program.form import Alias, Block, Flow, Jump, Operation
 
 _miter: Any = importlib.import_module("._miter", __package__)
@@ -15,6 +17,7 @@ _miter: Any = importlib.import_module("._miter", __package__)
 _GATES = (form.Rotation, form.PauliRotation, form.CliffordGate, form.TwoQubitGate)
 _CONTROL = frozenset([Jump, *Flow.__subclasses__()])
 _DIAGONAL_QUBITS = {form.Measure: 1, form.And: 2, form.Unand: 2}
+_TOFFOLI_TARGETS = {form.ControlledX: X, form.ControlledPhase: Z}
 
 
 def require_equal(first: Block, second: Block) -> None:
@@ -24,11 +27,36 @@ def require_equal(first: Block, second: Block) -> None:
     for bodies in paired_bodies(first, second):
         require_equal(*bodies)
     ours, theirs, aliases = first.operations, with_control_of(first, second), []
-    if Alias in map(type, ours):
+    if ours == theirs and Alias not in map(type, ours):
+        return
+    kinds = set(map(type, ours))
+    if not kinds.isdisjoint(_TOFFOLI_TARGETS) and Alias not in kinds:
+        ours, theirs = without_toffolis(ours), without_toffolis(theirs)
+    if Alias in kinds:
         aliases = [(position, op.earlier, op.sign) for position, op in enumerate(ours) if isinstance(op, Alias)]
         ours = [operation.rotation if isinstance(operation, Alias) else operation for operation in ours]
     if ours != theirs and not _miter.are_equal(_GATES, ours, theirs, _footprint, aliases):
         raise VerificationError("a pass has changed what the circuit does")
+
+
+def without_toffolis(operations: list[Operation]) -> list[Operation]:
+    """Each Toffoli or CCZ becomes seven rotations, since 4abc = a + b + c - a⊕b - a⊕c - b⊕c + a⊕b⊕c."""
+    result: list[Operation] = []
+    for gate in operations:
+        is_toffoli = type(gate) is form.ControlledX or (type(gate) is form.ControlledPhase and _is_sign(gate.angle))
+        if not is_toffoli or len(qubits := form.qubits_of(gate)) != 3:
+            result.append(gate)
+            continue
+        factors = list(zip(qubits, (Z, Z, _TOFFOLI_TARGETS[type(gate)]), strict=True))
+        for size, eighths in ((1, 2), (2, -2), (3, 2)):
+            for chosen in itertools.combinations(factors, size):
+                own, axes = zip(*chosen, strict=True)
+                result.append(form.PauliRotation(own, axes, Angle(eighths)))
+    return result
+
+
+def _is_sign(angle: Angle) -> bool:
+    return angle.is_multiple(8) and not angle.is_multiple(16)
 
 
 def paired_bodies(first: Block, second: Block) -> list[tuple[Block, Block]]:
@@ -63,6 +91,9 @@ def _header(operation: Any) -> object:
 
 def _footprint(operation: Operation) -> tuple[list[tuple[int, int]] | None, bool, int | None]:
     """See Footprint in kernel/check/bindings.cpp."""
+    if isinstance(operation, form.Controlled):
+        target = [] if isinstance(operation, form.ControlledPhase) else [(operation.target, X)]
+        return [(qubit, Z) for qubit in form.qubits_of(operation)] + target, True, None
     if not isinstance(operation, form.Instruction):
         raise VerificationError(f"a pass has moved gates past a {type(operation).__name__}")
     if any(isinstance(inner, Jump) for inner in _reachable(operation)):

@@ -51,7 +51,7 @@ def merges(operations: list[Operation], step: int, add: Callable[[Angle, int, in
 
 def cancelled(block: Block) -> Block:
     """With few Clifford gates. Afterwards, no `Rotation` is a Clifford."""
-    operations, double_phase = vocabulary().cancel(block.operations, _clifford_gates)
+    operations, double_phase = vocabulary().cancel(block.operations, clifford_gates)
     return replace(block, operations=operations, double_phase=block.double_phase.plus(Angle(double_phase % 32)))
 
 
@@ -74,7 +74,7 @@ def two_qubit_blocks(operations: list[Operation], step: int) -> list[TwoQubitBlo
 @functools.cache
 def vocabulary() -> Any:
     """See Vocabulary in kernel/passes/reading.hpp."""
-    matrices = np.array([numeric.product(_clifford_gates(0, index), [0]) for index in range(len(_SEQUENCES))])
+    matrices = np.array([numeric.product(clifford_gates(0, index), [0]) for index in range(len(_SEQUENCES))])
 
     def identified(stacked: numeric.Matrix) -> list[tuple[int, int]]:
         """For each matrix, its Clifford and its phase."""
@@ -92,7 +92,7 @@ def vocabulary() -> Any:
     return native.Vocabulary(Rotation, CliffordGate, TwoQubitGate, names, _describe, preimages, products, rotations)
 
 
-def _clifford_gates(qubit: int, index: int) -> tuple[CliffordGate, ...]:
+def clifford_gates(qubit: int, index: int) -> tuple[CliffordGate, ...]:
     return tuple([CliffordGate(qubit, name) for name in _SEQUENCES[index]])
 
 

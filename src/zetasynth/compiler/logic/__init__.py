@@ -1,0 +1,1 @@
+"""Fewer T gates and Toffolis in the exact parts of a program."""
