@@ -22,8 +22,8 @@ inline bool vanishes(const Term& term) {
 
 class FlipWalk {
  public:
-  static constexpr int kFlipsPerStepUp = 2000;
-  static constexpr int kMostStepsUp = 2;
+  static constexpr int kFlipsPerStepUp = 500;
+  static constexpr int kMostStepsUp = 3;
 
   FlipWalk(Random& random, Budget& budget) : random_(random), budget_(budget) {}
 
@@ -48,6 +48,8 @@ class FlipWalk {
   }
 
  private:
+  static constexpr int kBucketBits = 11, kEnd = -1;
+
   // The places of two equal factors. Term t has the places 3 t, 3 t + 1 and 3 t + 2.
   struct Match {
     int first, second;
@@ -55,6 +57,7 @@ class FlipWalk {
   Random& random_;
   Budget& budget_;
   std::vector<Mask> factors_;
+  std::vector<int> buckets_ = std::vector<int>(1 << kBucketBits, kEnd), next_;  // the places, hashed by their factors
   std::vector<Match> matches_;
   std::vector<Term> recent_;  // as short as the best
 
@@ -71,32 +74,40 @@ class FlipWalk {
 
   void load(const std::vector<Term>& terms) {
     if (factors_.empty() || count(terms) < count(recent_)) recent_ = terms;
-    factors_.clear();
+    for (Mask factor : factors_) bucket_of(factor) = kEnd;
+    factors_.resize(3 * terms.size());
+    next_.resize(factors_.size());
     matches_.clear();
-    for (const Term& own : terms)
-      for (Mask factor : own) {
-        for (int place = 0; place < count(factors_); ++place)
-          if (factors_[place] == factor) matches_.push_back({place, count(factors_)});
-        factors_.push_back(factor);
-      }
-    budget_.spend(100 + factors_.size() * factors_.size() / 2);
+    for (int place = 0; place < count(factors_); ++place) insert(place, terms[place / 3][place % 3]);
+    budget_.spend(100 + 15 * factors_.size());
+  }
+
+  int& bucket_of(Mask factor) { return buckets_[factor * 0x9e3779b97f4a7c15ull >> (64 - kBucketBits)]; }
+
+  void insert(int place, Mask factor) {
+    int& first = bucket_of(factor);
+    for (int other = first; other != kEnd; other = next_[other])
+      if (factors_[other] == factor) matches_.push_back({other, place});
+    factors_[place] = factor;
+    next_[place] = std::exchange(first, place);
   }
 
   void set(int place, Mask factor) {
-    for (int k = count(matches_); k--;)
+    int* link = &bucket_of(factors_[place]);
+    const bool is_alone = *link == place && next_[place] == kEnd;
+    while (*link != place) link = &next_[*link];
+    *link = next_[place];
+    for (int k = is_alone ? 0 : count(matches_); k--;)
       if (matches_[k].first == place || matches_[k].second == place) {
         matches_[k] = matches_.back();
         matches_.pop_back();
       }
-    factors_[place] = 0;
-    for (int other = 0; other < count(factors_); ++other)
-      if (factors_[other] == factor) matches_.push_back({other, place});
-    factors_[place] = factor;
+    insert(place, factor);
   }
 
   // Whether a term has vanished.
   bool flip() {
-    budget_.spend(20 + factors_.size() + 2 * matches_.size());
+    budget_.spend(30 + matches_.size());
     const int choice = random_.below(4 * count(matches_)), offset = 1 + choice % 2;
     auto [first, second] = matches_[choice / 4];
     if (choice & 2) std::swap(first, second);

@@ -2,7 +2,7 @@
 // any. The last `fresh` gates are those that it has not seen in an earlier layer.
 #pragma once
 
-#include "flips.hpp"
+#include "growth.hpp"
 #include "todd.hpp"
 
 namespace logic {
@@ -77,6 +77,7 @@ inline Mask renumbered(Mask parity, Mask variables, bool is_back) {
 
 class LayerSearch {
   static constexpr int kLeastDependencies = 4;  // eight parities of four variables are the fewest that can be shortened
+  static constexpr int kFewTerms = 8;           // a walk on more gets lost, unless they join by parts
 
  public:
   LayerSearch(Random& random, Budget& budget) : random_(random), budget_(budget) {}
@@ -135,18 +136,19 @@ class LayerSearch {
     return parities.gates();
   }
 
-  // A walk on many terms gets lost, so it is also tried with terms that join a few at a time.
-  std::vector<Term> shortest(const std::vector<Term>& terms, double patience) {
+  std::vector<Term> shortest(std::vector<Term> terms, double patience) {
     if (count(terms) < 2 || !are_dependent(terms)) return terms;
     const auto walked = [&](const std::vector<Term>& own) {
       const double size = count(own);
       return FlipWalk(random_, budget_).shortest(own, static_cast<std::int64_t>(patience * size * size * size));
     };
-    const int part = random_.below(2) ? count(terms) : 1 + random_.below(1 + count(terms) / 4);
+    if (count(terms) <= kFewTerms) return walked(terms);
+    std::rotate(terms.begin(), terms.begin() + random_.below(count(terms)), terms.end());
+    Growth growth(terms, budget_);
     std::vector<Term> result;
-    for (int index = 0; index < count(terms); ++index) {
-      result.push_back(terms[index]);
-      if ((index + 1) % part == 0 || index + 1 == count(terms)) result = walked(result);
+    for (std::vector<Term> part; !(part = growth.next_part()).empty();) {
+      result.insert(result.end(), part.begin(), part.end());
+      if (are_dependent(result)) result = walked(result);
     }
     return result;
   }

@@ -49,6 +49,6 @@ def _grouped(start: Candidate, settings: Settings) -> Grouping:
     ancillas = ancillas_after(start.program, settings.ancillas)
     start = with_loops_for_ands(start) if ancillas else start
     programs = lowerings(start, settings, ancillas)
-    programs += lowerings_with_fewer_toffolis(start, programs[0], settings, ancillas)
+    programs += lowerings_with_fewer_toffolis(start, programs, settings, ancillas)
     forms = [(lowered, decompositions(lowered, settings)) for lowered in programs]
     return best_grouping(with_fewer_t_gates(forms, settings), settings, ancillas)

@@ -4,7 +4,9 @@ import contextlib
 
 from ...errors import InputError
 from ...options import TWO_QUBIT_COST
+from ...program.angle import Angle
 from ...program.form import CliffordGate
+from ..ancillas.ands import is_pauli
 from ..candidate import Candidate, angles_in
 from ..connectivity import Connectivity
 from ..pauli import kernel
@@ -24,25 +26,33 @@ _EFFORTS = {"fast": 0.1, "default": 1, "proof": 10}
 _SEARCHED_FORMS = 2
 _HOPEFUL = 1.25  # times the least price
 _LEAST_T_COUNT = 7
-_T_PER_TOFFOLI, _T_PER_ROTATION = 7, 30
+_T_PER_TOFFOLI, _T_PER_ROTATION = 7, 20
+_LEAST_EXACT_SHARE = 0.1  # of the inexact gates' cost; below it, fewer Toffolis gain too little for their time
 
 _Forms = list[tuple[Candidate, list[Candidate]]]
 """Lowered programs, each with its decompositions."""
 
 
 def lowerings_with_fewer_toffolis(
-    start: Candidate, lowered: Candidate, settings: Settings, ancillas: tuple[int, ...]
+    start: Candidate, lowered: list[Candidate], settings: Settings, ancillas: tuple[int, ...]
 ) -> list[Candidate]:
-    """Those that keep to the pairs of qubits that the start's own lowering allows."""
+    """Those that can rival the start's own lowerings, and that keep to the pairs of qubits which these allow."""
     has_room = settings.share == "all" or (settings.share == "linked" and ancillas)
-    if not has_room or not (_has_t_gates(lowered) or any(controlled_gates(block) for block, _ in start.blocks)):
+    if not has_room or not (_has_t_gates(lowered[0]) or any(controlled_gates(block) for block, _ in start.blocks)):
         return []
-    connectivity, options = Connectivity(lowered, settings), list[Candidate]()
+    exact, inexact = _rough_t_counts(start)
+    if exact < _LEAST_EXACT_SHARE * inexact:
+        return []
+    connectivity, options = Connectivity(lowered[0], settings), list[Candidate]()
     for form in _toffoli_forms(start, settings, connectivity):
         with contextlib.suppress(InputError):  # it may be past a limit that the start is within
             # The checks of lowering compare gate by gate, so they are first given the program as it now stands.
             options += lowerings(form.with_claims(form.program.body), settings, ancillas)
-    return [option for option in options if connectivity.allows(option)]
+    options = list(filter(connectivity.allows, options))
+    if not options:
+        return []
+    merged_forms = {merged(own, settings.exact_step, 0): own for own in (*lowered, *options)}
+    return [own for form in _cheapest(list(merged_forms), settings) if (own := merged_forms[form]) not in lowered]
 
 
 def with_fewer_t_gates(forms: _Forms, settings: Settings) -> _Forms:
@@ -84,7 +94,7 @@ def _searched(
 ) -> Candidate:
     """With that share of a thorough search's work, which the segments divide by their parts in the whole cost."""
     effort = _EFFORTS[settings.options.effort]
-    thorough_per_t = share and share * _THOROUGH_WORK[goal] / _rough_t_count(candidate)
+    thorough_per_t = share and share * _THOROUGH_WORK[goal] / max(sum(_rough_t_counts(candidate)), 1)
 
     def work(t_count: int) -> float:
         if goal in (Goal.FIND_TOFFOLIS, Goal.FIND_RELATIVE_TOFFOLIS):
@@ -103,18 +113,22 @@ def _is_thorough(settings: Settings) -> bool:
 
 def _has_t_gates(lowered: Candidate) -> bool:
     """Enough for a search."""
-    counts = [count for angle, count in lowered.angles.items() if angle.is_multiple(2) and not angle.is_multiple(4)]
-    return sum(counts) >= _LEAST_T_COUNT
+    return sum([count for angle, count in lowered.angles.items() if _is_t_angle(angle)]) >= _LEAST_T_COUNT
 
 
-def _rough_t_count(candidate: Candidate) -> int:
-    """Of the gates as they stand, however often they run."""
-    total = 1
+def _rough_t_counts(candidate: Candidate) -> tuple[int, int]:
+    """Of the exact gates and of the inexact ones, as they stand, however often they run."""
+    exact = inexact = 0
     for block, _ in candidate.blocks:
-        angles = [angle for angle in angles_in(block.operations) if not angle.is_multiple(4)]
-        total += sum([1 if angle.is_multiple(2) else _T_PER_ROTATION for angle in angles])
-        total += _T_PER_TOFFOLI * len(controlled_gates(block))
-    return total
+        angles, controlled = angles_in(block.operations), controlled_gates(block)
+        paulis = sum(map(is_pauli, controlled))
+        exact += sum(map(_is_t_angle, angles)) + _T_PER_TOFFOLI * paulis
+        inexact += _T_PER_ROTATION * (sum([not angle.is_multiple(2) for angle in angles]) + len(controlled) - paulis)
+    return exact, inexact
+
+
+def _is_t_angle(angle: Angle) -> bool:
+    return angle.is_multiple(2) and not angle.is_multiple(4)
 
 
 def _hadamards(candidate: Candidate) -> int:
