@@ -8,6 +8,7 @@ namespace nb = nanobind;
 namespace logic {
 
 constexpr int kLeastTCount = 4;
+constexpr std::int64_t kWorkPerGain = 500000;  // a first attempt goes on for as long as it finds something
 
 // With the powers of its T rotations, and its Toffolis marked.
 Circuit read(const passes::Vocabulary& vocabulary, const nb::list& operations, const nb::object& toffoli_controls) {
@@ -94,7 +95,7 @@ class ExactBlock {
                       const nb::object& are_neighbours) const {
     const ExactCircuit exact(block_, segments_.at(index).positions, vocabulary_.table);
     const Prices prices{two_qubit_gate, toffoli};
-    Budget budget(work, [] {
+    Budget budget(work, kWorkPerGain, [] {
       if (PyErr_CheckSignals()) throw nb::python_error();
     });
     const std::vector<Sequence> found = Search(prices, is_thorough, budget).sequences(exact.sequence, Goal{goal});

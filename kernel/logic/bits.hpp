@@ -118,12 +118,13 @@ class Budget {
   static constexpr std::int64_t kPollEvery = 1 << 22;
 
  public:
-  // `poll` may throw, to end the search.
-  Budget(std::int64_t work, std::function<void()> poll) : left_(work), poll_(std::move(poll)) {}
+  // Each gate that is saved earns more work. `poll` may throw, to end the search.
+  Budget(std::int64_t work, std::int64_t work_per_gate, std::function<void()> poll)
+      : left_(work), work_per_gate_(work_per_gate), poll_(std::move(poll)) {}
 
-  std::int64_t left() const { return left_; }
   bool is_spent() const { return left_ <= 0; }
-  void earn(std::int64_t work) { left_ += work; }
+  void earn(int gates) { left_ += gates * work_per_gate_; }
+  void stop_earning() { work_per_gate_ = 0; }
 
   void spend(std::int64_t work) {
     left_ -= work;
@@ -133,7 +134,7 @@ class Budget {
   }
 
  private:
-  std::int64_t left_, unpolled_ = 0;
+  std::int64_t left_, work_per_gate_, unpolled_ = 0;
   std::function<void()> poll_;
 };
 

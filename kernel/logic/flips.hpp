@@ -39,6 +39,7 @@ class FlipWalk {
       } else if (flip() && size() <= count(terms)) {
         recent_ = current();
         if (size() == count(terms)) continue;
+        budget_.earn(count(terms) - size());
         terms = recent_;
         idle = 0;
         next_step_up = kFlipsPerStepUp;

@@ -9,6 +9,12 @@ namespace logic {
 
 constexpr int kTPerAnd = 4;
 
+// Two equal columns make a Clifford.
+inline void toggle(std::vector<Mask>& columns, Mask column) {
+  const auto twin = std::find(columns.begin(), columns.end(), column);
+  twin == columns.end() ? columns.push_back(column) : void(columns.erase(twin));
+}
+
 // The layer's rotations as parities, of which equal ones have cancelled, and its Toffolis as products of three.
 struct Parities {
   Span span;
@@ -20,7 +26,7 @@ struct Parities {
     for (int index = 0; index < count(layer); ++index) {
       Term term{};
       for (int k = 0; k < layer[index].rank; ++k) term[k] = span.parity_of(layer[index].paulis[k]);
-      layer[index].is_toffoli() ? terms.push_back(term) : toggle(term[0]);
+      layer[index].is_toffoli() ? terms.push_back(term) : toggle(columns, term[0]);
       if (index >= count(layer) - fresh) fresh_variables |= term[0] | term[1] | term[2];
     }
     budget.spend(count(layer) * (10 + span.rank() + count(layer) / 4));
@@ -56,12 +62,6 @@ struct Parities {
     columns.erase(met, columns.end());
     return taken;
   }
-
- private:
-  void toggle(Mask column) {
-    const auto twin = std::find(columns.begin(), columns.end(), column);
-    twin == columns.end() ? columns.push_back(column) : void(columns.erase(twin));
-  }
 };
 
 // Moves the variables of the set to the lowest places, or back from there.
@@ -93,7 +93,7 @@ class LayerSearch {
       const int rank = weight(variables);
       if (count(columns) >= rank + kLeastDependencies) {
         for (Mask& column : columns) column = renumbered(column, variables, false);
-        columns = Todd(rank, change_price, random_, budget_).reduced(std::move(columns), patience);
+        columns = by_todd(std::move(columns), rank, change_price, patience);
         for (Mask& column : columns) column = renumbered(column, variables, true);
       }
       parities.columns.insert(parities.columns.end(), columns.begin(), columns.end());
@@ -134,6 +134,22 @@ class LayerSearch {
   static std::optional<Gates> if_fewer(const Parities& parities, const Gates& layer) {
     if (count(parities.columns) + count(parities.terms) >= count(layer)) return std::nullopt;
     return parities.gates();
+  }
+
+  // With more columns than monomials there is always a move, and no short network is left to spoil.
+  // A move takes time with the square of their number, so they then join a few at a time.
+  std::vector<Mask> by_todd(std::vector<Mask> waiting, int rank, double change_price, int patience) {
+    const int enough = monomials(rank) + rank;
+    Todd todd(rank, count(waiting) > enough ? 0 : change_price, random_, budget_);
+    std::vector<Mask> columns;
+    while (!waiting.empty()) {
+      do {
+        toggle(columns, waiting.back());
+        waiting.pop_back();
+      } while (!waiting.empty() && count(columns) < enough);
+      columns = todd.reduced(std::move(columns), waiting.empty() ? patience : 0);
+    }
+    return columns;
   }
 
   std::vector<Term> shortest(std::vector<Term> terms, double patience) {

@@ -31,7 +31,6 @@ class Search {
   static constexpr int kSweeps = 4;                     // in a row that may gain nothing
   static constexpr int kIdleAttempts = 200;             // likewise
   static constexpr int kGatesPerChange = 3;             // two-qubit gates, for a rotation that gets a new parity
-  static constexpr std::int64_t kWorkPerGain = 500000;  // a search that finds something may go on
 
  public:
   // A thorough search starts again and again, with layers drawn at random, and takes moves that gain nothing.
@@ -42,6 +41,8 @@ class Search {
   std::vector<Sequence> sequences(const Sequence& start, Goal goal) {
     if (goal == Goal::kFindToffolis || goal == Goal::kFindRelativeToffolis)
       return with_toffolis(start, goal == Goal::kFindRelativeToffolis);
+    const auto is_toffoli = [](const Gate& gate) { return gate.is_toffoli(); };
+    if (goal == Goal::kFewerToffolis && std::count_if(start.nodes.begin(), start.nodes.end(), is_toffoli) < 2) return {};
     std::vector<Sequence> found;
     double least = prices_.of(start.nodes);
     for (int attempt = 0, idle = 0; idle < kIdleAttempts && !budget_.is_spent(); ++attempt, ++idle) {
@@ -52,6 +53,7 @@ class Search {
         idle = 0;
       }
       if (!is_thorough_) break;
+      budget_.stop_earning();
     }
     return found;
   }
@@ -65,10 +67,10 @@ class Search {
 
   template <class Reduce, class Draw> bool sweep(Sequence& sequence, bool is_backwards, Reduce reduce, Draw is_drawn) {
     const auto within_budget = [&](const Gates& layer, int fresh) -> std::optional<Gates> {
+      budget_.spend(300 + count(layer) * (10 + 10 * fresh));
       if (budget_.is_spent()) return std::nullopt;
       std::optional<Gates> proposed = reduce(layer, fresh);
       if (proposed) budget_.spend(50 * count(sequence.nodes) + 100 * count(layer) * count(layer));
-      if (proposed && !is_thorough_) budget_.earn(kWorkPerGain * (count(layer) - count(*proposed)));
       return proposed;
     };
     return sequence.sweep(is_backwards, within_budget, is_drawn);

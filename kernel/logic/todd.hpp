@@ -30,6 +30,7 @@ class Todd {
       if (!move || (move->gain <= 0 && idle++ >= patience)) break;
       apply(*move);
       if (move->gain <= 0) continue;
+      budget_.earn(count(columns) - count(columns_));
       columns = columns_;
       idle = 0;
     }

@@ -20,7 +20,7 @@ from .segments import Goal, Search, with_cheaper_segments
 # Work is counted in units of about a nanosecond. A quick search earns more for each gate that it saves.
 _QUICK_WORK, _QUICK_WORK_PER_T = 2e6, 1e4
 _FINDING_WORK_PER_T = 2e5
-_THOROUGH_WORK = {Goal.FEWER_ROTATIONS: 3e9, Goal.FEWER_TOFFOLIS: 2e9}
+_THOROUGH_WORK = {Goal.FEWER_ROTATIONS: 2.4e9, Goal.FEWER_TOFFOLIS: 1.4e9}
 _EFFORTS = {"fast": 0.1, "default": 1, "proof": 10}
 
 _SEARCHED_FORMS = 2
