@@ -99,35 +99,24 @@ class ExactBlock {
       if (PyErr_CheckSignals()) throw nb::python_error();
     });
     const std::vector<Sequence> found = Search(prices, is_thorough, budget).sequences(exact.sequence, Goal{goal});
-    if (found.empty()) return nb::none();
-
-    const Routes routes = routes_for(exact.circuit, are_neighbours);
-    // What a Toffoli saves by its uncomputation shows only once it is lowered.
-    const bool must_pay = Goal{goal} != Goal::kFindRelativeToffolis;
-    std::pair<double, int> least{must_pay ? prices.of(exact.circuit) - kRounding : HUGE_VAL, 0};
-    std::optional<std::pair<Circuit, const Sequence*>> best;
-    for (auto own = found.rbegin(); own != found.rend() && prices.of(own->nodes) <= least.first; ++own)
-      for (bool is_eager : {true, false}) {
-        Circuit written = exact.written(*own, routes, is_eager, budget);
-        const std::pair<double, int> price{prices.of(written), written.size()};
-        if (price >= least) continue;
-        least = price;
-        best.emplace(std::move(written), &*own);
-      }
+    std::optional<Outcome> best;
+    if (!found.empty()) best = cheapest(exact, found, Goal{goal}, prices, routes_for(exact.circuit, are_neighbours), budget);
+    if (!best && Goal{goal} == Goal::kFindToffolis && !exact.circuit.opaque.empty()) {
+      Circuit retargeted = exact.retargeted(exact.circuit);
+      if (exact.hadamards(retargeted) < exact.hadamards(exact.circuit)) best = {std::move(retargeted), {}};
+    }
     if (!best) return nb::none();
     nb::list steps;
-    for (const auto& step : best->second->steps)
+    for (const auto& step : best->steps)
       steps.append(nb::make_tuple(to_python(step->before), to_python(step->identity), to_python(step->after),
                                   to_python(step->settled)));
     nb::list old;
     for (int position : segments_[index].positions) old.append(operations_[position]);
-    const std::int64_t phase = best->first.phase + vocabulary_.read(old).phase;
-    return nb::make_tuple(exact.circuit.qubits, old, to_python(best->first), phase, steps);
+    const std::int64_t phase = best->circuit.phase + vocabulary_.read(old).phase;
+    return nb::make_tuple(exact.circuit.qubits, old, to_python(best->circuit), phase, steps);
   }
 
  private:
-  static constexpr double kRounding = 1e-9;
-
   const passes::Vocabulary& vocabulary_;
   nb::list operations_;
   Circuit block_;

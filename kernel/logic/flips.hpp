@@ -13,6 +13,8 @@
 
 namespace logic {
 
+constexpr int kTPerAnd = 4;
+
 using Term = std::array<Mask, 3>;
 
 inline bool vanishes(const Term& term) {
@@ -39,7 +41,7 @@ class FlipWalk {
       } else if (flip() && size() <= count(terms)) {
         recent_ = current();
         if (size() == count(terms)) continue;
-        budget_.earn(count(terms) - size());
+        budget_.earn(kTPerAnd * (count(terms) - size()));
         terms = recent_;
         idle = 0;
         next_step_up = kFlipsPerStepUp;

@@ -7,8 +7,6 @@
 
 namespace logic {
 
-constexpr int kTPerAnd = 4;
-
 // Two equal columns make a Clifford.
 inline void toggle(std::vector<Mask>& columns, Mask column) {
   const auto twin = std::find(columns.begin(), columns.end(), column);
@@ -78,6 +76,7 @@ inline Mask renumbered(Mask parity, Mask variables, bool is_back) {
 class LayerSearch {
   static constexpr int kLeastDependencies = 4;  // eight parities of four variables are the fewest that can be shortened
   static constexpr int kFewTerms = 8;           // a walk on more gets lost, unless they join by parts
+  static constexpr int kSpareTerms = 3;  // so that the shortest walks are not too short
 
  public:
   LayerSearch(Random& random, Budget& budget) : random_(random), budget_(budget) {}
@@ -155,7 +154,7 @@ class LayerSearch {
   std::vector<Term> shortest(std::vector<Term> terms, double patience) {
     if (count(terms) < 2 || !are_dependent(terms)) return terms;
     const auto walked = [&](const std::vector<Term>& own) {
-      const double size = count(own);
+      const double size = count(own) + kSpareTerms;
       return FlipWalk(random_, budget_).shortest(own, static_cast<std::int64_t>(patience * size * size * size));
     };
     if (count(terms) <= kFewTerms) return walked(terms);

@@ -85,15 +85,11 @@ class Network {
     writer_.write_local_gates();
   }
 
-  static bool is_wanted(const Writer::Ready& own) {
-    return own.is_due && !(own.gate.paulis[0].x | own.gate.paulis[1].x | own.gate.paulis[2].x);
-  }
-
   // The next wires to add up, or none. A Toffoli whose first factors are on wires is finished before any other gate.
   Mask next_parity() const {
     std::tuple<int, int, Mask> best{INT_MAX, 0, 0};
     for (const Writer::Ready& own : writer_.ready) {
-      if (!is_wanted(own)) continue;
+      if (!own.is_due || !own.gate.is_diagonal()) continue;
       const auto offer = [&](Mask parity, Mask finished) {
         if (parity) best = std::min(best, {-weight(finished), weight(parity), parity});
       };

@@ -77,6 +77,7 @@ struct Gate {
 
   bool is_toffoli() const { return rank == 3; }
   bool is_clifford() const { return !is_toffoli() && power % 2 == 0; }
+  bool is_diagonal() const { return !(paulis[0].x | paulis[1].x | paulis[2].x); }
   int t_count() const { return is_toffoli() ? 7 : power % 2; }
   Mask support() const { return paulis[0].support() | paulis[1].support() | paulis[2].support(); }
 

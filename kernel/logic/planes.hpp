@@ -2,8 +2,10 @@
 // a controlled S on its controls has only the four points that are off one line.
 #pragma once
 
+#include <climits>
 #include <map>
 #include <optional>
+#include <tuple>
 
 #include "polynomial.hpp"
 
@@ -12,8 +14,9 @@ namespace logic {
 class PlaneFinder {
  public:
   // With `is_relative`, four points are enough, and the other three are made up by new rotations.
-  PlaneFinder(const Gates& layer, bool is_relative, Budget& budget)
-      : layer_(layer), is_relative_(is_relative), budget_(budget), is_used_(layer.size()) {
+  // A strict finder takes no plane that leaves a Clifford over, since its points may belong to several Toffolis.
+  PlaneFinder(const Gates& layer, bool is_relative, bool is_strict, Budget& budget)
+      : layer_(layer), is_relative_(is_relative), is_strict_(is_strict), budget_(budget), is_used_(layer.size()) {
     for (int index = 0; index < count(layer); ++index) {
       parities_.push_back(layer[index].is_toffoli() ? 0 : span_.parity_of(layer[index].paulis[0]));
       if (parities_.back()) unused_[parities_.back()].push_back(index);
@@ -34,8 +37,16 @@ class PlaneFinder {
  private:
   static constexpr int kNearest = 24;  // a Toffoli's own gates stand near each other
 
+  // A Toffoli, and the rotations that it would replace.
+  struct Match {
+    Gate toffoli;
+    int direction;
+    std::vector<int> members;
+    std::pair<int, int> misfit;  // how many of them would leave a Clifford over, and how far apart they stand
+  };
+
   const Gates& layer_;
-  const bool is_relative_;
+  const bool is_relative_, is_strict_;
   Budget& budget_;
   Span span_;
   std::vector<Mask> parities_;
@@ -55,9 +66,11 @@ class PlaneFinder {
 
   std::vector<Mask> parities_near(int index) const {
     std::vector<std::pair<int, Mask>> by_distance;
-    for (const auto& [parity, indices] : unused_)
-      if (!indices.empty() && parity != parities_[index])
-        by_distance.emplace_back(distance(nearest(parity, index), index), parity);
+    for (const auto& [parity, indices] : unused_) {
+      if (indices.empty() || parity == parities_[index]) continue;
+      const int own = nearest(parity, index), third = is_relative_ ? own : nearest(parity ^ parities_[index], index);
+      if (third >= 0) by_distance.emplace_back(std::max(distance(own, index), distance(third, index)), parity);
+    }
     std::sort(by_distance.begin(), by_distance.end());
     std::vector<Mask> near;
     for (int k = 0; k < std::min(count(by_distance), kNearest); ++k) near.push_back(by_distance[k].second);
@@ -69,50 +82,68 @@ class PlaneFinder {
     const std::vector<Mask> near = parities_near(index);
     budget_.spend(50 * count(unused_) + 10 * count(near) * count(near));
     const auto is_there = [&](Mask parity) { return nearest(parity, index) >= 0; };
+    std::optional<Match> best;
     for (int k = 0; k < count(near); ++k)
       for (int earlier = 0; earlier < k; ++earlier) {
         const Mask b = near[earlier], c = near[k];
         if (a == (b ^ c) || !is_there(a ^ b ^ c)) continue;
+        // Each plane is met once.
+        if (is_relative_ ? (a ^ b ^ c) > std::min(b, c) : std::max({b, c}) > (b ^ c) || (a ^ b) < b || (a ^ c) < c) continue;
         if (!is_relative_ && !(is_there(a ^ b) && is_there(a ^ c) && is_there(b ^ c))) continue;
-        take({a, b, c}, index);
-        return true;
+        Match own = best_match({a, b, c}, index);
+        if (!best || own.misfit < best->misfit) best = std::move(own);
       }
-    return false;
+    if (!best || (is_strict_ && best->misfit.first)) return false;
+    take(*best);
+    return true;
   }
 
-  void take(const std::array<Mask, 3>& basis, int index) {
-    Gates rotations;
-    for (Mask subset = 1; subset < 8; ++subset) {
-      Mask parity = 0;
-      for_each_bit(subset, [&](int k) { parity ^= basis[k]; });
-      if (is_relative_ && weight(subset) == 2) {
-        result_.push_back(Gate::rotation(span_.pauli_of(parity), 1));
-        continue;
+  // Its signs, and which of several equal rotations it takes, decide which Cliffords are left over.
+  Match best_match(const std::array<Mask, 3>& basis, int index) {
+    budget_.spend(10000);
+    std::optional<Match> best;
+    for (Mask signs = 0; signs < 8; ++signs)
+      for (int direction : {1, -1}) {
+        std::array<Pauli, 3> paulis;
+        for (int k = 0; k < 3; ++k) paulis[k] = span_.pauli_of(basis[k]).times_i(2 * has(signs, k));
+        Match own = matched(Gate::toffoli(paulis), direction, index);
+        if (!best || own.misfit < best->misfit) best = std::move(own);
       }
-      const int member = nearest(parity, index);
-      std::vector<int>& twins = unused_[parity];
+    return *best;
+  }
+
+  void take(Match match) {
+    std::vector<int> anchors;
+    for (int member : match.members) {
+      std::vector<int>& twins = unused_[parities_[member]];
       twins.erase(std::find(twins.begin(), twins.end(), member));
       is_used_[member] = true;
-      rotations.push_back(layer_[member]);
+      anchors.push_back(layer_[member].anchor);
     }
-    result_.push_back(nearest_toffoli(basis, rotations));
+    std::sort(anchors.begin(), anchors.end());
+    match.toffoli.anchor = anchors[anchors.size() / 2];
+    result_.push_back(match.toffoli);
+    match.toffoli.for_each_rotation([&](const Pauli& pauli, int power) {
+      if (is_relative_ && power != 1) result_.push_back(Gate::rotation(pauli, match.direction, match.toffoli.anchor));
+    });
   }
 
-  // Its signs decide which Cliffords are left over. These are the signs with the most rotations right, or all inverted.
-  Gate nearest_toffoli(const std::array<Mask, 3>& basis, const Gates& rotations) const {
-    std::pair<int, Gate> best{-1, {}};
-    for (Mask signs = 0; signs < 8; ++signs) {
-      std::array<Pauli, 3> paulis;
-      for (int k = 0; k < 3; ++k) paulis[k] = span_.pauli_of(basis[k]).times_i(2 * has(signs, k));
-      int agreement = 0;
-      Gate::toffoli(paulis).for_each_rotation([&](const Pauli& pauli, int power) {
-        for (const Gate& own : rotations)
-          if (own.paulis[0].has_letters_of(pauli))
-            agreement += (own.power % 4 == power % 4) == (own.paulis[0].phase == pauli.phase) ? 1 : -1;
-      });
-      if (std::abs(agreement) > best.first) best = {std::abs(agreement), Gate::toffoli(paulis)};
-    }
-    return best.second;
+  // A Toffoli is its own inverse, so its rotations may all turn the other way.
+  Match matched(const Gate& toffoli, int direction, int index) {
+    Match match{toffoli, direction, {}, {0, 0}};
+    toffoli.for_each_rotation([&](const Pauli& pauli, int power) {
+      if (is_relative_ && power != 1) return;
+      std::tuple<bool, int, int> best{true, INT_MAX, -1};
+      for (int member : unused_.at(span_.parity_of(pauli))) {
+        const Gate& own = layer_[member];
+        const int own_power = own.paulis[0].phase == pauli.phase ? own.power : -own.power;
+        best = std::min(best, {(own_power - direction * power) % 4 != 0, distance(member, index), member});
+      }
+      const auto [is_off, apart, member] = best;
+      match.misfit = {match.misfit.first + is_off, match.misfit.second + apart};
+      match.members.push_back(member);
+    });
+    return match;
   }
 };
 

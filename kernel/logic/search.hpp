@@ -9,6 +9,8 @@ namespace logic {
 
 enum class Goal { kFewerRotations, kFindToffolis, kFindRelativeToffolis, kFewerToffolis };
 
+inline bool is_finding(Goal goal) { return goal == Goal::kFindToffolis || goal == Goal::kFindRelativeToffolis; }
+
 // In T gates.
 struct Prices {
   double two_qubit_gate, toffoli;
@@ -39,8 +41,7 @@ class Search {
 
   // Each is cheaper than those before it, apart from its two-qubit gates. The first minds those, if they have a price.
   std::vector<Sequence> sequences(const Sequence& start, Goal goal) {
-    if (goal == Goal::kFindToffolis || goal == Goal::kFindRelativeToffolis)
-      return with_toffolis(start, goal == Goal::kFindRelativeToffolis);
+    if (is_finding(goal)) return with_toffolis(start, goal == Goal::kFindRelativeToffolis);
     const auto is_toffoli = [](const Gate& gate) { return gate.is_toffoli(); };
     if (goal == Goal::kFewerToffolis && std::count_if(start.nodes.begin(), start.nodes.end(), is_toffoli) < 2) return {};
     std::vector<Sequence> found;
@@ -70,7 +71,7 @@ class Search {
       budget_.spend(300 + count(layer) * (10 + 10 * fresh));
       if (budget_.is_spent()) return std::nullopt;
       std::optional<Gates> proposed = reduce(layer, fresh);
-      if (proposed) budget_.spend(50 * count(sequence.nodes) + 100 * count(layer) * count(layer));
+      if (proposed) budget_.spend(50 * count(sequence.nodes) + count(layer) * (300 + count(layer)));
       return proposed;
     };
     return sequence.sweep(is_backwards, within_budget, is_drawn);
@@ -93,7 +94,12 @@ class Search {
   std::vector<Sequence> with_toffolis(Sequence sequence, bool is_relative) {
     const auto once = [&](auto reduce) { return sweep(sequence, false, reduce, [] { return true; }); };
     const auto planes = [&](bool are_partial) {
-      return once([&](const Gates& layer, int fresh) { return PlaneFinder(layer, are_partial, budget_).with_toffolis(fresh); });
+      bool has_found = false;
+      for (bool is_strict : {true, false})
+        has_found |= once([&](const Gates& layer, int fresh) {
+          return PlaneFinder(layer, are_partial, is_strict, budget_).with_toffolis(fresh);
+        });
+      return has_found;
     };
     bool has_found = planes(false);
     if (is_relative && !planes(true)) return {};
@@ -103,5 +109,29 @@ class Search {
     return {sequence};
   }
 };
+
+struct Outcome {
+  Circuit circuit;
+  std::vector<std::shared_ptr<const Step>> steps;
+};
+
+// Of the sequences that a search has found, as they are written; none unless it is cheaper than the segment.
+inline std::optional<Outcome> cheapest(const ExactCircuit& exact, const std::vector<Sequence>& found, Goal goal,
+                                       const Prices& prices, const Routes& routes, Budget& budget) {
+  constexpr double kRounding = 1e-9;
+  // What a relative Toffoli saves by its uncomputation shows only once it is lowered.
+  std::pair<double, int> least{goal == Goal::kFindRelativeToffolis ? HUGE_VAL : prices.of(exact.circuit) - kRounding, 0};
+  std::optional<Outcome> best;
+  for (auto own = found.rbegin(); own != found.rend() && prices.of(own->nodes) <= least.first; ++own)
+    for (bool is_eager : {false, true}) {
+      if (is_eager && is_finding(goal)) break;  // a Toffoli is to stay where its author put it
+      Circuit written = exact.written(*own, routes, is_eager, budget);
+      const std::pair<double, int> price{prices.of(written), written.size()};
+      if (price >= least) continue;
+      least = price;
+      best = {std::move(written), own->steps};
+    }
+  return best;
+}
 
 }  // namespace logic

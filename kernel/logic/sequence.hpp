@@ -25,8 +25,10 @@ struct Replacement {
   // The proposed gates must equal the layer up to a Clifford.
   Replacement(const Gates& layer, const Gates& proposed) : removed(layer) {
     for (const Gate& gate : proposed) {
-      const auto twin =
-          std::find_if(removed.begin(), removed.end(), [&](const Gate& old) { return old.has_letters_of(gate); });
+      const auto is_twin = [&](const Gate& old) {
+        return old.has_letters_of(gate) && (gate.anchor == Gate::kUnplaced || gate.anchor == old.anchor);
+      };
+      const auto twin = std::find_if(removed.begin(), removed.end(), is_twin);
       (twin == removed.end() ? added : kept).push_back(twin == removed.end() ? gate : *twin);
       if (twin != removed.end()) removed.erase(twin);
     }
@@ -138,7 +140,8 @@ class Sequence {
       steps.push_back(std::make_shared<const Step>(step));
     }
     const int anchor = anchor_for(change, later);
-    for (Gate& gate : change.added) gate.anchor = anchor;
+    for (Gate& gate : change.added)
+      if (gate.anchor == Gate::kUnplaced) gate.anchor = anchor;
     for (Gate& clifford : change.cliffords) {
       clifford.anchor = anchor;
       for (Gate& gate : later) gate.move_before(clifford);

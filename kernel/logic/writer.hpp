@@ -22,6 +22,31 @@ inline std::array<Pauli, 7> stabilizers(const Gate& toffoli) {
   return products;
 }
 
+// Without a target it is a CCZ.
+inline void append_toffoli(Circuit& circuit, std::vector<int> wires, bool has_target) {
+  std::sort(wires.begin(), wires.end() - has_target);
+  circuit.operations.push_back({Kind::kOpaque, 0, 0, count(circuit.opaque)});
+  circuit.opaque.push_back({std::move(wires), has_target ? 2u : 3u, false, false, 0, true});
+}
+
+// The factors of a local Toffoli that act where their wire is 0, or |+>.
+inline int negated_factors(const Gate& toffoli) {
+  const std::array<Pauli, 7> all = stabilizers(toffoli);
+  return std::count_if(all.begin(), all.end(), [](auto& own) { return weight(own.support()) == 1 && !own.is_negative(); });
+}
+
+// Whether it is one gate of the circuit as it stands. A Pauli gate is one on each wire.
+  inline bool is_local(const Gate& gate) {
+    if (!gate.is_toffoli()) return gate.power == 4 || weight(gate.support()) == 1;
+    if (weight(gate.support()) != 3) return false;
+    int controls = 0, targets = 0;
+    for (const Pauli& own : stabilizers(gate)) {
+      controls += weight(own.support()) == 1 && !own.x;
+      targets += weight(own.support()) == 1 && !own.z;
+    }
+    return controls >= 2 && controls + targets == 3;
+  }
+
 class Writer {
  public:
   // A gate that can come next, as it acts on the wires now.
@@ -68,7 +93,7 @@ class Writer {
       const Ready own = ready[index];
       if (!(own.is_due || is_eager_) || !is_local(own.gate)) continue;
       ready.erase(ready.begin() + index--);
-      own.gate.is_toffoli() ? write_toffoli(own.gate) : write_rotation(own.gate);
+      own.gate.is_toffoli() ? write_toffoli_early(own.gate) : write_rotation(own.gate);
       if (own.node == kNoNode) continue;
       front_.take(own.node);
       admit_arrivals();
@@ -76,6 +101,8 @@ class Writer {
   }
 
  private:
+  static constexpr int kLookBack = 512;  // operations
+
   const Gates& nodes_;
   const passes::CliffordTable& table_;
   const bool is_eager_;
@@ -85,17 +112,6 @@ class Writer {
 
   void admit_arrivals() {
     for (int node : front_.arrivals()) ready.push_back({localised(nodes_[node]), node, nodes_[node].anchor <= position_});
-  }
-
-  static bool is_local(const Gate& gate) {
-    if (!gate.is_toffoli()) return gate.power == 4 || weight(gate.support()) == 1;
-    if (weight(gate.support()) != 3) return false;
-    int controls = 0, targets = 0;
-    for (const Pauli& own : stabilizers(gate)) {
-      controls += weight(own.support()) == 1 && !own.x;
-      targets += weight(own.support()) == 1 && !own.z;
-    }
-    return controls >= 2 && controls + targets == 3;
   }
 
   // Only a Pauli gate can be on several wires.
@@ -110,6 +126,44 @@ class Writer {
     });
   }
 
+  // It moves back past the Cliffords that are on its own wires alone. Those that it was written with then meet their
+  // inverses, and its factors are plain bits again.
+  void write_toffoli_early(Gate gate) {
+    std::vector<Operation>& operations = circuit.operations;
+    std::vector<int> passed;
+    Gate best = gate;
+    int best_count = 0;
+    Mask open = gate.support();
+    for (int position = circuit.size() - 1; open && position >= std::max(circuit.size() - kLookBack, 0); --position) {
+      const Operation& own = operations[position];
+      Mask wires = 0;
+      circuit.for_each_wire(own, [&](int wire) { wires |= bit(wire); });
+      if (wires & ~open || !(own.kind == Kind::kClifford || own.is_two_qubit())) {
+        open &= ~wires;
+        continue;
+      }
+      for (Pauli& pauli : gate.paulis) pauli.conjugate_by(inverse(own), table_);
+      passed.push_back(position);
+      if (!is_local(gate) || negated_factors(gate) > negated_factors(best)) continue;
+      best = gate;
+      best_count = count(passed);
+    }
+    std::vector<Operation> later;
+    for (int k = 0; k < best_count; ++k) {
+      later.push_back(operations[passed[k]]);
+      operations.erase(operations.begin() + passed[k]);
+    }
+    write_toffoli(best);
+    operations.insert(operations.end(), later.rbegin(), later.rend());
+  }
+
+  Operation inverse(Operation clifford) const {
+    if (clifford.is_two_qubit()) return clifford;
+    const auto& products = table_.products[clifford.value];
+    for (clifford.value = 0; products[clifford.value].clifford;) ++clifford.value;
+    return clifford;
+  }
+
   void write_toffoli(const Gate& gate) {
     std::vector<Pauli> factors;
     for (const Pauli& own : stabilizers(gate))
@@ -122,8 +176,7 @@ class Writer {
     std::vector<int> wires;
     for (const Pauli& own : factors) wires.push_back(lowest(own.support()));
     flip_negated(2);
-    circuit.operations.push_back({Kind::kOpaque, 0, 0, count(circuit.opaque)});
-    circuit.opaque.push_back({wires, factors[2].x ? 2u : 3u, false, false, 0, true});
+    append_toffoli(circuit, std::move(wires), factors[2].x);
     flip_negated(-2);
   }
 };

@@ -18,7 +18,8 @@ from .ladders import with_joined_ladders
 from .segments import Goal, Search, with_cheaper_segments
 
 # Work is counted in units of about a nanosecond. A quick search earns more for each gate that it saves.
-_QUICK_WORK, _QUICK_WORK_PER_T = 2e6, 1e4
+_QUICK_WORK = 2e6
+_QUICK_WORK_PER_T = {Goal.FEWER_ROTATIONS: 1e4, Goal.FEWER_TOFFOLIS: 1e5}
 _FINDING_WORK_PER_T = 2e5
 _THOROUGH_WORK = {Goal.FEWER_ROTATIONS: 2.4e9, Goal.FEWER_TOFFOLIS: 1.4e9}
 _EFFORTS = {"fast": 0.1, "default": 1, "proof": 10}
@@ -99,7 +100,7 @@ def _searched(
     def work(t_count: int) -> float:
         if goal in (Goal.FIND_TOFFOLIS, Goal.FIND_RELATIVE_TOFFOLIS):
             return _FINDING_WORK_PER_T * t_count
-        return effort * (_QUICK_WORK + (_QUICK_WORK_PER_T + thorough_per_t) * t_count)
+        return effort * (_QUICK_WORK + (_QUICK_WORK_PER_T[goal] + thorough_per_t) * t_count)
 
     toffoli = Prices.of(candidate, settings).and_gate
     search = Search(goal, settings.two_qubit_cost, toffoli, work, bool(share), connectivity.are_neighbours)
