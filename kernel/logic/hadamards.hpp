@@ -6,6 +6,7 @@
 #pragma once
 
 #include <climits>
+#include <tuple>
 
 #include "writer.hpp"
 
@@ -21,14 +22,10 @@ class Retargeter {
   Circuit result;
 
   Retargeter(const Circuit& circuit, const passes::CliffordTable& table)
-      : result(circuit), table_(table), held_(circuit.width()), hadamards_(circuit.width()), passed_(circuit.width()) {
+      : result(circuit), table_(table), held_(circuit.width()), runs_(circuit.width()), passed_(circuit.width()) {
     result.operations.clear();
     result.opaque.clear();
-    std::vector<int> gates(circuit.width());
-    for (const Operation& own : circuit.operations) {
-      if (is_hadamard(own, table)) hadamards_[own.wire].push_back(gates[own.wire]);
-      if (!own.is_one_qubit()) circuit.for_each_wire(own, [&](int wire) { ++gates[wire]; });
-    }
+    find_runs(circuit);
     for (const Operation& own : circuit.operations) add(circuit, own);
     for (int wire = 0; wire < circuit.width(); ++wire) release(wire, held_[wire]);
   }
@@ -39,7 +36,7 @@ class Retargeter {
   };
   const passes::CliffordTable& table_;
   std::vector<int> held_;
-  std::vector<std::vector<int>> hadamards_;  // on each wire, how many gates come before each of them
+  std::vector<std::vector<int>> runs_;  // on each wire, how many gates come before each that is on a new axis
   std::vector<int> passed_;                  // on each wire, the gates so far
 
   int preimage(int clifford, int axis) const {
@@ -64,11 +61,31 @@ class Retargeter {
     release(factor.wire, best.second);
   }
 
-  // The gates to the wire's next Hadamard, and those since its last. A target's Hadamards are the nearest.
-  std::pair<int, int> distances(int wire) const {
-    const auto next = std::upper_bound(hadamards_[wire].begin(), hadamards_[wire].end(), passed_[wire]);
-    return {next == hadamards_[wire].end() ? INT_MAX : *next - passed_[wire],
-            next == hadamards_[wire].begin() ? INT_MAX : passed_[wire] - next[-1]};
+  static std::vector<Factor> factors_of(const Circuit& circuit, const Operation& gate) {
+    if (gate.is_two_qubit()) return {{gate.wire, Z}, {gate.other, gate.kind == Kind::kCx ? X : Z}};
+    const passes::Opaque& toffoli = circuit.opaque[gate.value];
+    return {{toffoli.wires[0], Z}, {toffoli.wires[1], Z}, {toffoli.wires[2], toffoli.diagonal_wires == 2 ? X : Z}};
+  }
+
+  void find_runs(const Circuit& circuit) {
+    std::vector<int> gates(circuit.width()), axes(circuit.width()), cliffords(circuit.width());
+    for (const Operation& own : circuit.operations) {
+      if (own.kind == Kind::kClifford) cliffords[own.wire] = table_.products[own.value][cliffords[own.wire]].clifford;
+      if (own.is_one_qubit()) continue;
+      for (const auto [wire, axis] : factors_of(circuit, own)) {
+        if (std::abs(preimage(std::exchange(cliffords[wire], 0), axis)) != axes[wire]) runs_[wire].push_back(gates[wire]);
+        axes[wire] = axis;
+        ++gates[wire];
+      }
+    }
+    for (int wire = 0; wire < circuit.width(); ++wire) runs_[wire].push_back(gates[wire]);
+  }
+
+  // The greatest is the target's. A target stays one for the rest of its run, and its runs are the shortest.
+  std::tuple<bool, bool, int, bool> claim(Factor own) const {
+    const auto end = std::upper_bound(runs_[own.wire].begin(), runs_[own.wire].end(), passed_[own.wire]);
+    const bool is_turned = std::abs(preimage(held_[own.wire], own.axis)) != Z;
+    return {is_turned, end[-1] < passed_[own.wire], end[-1] - *end, own.axis == X};
   }
 
   void add(const Circuit& circuit, const Operation& own) {
@@ -79,22 +96,14 @@ class Retargeter {
     } else if (own.kind == Kind::kRotation) {
       release(own.wire, held_[own.wire]);
       result.operations.push_back(own);
-    } else if (own.is_two_qubit()) {
-      add_gate({{own.wire, Z}, {own.other, own.kind == Kind::kCx ? X : Z}});
     } else {
-      const passes::Opaque& toffoli = circuit.opaque[own.value];
-      add_gate({{toffoli.wires[0], Z}, {toffoli.wires[1], Z}, {toffoli.wires[2], toffoli.diagonal_wires == 2 ? X : Z}});
+      add_gate(factors_of(circuit, own));
     }
   }
 
   void add_gate(std::vector<Factor> factors) {
-    const auto is_turned = [&](Factor own) { return std::abs(preimage(held_[own.wire], own.axis)) != Z; };
-    const auto claim = [&](Factor own) {
-      const auto [to_next, since_last] = distances(own.wire);
-      return std::tuple(is_turned(own), own.axis == X, -to_next, -since_last);
-    };
     const auto target = std::max_element(factors.begin(), factors.end(), [&](Factor a, Factor b) { return claim(a) < claim(b); });
-    const bool has_target = is_turned(*target);
+    const bool has_target = std::get<0>(claim(*target));
     if (has_target) std::rotate(target, target + 1, factors.end());
     std::vector<int> wires;
     for (const Factor& own : factors) {

@@ -105,7 +105,7 @@ class Search {
     if (is_relative && !planes(true)) return {};
     has_found |= once([&](const Gates& layer, int fresh) { return layers_.as_cubic_form(layer, fresh, 1); });
     if (!has_found && !is_relative) return {};
-    once([&](const Gates& layer, int fresh) { return layers_.merged(layer, fresh); });
+    if (is_relative) once([&](const Gates& layer, int fresh) { return layers_.merged(layer, fresh); });
     return {sequence};
   }
 };

@@ -22,11 +22,11 @@ inline int t_count(const passes::Circuit& circuit, const passes::Operation& oper
 }
 
 class Segmenter {
-  static constexpr int kMaxTCount = 2048;  // the searches are quadratic in it, so this keeps the time linear
+  static constexpr int kMaxNodes = 2048;  // the searches are quadratic in their number, so this keeps the time linear
 
  public:
   struct Segment {
-    int level, width, t_count;
+    int level, width, t_count, nodes;
     std::vector<int> positions;
   };
   std::vector<Segment> segments;  // by level; one on an even level is a single operation
@@ -65,7 +65,7 @@ class Segmenter {
     level += level % 2 != is_exact;
     if (is_instruction) instruction_level_ = level;
 
-    Segment united{level, 0, own_count, {}};
+    Segment united{level, 0, own_count, own_count > 0, {}};
     met_.clear();
     circuit.for_each_wire(operation, [&](int wire) {
       if (!is_exact || level_of(wire) != level) {
@@ -74,10 +74,11 @@ class Segmenter {
         met_.push_back(met);
         united.width += segments[met].width;
         united.t_count += segments[met].t_count;
+        united.nodes += segments[met].nodes;
       }
     });
-    if (is_exact && (united.width > kMaxWires || united.t_count > kMaxTCount)) {
-      united = {level + 2, wires, own_count, {}};
+    if (is_exact && (united.width > kMaxWires || united.nodes > kMaxNodes)) {
+      united = {level + 2, wires, own_count, own_count > 0, {}};
       met_.clear();
     }
     const int owner = met_.empty() ? count(segments) : met_[0];

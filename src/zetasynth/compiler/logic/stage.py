@@ -72,6 +72,8 @@ def with_fewer_t_gates(forms: _Forms, settings: Settings) -> _Forms:
 def _toffoli_forms(start: Candidate, settings: Settings, connectivity: Connectivity) -> list[Candidate]:
     plain = start.rearranged(lambda block, _: kernel.cancelled(block))
     found = _searched(plain, Goal.FIND_TOFFOLIS, settings, connectivity)
+    if found is not plain:  # it has fewer gates, so the Toffolis that straddled two segments are now in one
+        found = _searched(found, Goal.FIND_TOFFOLIS, settings, connectivity)
     joined = found.rewritten(lambda block, _: with_joined_ladders(block))
     fewer = _searched(joined, Goal.FEWER_TOFFOLIS, settings, connectivity, _is_thorough(settings))
     forms = [found, joined, fewer]
