@@ -1,6 +1,8 @@
 // An exact segment, on wires of its own: from its gates to a sequence, and back.
 #pragma once
 
+#include <set>
+
 #include "../passes/cancelling.hpp"
 #include "hadamards.hpp"
 #include "network.hpp"
@@ -12,11 +14,15 @@ class ExactCircuit {
   static constexpr int kFurthest = 512;  // positions that an anchor moves
 
  public:
-  Circuit circuit;  // its qubits are those of the whole program
+  Circuit circuit;  // its qubits are those of the whole program, in their order
   Sequence sequence;
 
   ExactCircuit(const Circuit& block, const std::vector<int>& positions, const passes::CliffordTable& table)
       : table_(table) {
+    std::set<int> qubits;
+    for (int position : positions)
+      block.for_each_wire(block.operations[position], [&](int wire) { qubits.insert(block.qubits[wire]); });
+    for (int qubit : qubits) circuit.wire_of(qubit);
     for (int position : positions) append(block, block.operations[position]);
     Frame frame(circuit.width(), table);
     for (int position = 0; position < circuit.size(); ++position) {

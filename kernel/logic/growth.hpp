@@ -11,13 +11,10 @@
 namespace logic {
 
 // A term joins once two of its factors are operands, and its third is then a result. The next operand is the factor that
-// brings the most terms for the fewest new results, and for results that many others have.
+// brings the most terms for the fewest new results.
 class Growth {
  public:
-  Growth(const std::vector<Term>& terms, Budget& budget) : left_(terms), budget_(budget) {
-    for (const Term& term : terms)
-      for (Mask factor : term) ++uses_[factor];
-  }
+  Growth(const std::vector<Term>& terms, Budget& budget) : left_(terms), budget_(budget) {}
 
   // Empty at the end.
   std::vector<Term> next_part() {
@@ -25,9 +22,7 @@ class Growth {
     if (const Mask operand = best_operand()) {
       operands_.insert(operand);
     } else {
-      const auto is_rarer = [&](const Term& a, const Term& b) { return uses_of(a) < uses_of(b); };
-      const Term& seed = *std::max_element(left_.begin(), left_.end(), is_rarer);
-      operands_.insert({seed[0], seed[1]});
+      operands_.insert({left_[0][0], left_[0][1]});
     }
     const auto waits = [&](const Term& term) { return operands_in(term) < 2; };
     const auto joining = std::stable_partition(left_.begin(), left_.end(), waits);
@@ -40,14 +35,7 @@ class Growth {
  private:
   std::vector<Term> left_;
   Budget& budget_;
-  std::map<Mask, int> uses_;
   std::set<Mask> operands_, results_;  // the second has the operands too
-
-  template <class Factors> int uses_of(const Factors& factors) const {
-    int total = 0;
-    for (Mask factor : factors) total += uses_.at(factor);
-    return total;
-  }
 
   int operands_in(const Term& term) const {
     return std::count_if(term.begin(), term.end(), [&](Mask factor) { return operands_.count(factor); });
@@ -71,9 +59,9 @@ class Growth {
           if (other != factor && !results_.count(other)) own.results.insert(other);
       }
     }
-    const auto rank = [&](const auto& entry) {
+    const auto rank = [](const auto& entry) {
       const Brought& own = entry.second;
-      return std::tuple(count(own.results) - own.terms, count(own.results), -uses_of(own.results), own.first);
+      return std::tuple(count(own.results) - own.terms, count(own.results), own.first);
     };
     const auto is_better = [&](const auto& a, const auto& b) { return rank(a) < rank(b); };
     return brought.empty() ? 0 : std::min_element(brought.begin(), brought.end(), is_better)->first;

@@ -105,6 +105,11 @@ class LayerSearch {
     const auto is_toffoli = [](const Gate& gate) { return gate.is_toffoli(); };
     if (std::none_of(layer.end() - fresh, layer.end(), is_toffoli)) return std::nullopt;
     Parities parities(layer, fresh, budget_);
+    // In the order of their controls' qubits, which in arithmetic is that of the bits' values.
+    const auto controls = [&](const Term& term) -> std::pair<Mask, Mask> {
+      return std::minmax({parities.span.pauli_of(term[0]).support(), parities.span.pauli_of(term[1]).support()});
+    };
+    std::stable_sort(parities.terms.begin(), parities.terms.end(), [&](auto& a, auto& b) { return controls(a) < controls(b); });
     parities.terms = shortest(parities.terms, patience);
     return if_fewer(parities, layer);
   }
