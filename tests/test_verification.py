@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import channels
 import pytest
+from exact_circuits import ladder, parity_phases
 from qiskit import QuantumCircuit
 from qiskit.transpiler import PassManager
 
@@ -23,12 +24,13 @@ import zetasynth as zs
 from zetasynth.algebra.cliffords import Z
 from zetasynth.compiler import check, pipeline  # noqa: F401  (no pass may first be imported while a bug is in place)
 from zetasynth.compiler.ancillas.pool import with_ancilla_registers
+from zetasynth.compiler.check.equivalence import without_toffolis
 from zetasynth.compiler.emit.rules import BRIDGE
 from zetasynth.compiler.pauli import kernel
 from zetasynth.program import form
 from zetasynth.program.angle import Angle
 from zetasynth.program.classical import Bit, Register, equals
-from zetasynth.program.derivation import Proposal
+from zetasynth.program.derivation import Proposal, Step
 from zetasynth.program.form import Block, CliffordGate, Program, Rewrite, Rotation, Rule, TwoQubitGate
 from zetasynth.program.sequences import sequence_of
 from zetasynth.qiskit import ZetasynthPass
@@ -60,6 +62,7 @@ TOFFOLIS = circuit_of("ccx 0 1 2, h 0, ccx 0 1 3")
 WIDE_X = circuit_of("mcx [0,1,2] 3")
 LAYER = circuit_of("rz 0.3 0, rz -0.3 1, rz 0.3 2, rz 0.3 3")
 UNEQUAL_LAYER = circuit_of("rz 0.3 0, rz 0.5 1, rz 0.7 2, rz 0.9 3")
+POLYNOMIAL = parity_phases(4, range(1, 13))
 CX = TwoQubitGate("cx", 0, 1)
 STEP = "rz 0.3 0, rx 0.5 0"
 ROOTS = {"gate_set": "clifford+sqrt_t", "catalyze": True}
@@ -130,6 +133,27 @@ def without_last_gate(real, qubits, choice, operation):
     return real(qubits, choice, operation)
 
 
+def in_segment(change):
+    """A bug that changes the gates of an exact segment that has been rewritten."""
+    return then(lambda own: own._replace(rule=in_rule(change)(lambda: own.rule)))
+
+
+def with_false_identity(real, *arguments):
+    """Its one step claims that the old gates equal the new ones less a rotation, and is true apart from that."""
+    qubits, rule = real(*arguments)
+    extra = form.PauliRotation((0,), (Z,), Angle(2))
+    new = replace(rule.new, operations=[Rotation(0, Z, Angle(2)), *rule.new.operations])
+    last = Step([], [extra], without_toffolis(rule.new.operations), [])
+    return Rewrite(qubits, replace(rule, new=new, steps=(*with_nothing_settled(rule.steps), last)))
+
+
+def with_nothing_settled(steps):
+    suffix = []
+    for step in steps:
+        suffix = step.settled + suffix
+        yield step._replace(after=step.after + suffix, settled=[])
+
+
 def lopsided(choice):
     rest = [Fraction(1, 10**6)] * (len(choice.options) - 1)
     return replace(choice, probabilities=(1 - sum(rest), *rest))
@@ -186,6 +210,22 @@ BUGS = {
         WIDE_X,
         {"ancillas": 1},
         {"simplify.lowering:with_ands": lambda *_: []},
+    ),
+    "a parity network loses a gate": Bug(
+        "logic.segments:_rewrite", in_segment(without_first(TwoQubitGate)), POLYNOMIAL
+    ),
+    "a phase polynomial gains a T": Bug("logic.segments:_rewrite", with_false_identity, POLYNOMIAL),
+    "a flip loses a Toffoli": Bug(
+        "logic.segments:_rewrite",
+        in_segment(without_first(form.Controlled)),
+        circuit_of("ccx 0 1 3, ccx 0 2 3"),
+        {"ancillas": 1},
+    ),
+    "a ladder loses a control": Bug(
+        "logic.ladders:controlled_x",
+        lambda real, block, controls, target: real(block, controls[1:], target),
+        ladder(3),
+        {"share": "all"},
     ),
     "a repeat gains a pass": Bug(
         "simplify.loops:_period",

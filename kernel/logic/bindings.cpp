@@ -100,7 +100,8 @@ class ExactBlock {
     });
     const std::vector<Sequence> found = Search(prices, is_thorough, budget).sequences(exact.sequence, Goal{goal});
     std::optional<Outcome> best;
-    if (!found.empty()) best = cheapest(exact, found, Goal{goal}, prices, routes_for(exact.circuit, are_neighbours), budget);
+    if (!found.empty())
+      best = cheapest(exact, found, Goal{goal}, prices, routes_for(exact.circuit, are_neighbours), budget);
     if (!best && Goal{goal} == Goal::kFindToffolis && !exact.circuit.opaque.empty()) {
       Circuit retargeted = exact.retargeted(exact.circuit);
       if (exact.hadamards(retargeted) < exact.hadamards(exact.circuit)) best = {std::move(retargeted), {}};

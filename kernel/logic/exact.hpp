@@ -10,7 +10,7 @@
 namespace logic {
 
 class ExactCircuit {
-  static constexpr int kReach = 32;  // gates on a wire between two that cancel
+  static constexpr int kReach = 32;      // gates on a wire between two that cancel
   static constexpr int kFurthest = 512;  // positions that an anchor moves
 
  public:
@@ -32,7 +32,9 @@ class ExactCircuit {
         phase_ -= kPhasePerEighth / 2 * own.other;
       } else if (own.kind == Kind::kOpaque) {
         const passes::Opaque& toffoli = circuit.opaque[own.value];
-        const auto factor = [&](std::size_t k) { return frame.pauli(toffoli.wires[k], k < toffoli.diagonal_wires ? Z : X); };
+        const auto factor = [&](std::size_t k) {
+          return frame.pauli(toffoli.wires[k], k < toffoli.diagonal_wires ? Z : X);
+        };
         sequence.nodes.push_back(Gate::toffoli({factor(0), factor(1), factor(2)}, position));
       } else {
         frame.apply(own);
@@ -55,7 +57,8 @@ class ExactCircuit {
   Circuit retargeted(const Circuit& own) const { return cancelled(Retargeter(own, table_).result); }
 
   int hadamards(const Circuit& own) const {
-    return std::count_if(own.operations.begin(), own.operations.end(), [&](auto& gate) { return is_hadamard(gate, table_); });
+    return std::count_if(own.operations.begin(), own.operations.end(),
+                         [&](auto& gate) { return is_hadamard(gate, table_); });
   }
 
  private:
@@ -134,7 +137,8 @@ class ExactCircuit {
       }
       std::tuple<int, int, int> best{INT_MAX, INT_MAX, anchor};
       for (const auto [position, negations] : places[node])
-        if (earliest <= position && position <= latest) best = std::min(best, {negations, std::abs(position - anchor), position});
+        if (earliest <= position && position <= latest)
+          best = std::min(best, {negations, std::abs(position - anchor), position});
       nodes[node].anchor = std::get<2>(best);
     }
   }

@@ -10,8 +10,8 @@
 
 namespace logic {
 
-// A term joins once two of its factors are operands, and its third is then a result. The next operand is the factor that
-// brings the most terms for the fewest new results.
+// A term joins once two of its factors are operands, and its third is then a result. The next operand is the factor
+// that brings the most terms for the fewest new results.
 class Growth {
  public:
   Growth(const std::vector<Term>& terms, Budget& budget) : left_(terms), budget_(budget) {}

@@ -37,7 +37,7 @@ class Retargeter {
   const passes::CliffordTable& table_;
   std::vector<int> held_;
   std::vector<std::vector<int>> runs_;  // on each wire, how many gates come before each that is on a new axis
-  std::vector<int> passed_;                  // on each wire, the gates so far
+  std::vector<int> passed_;             // on each wire, the gates so far
 
   int preimage(int clifford, int axis) const {
     return axis == X ? table_.preimages[clifford].first : table_.preimages[clifford].second;
@@ -73,7 +73,8 @@ class Retargeter {
       if (own.kind == Kind::kClifford) cliffords[own.wire] = table_.products[own.value][cliffords[own.wire]].clifford;
       if (own.is_one_qubit()) continue;
       for (const auto [wire, axis] : factors_of(circuit, own)) {
-        if (std::abs(preimage(std::exchange(cliffords[wire], 0), axis)) != axes[wire]) runs_[wire].push_back(gates[wire]);
+        if (std::abs(preimage(std::exchange(cliffords[wire], 0), axis)) != axes[wire])
+          runs_[wire].push_back(gates[wire]);
         axes[wire] = axis;
         ++gates[wire];
       }
@@ -102,7 +103,8 @@ class Retargeter {
   }
 
   void add_gate(std::vector<Factor> factors) {
-    const auto target = std::max_element(factors.begin(), factors.end(), [&](Factor a, Factor b) { return claim(a) < claim(b); });
+    const auto target =
+        std::max_element(factors.begin(), factors.end(), [&](Factor a, Factor b) { return claim(a) < claim(b); });
     const bool has_target = std::get<0>(claim(*target));
     if (has_target) std::rotate(target, target + 1, factors.end());
     std::vector<int> wires;
@@ -111,7 +113,8 @@ class Retargeter {
       wires.push_back(own.wire);
       ++passed_[own.wire];
     }
-    if (wires.size() == 2) return result.operations.push_back({has_target ? Kind::kCx : Kind::kCz, wires[0], wires[1], 0});
+    if (wires.size() == 2)
+      return result.operations.push_back({has_target ? Kind::kCx : Kind::kCz, wires[0], wires[1], 0});
     append_toffoli(result, std::move(wires), has_target);
   }
 };

@@ -2,6 +2,7 @@
 // any. The last `fresh` gates are those that it has not seen in an earlier layer.
 #pragma once
 
+#include "cubic.hpp"
 #include "growth.hpp"
 #include "todd.hpp"
 
@@ -20,7 +21,7 @@ struct Parities {
   std::vector<Term> terms;
   Mask fresh_variables = 0;
 
-  Parities(const Gates& layer, int fresh, Budget& budget) {
+  Parities(const Gates& layer, int fresh, Budget& budget, Span variables = {}) : span(std::move(variables)) {
     for (int index = 0; index < count(layer); ++index) {
       Term term{};
       for (int k = 0; k < layer[index].rank; ++k) term[k] = span.parity_of(layer[index].paulis[k]);
@@ -55,7 +56,8 @@ struct Parities {
 
   // Takes out the columns on those variables.
   std::vector<Mask> take(Mask variables) {
-    const auto met = std::stable_partition(columns.begin(), columns.end(), [&](Mask own) { return !(own & variables); });
+    const auto met =
+        std::stable_partition(columns.begin(), columns.end(), [&](Mask own) { return !(own & variables); });
     std::vector<Mask> taken(met, columns.end());
     columns.erase(met, columns.end());
     return taken;
@@ -76,12 +78,15 @@ inline Mask renumbered(Mask parity, Mask variables, bool is_back) {
 class LayerSearch {
   static constexpr int kLeastDependencies = 4;  // eight parities of four variables are the fewest that can be shortened
   static constexpr int kFewTerms = 8;           // a walk on more gets lost, unless they join by parts
+  static constexpr int kCubicPatience = 5;
   static constexpr int kSpareTerms = 3;  // so that the shortest walks are not too short
 
  public:
   LayerSearch(Random& random, Budget& budget) : random_(random), budget_(budget) {}
 
-  std::optional<Gates> merged(const Gates& layer, int fresh) { return if_fewer(Parities(layer, fresh, budget_), layer); }
+  std::optional<Gates> merged(const Gates& layer, int fresh) {
+    return if_fewer(Parities(layer, fresh, budget_), layer);
+  }
 
   // A thorough search also joins independent sets, which saves one T gate for many two-qubit gates.
   std::optional<Gates> fewer_rotations(const Gates& layer, int fresh, double change_price, int patience) {
@@ -102,26 +107,27 @@ class LayerSearch {
 
   // `patience` is in flips, for each cube of the number of Toffolis.
   std::optional<Gates> fewer_toffolis(const Gates& layer, int fresh, double patience) {
-    const auto is_toffoli = [](const Gate& gate) { return gate.is_toffoli(); };
-    if (std::none_of(layer.end() - fresh, layer.end(), is_toffoli)) return std::nullopt;
+    if (!count_toffolis({layer.end() - fresh, layer.end()})) return std::nullopt;
     Parities parities(layer, fresh, budget_);
     // In the order of their controls' qubits, which in arithmetic is that of the bits' values.
     const auto controls = [&](const Term& term) -> std::pair<Mask, Mask> {
       return std::minmax({parities.span.pauli_of(term[0]).support(), parities.span.pauli_of(term[1]).support()});
     };
-    std::stable_sort(parities.terms.begin(), parities.terms.end(), [&](auto& a, auto& b) { return controls(a) < controls(b); });
+    std::stable_sort(parities.terms.begin(), parities.terms.end(),
+                     [&](auto& a, auto& b) { return controls(a) < controls(b); });
     parities.terms = shortest(parities.terms, patience);
     return if_fewer(parities, layer);
   }
 
   // For the rotations of a phase polynomial that is a sum of CCZs, however they have been merged.
-  std::optional<Gates> as_cubic_form(const Gates& layer, int fresh, double patience) {
-    Parities parities(layer, fresh, budget_);
+  std::optional<Gates> as_cubic_form(const Gates& layer, int fresh) {
+    Parities parities(layer, fresh, budget_, Span::in_echelon_form(layer));
     bool has_changed = false;
     for (Mask variables : parities.fresh_components()) {
       const std::vector<Mask> columns = parities.take(variables);
-      const std::vector<Term> terms = shortest(cubic_terms(columns, parities.span.rank()), patience);
-      if (terms.empty() || kTPerAnd * count(terms) >= count(columns)) {
+      const std::vector<Term> terms =
+          shortest(CubicForm::terms_of(columns, parities.span.rank(), budget_), kCubicPatience);
+      if (terms.empty() || kTPerAnd * count(terms) > count(columns)) {
         parities.columns.insert(parities.columns.end(), columns.begin(), columns.end());
         continue;
       }
@@ -179,24 +185,6 @@ class LayerSearch {
     for (const Term& term : terms)
       for (Mask factor : term) span.parity_of({0, factor, 0});
     return span.rank() <= 3 * count(terms) - 2;
-  }
-
-  // One for each pair of variables that has any; none unless the columns are purely cubic.
-  std::vector<Term> cubic_terms(const std::vector<Mask>& columns, int rank) {
-    std::vector<Mask> thirds(monomials(rank));
-    Bits lower(monomials(rank));
-    budget_.spend(count(columns) * (40 + rank));
-    for (Mask column : columns) lower ^= squared(column, rank, true);
-    if (lower.first() >= 0) return {};
-    for (Mask column : columns)
-      for_each_bit(column, [&](int b) {
-        for_each_bit(column & (bit(b) - 1), [&](int a) { thirds[monomial(a, b)] ^= column >> b >> 1 << b << 1; });
-      });
-    std::vector<Term> terms;
-    for (int b = 0; b < rank; ++b)
-      for (int a = 0; a < b; ++a)
-        if (const Mask third = thirds[monomial(a, b)]) terms.push_back({bit(a), bit(b), third});
-    return terms;
   }
 };
 

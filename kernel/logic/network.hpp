@@ -57,7 +57,8 @@ class Network {
   std::vector<Pauli> due_operators() const {
     std::vector<Pauli> operators;
     for (const Writer::Ready& own : writer_.ready)
-      if (own.is_due) operators.insert(operators.end(), own.gate.paulis.begin(), own.gate.paulis.begin() + own.gate.rank);
+      if (own.is_due)
+        operators.insert(operators.end(), own.gate.paulis.begin(), own.gate.paulis.begin() + own.gate.rank);
     return operators;
   }
 

@@ -55,7 +55,8 @@ struct Pauli {
       z ^= Mask{has(x, wire)} << gate.other | Mask{has(x, gate.other)} << wire;
     } else if (has(support(), wire)) {
       const Pauli letter = on(wire, axis_on(wire));
-      const Pauli to_x = on(wire, table.preimages[gate.value].first), to_z = on(wire, table.preimages[gate.value].second);
+      const Pauli to_x = on(wire, table.preimages[gate.value].first),
+                  to_z = on(wire, table.preimages[gate.value].second);
       const int axis = letter.has_letters_of(to_x) ? X : letter.has_letters_of(to_z) ? Z : Y;
       *this = *this * (axis == X ? to_x : axis == Z ? to_z : (to_x * to_z).times_i(1)) * on(wire, axis);
     }
@@ -72,13 +73,13 @@ struct Gate {
 
   static constexpr int kUnplaced = -1;
 
-  static Gate rotation(const Pauli& pauli, int power, int anchor = kUnplaced) { return {{pauli}, 1, power & 7, anchor}; }
+  static Gate rotation(const Pauli& pauli, int power, int anchor = kUnplaced) {
+    return {{pauli}, 1, power & 7, anchor};
+  }
   static Gate toffoli(const std::array<Pauli, 3>& paulis, int anchor = kUnplaced) { return {paulis, 3, 0, anchor}; }
 
   bool is_toffoli() const { return rank == 3; }
-  bool is_clifford() const { return !is_toffoli() && power % 2 == 0; }
   bool is_diagonal() const { return !(paulis[0].x | paulis[1].x | paulis[2].x); }
-  int t_count() const { return is_toffoli() ? 7 : power % 2; }
   Mask support() const { return paulis[0].support() | paulis[1].support() | paulis[2].support(); }
 
   // If so, the two differ by a Clifford at most.
@@ -117,10 +118,8 @@ inline bool commutes_with_all(const Gate& gate, const Gates& others) {
   return std::all_of(others.begin(), others.end(), [&](const Gate& other) { return gate.commutes_with(other); });
 }
 
-inline int t_count(const Gates& gates) {
-  int total = 0;
-  for (const Gate& gate : gates) total += gate.t_count();
-  return total;
+inline int count_toffolis(const Gates& gates) {
+  return std::count_if(gates.begin(), gates.end(), [](const Gate& gate) { return gate.is_toffoli(); });
 }
 
 // What each wire's X and Z were at the start, before the Cliffords so far.

@@ -88,7 +88,8 @@ class PlaneFinder {
         const Mask b = near[earlier], c = near[k];
         if (a == (b ^ c) || !is_there(a ^ b ^ c)) continue;
         // Each plane is met once.
-        if (is_relative_ ? (a ^ b ^ c) > std::min(b, c) : std::max({b, c}) > (b ^ c) || (a ^ b) < b || (a ^ c) < c) continue;
+        if (is_relative_ ? (a ^ b ^ c) > std::min(b, c) : std::max({b, c}) > (b ^ c) || (a ^ b) < b || (a ^ c) < c)
+          continue;
         if (!is_relative_ && !(is_there(a ^ b) && is_there(a ^ c) && is_there(b ^ c))) continue;
         Match own = best_match({a, b, c}, index);
         if (!best || own.misfit < best->misfit) best = std::move(own);

@@ -10,10 +10,15 @@ namespace logic {
 // The products of some commuting operators. The first independent ones are the variables.
 class Span {
  public:
-  Span() = default;
-  explicit Span(const Gates& gates) {
+  // Its variables are the gates' operators in reduced echelon form, which are single wires wherever those will do.
+  static Span in_echelon_form(const Gates& gates) {
+    Span span, reduced;
     for (const Gate& gate : gates)
-      for (int k = 0; k < gate.rank; ++k) parity_of(gate.paulis[k]);
+      for (int k = 0; k < gate.rank; ++k) span.parity_of(gate.paulis[k]);
+    for (auto row = span.rows_.rbegin(); row != span.rows_.rend(); ++row)
+      for (auto earlier = row + 1; earlier != span.rows_.rend(); ++earlier) earlier->reduce_by(*row);
+    for (const Row& row : span.rows_) reduced.parity_of(span.pauli_of(row.parity));
+    return reduced;
   }
 
   int rank() const { return count(variables_); }
@@ -21,12 +26,7 @@ class Span {
   // Up to its sign. An operator from outside becomes a new variable.
   Mask parity_of(const Pauli& pauli) {
     Row rest{pauli.x, pauli.z, 0, 0, 0};
-    for (const Row& row : rows_) {
-      const Mask if_met = (rest.x & row.x_pivot) | (rest.z & row.z_pivot) ? ~Mask{0} : 0;
-      rest.x ^= row.x & if_met;
-      rest.z ^= row.z & if_met;
-      rest.parity ^= row.parity & if_met;
-    }
+    for (const Row& row : rows_) rest.reduce_by(row);
     if (!(rest.x | rest.z)) return rest.parity;
     rest.parity |= bit(rank());
     rest.x_pivot = rest.x & -rest.x;
@@ -45,6 +45,13 @@ class Span {
  private:
   struct Row {
     Mask x, z, parity, x_pivot, z_pivot;
+
+    void reduce_by(const Row& row) {
+      const Mask if_met = (x & row.x_pivot) | (z & row.z_pivot) ? ~Mask{0} : 0;
+      x ^= row.x & if_met;
+      z ^= row.z & if_met;
+      parity ^= row.parity & if_met;
+    }
   };
   std::vector<Row> rows_;
   std::vector<Pauli> variables_;
@@ -85,14 +92,6 @@ struct PhasePolynomial {
 
   bool has_only_cliffords() const {
     return std::all_of(powers.begin(), powers.end(), [](const auto& term) { return term.second % 2 == 0; });
-  }
-
-  // Whether it is a sum of CCZs, up to Cliffords.
-  bool is_purely_cubic(int rank) const {
-    Bits sum(monomials(rank));
-    for (const auto& [parity, power] : powers)
-      if (power % 2) sum ^= squared(parity, rank, true);
-    return sum.first() < 0;
   }
 
   // The rest is for a polynomial that is a Clifford as a whole: some CZs, and a power of S on each variable.

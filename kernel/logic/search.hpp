@@ -30,9 +30,9 @@ struct Prices {
 };
 
 class Search {
-  static constexpr int kSweeps = 4;                     // in a row that may gain nothing
-  static constexpr int kIdleAttempts = 200;             // likewise
-  static constexpr int kGatesPerChange = 3;             // two-qubit gates, for a rotation that gets a new parity
+  static constexpr int kSweeps = 4;          // in a row that may gain nothing
+  static constexpr int kIdleAttempts = 200;  // likewise
+  static constexpr int kGatesPerChange = 3;  // two-qubit gates, for a rotation that gets a new parity
 
  public:
   // A thorough search starts again and again, with layers drawn at random, and takes moves that gain nothing.
@@ -41,9 +41,9 @@ class Search {
 
   // Each is cheaper than those before it, apart from its two-qubit gates. The first minds those, if they have a price.
   std::vector<Sequence> sequences(const Sequence& start, Goal goal) {
-    if (is_finding(goal)) return with_toffolis(start, goal == Goal::kFindRelativeToffolis);
-    const auto is_toffoli = [](const Gate& gate) { return gate.is_toffoli(); };
-    if (goal == Goal::kFewerToffolis && std::count_if(start.nodes.begin(), start.nodes.end(), is_toffoli) < 2) return {};
+    if (goal == Goal::kFindToffolis) return with_toffolis(start);
+    if (goal == Goal::kFindRelativeToffolis) return with_relative_toffolis(start);
+    if (goal == Goal::kFewerToffolis && count_toffolis(start.nodes) < 2) return {};
     std::vector<Sequence> found;
     double least = prices_.of(start.nodes);
     for (int attempt = 0, idle = 0; idle < kIdleAttempts && !budget_.is_spent(); ++attempt, ++idle) {
@@ -91,22 +91,42 @@ class Search {
     return sequence;
   }
 
-  std::vector<Sequence> with_toffolis(Sequence sequence, bool is_relative) {
-    const auto once = [&](auto reduce) { return sweep(sequence, false, reduce, [] { return true; }); };
-    const auto planes = [&](bool are_partial) {
-      bool has_found = false;
-      for (bool is_strict : {true, false})
-        has_found |= once([&](const Gates& layer, int fresh) {
-          return PlaneFinder(layer, are_partial, is_strict, budget_).with_toffolis(fresh);
-        });
-      return has_found;
-    };
-    bool has_found = planes(false);
-    if (is_relative && !planes(true)) return {};
-    has_found |= once([&](const Gates& layer, int fresh) { return layers_.as_cubic_form(layer, fresh, 1); });
-    if (!has_found && !is_relative) return {};
-    if (is_relative) once([&](const Gates& layer, int fresh) { return layers_.merged(layer, fresh); });
+  std::vector<Sequence> with_toffolis(const Sequence& start) {
+    std::vector<Sequence> found;
+    Sequence by_planes = start;
+    const bool has_planes = take_planes(by_planes, false);
+    if (has_planes && !has_rotations(by_planes)) return {by_planes};
+    if (take_cubic_forms(by_planes) || has_planes) found.push_back(by_planes);
+    // Where T gates have merged, a plane may be part of no Toffoli, and spoil the rest.
+    if (Sequence own = start; has_planes && take_cubic_forms(own)) found.push_back(std::move(own));
+    if (count(found) == 2 && prices_.of(found[1].nodes) >= prices_.of(found[0].nodes)) found.pop_back();
+    return found;
+  }
+
+  std::vector<Sequence> with_relative_toffolis(Sequence sequence) {
+    take_planes(sequence, false);
+    if (!take_planes(sequence, true)) return {};
+    sweep_once(sequence, [&](const Gates& layer, int fresh) { return layers_.merged(layer, fresh); });
     return {sequence};
+  }
+
+  template <class Reduce> bool sweep_once(Sequence& sequence, Reduce reduce) {
+    return has_rotations(sequence) && sweep(sequence, false, reduce, [] { return true; });
+  }
+
+  static bool has_rotations(const Sequence& sequence) { return count_toffolis(sequence.nodes) < count(sequence.nodes); }
+
+  bool take_planes(Sequence& sequence, bool is_relative) {
+    bool has_found = false;
+    for (bool is_strict : {true, false})
+      has_found |= sweep_once(sequence, [&](const Gates& layer, int fresh) {
+        return PlaneFinder(layer, is_relative, is_strict, budget_).with_toffolis(fresh);
+      });
+    return has_found;
+  }
+
+  bool take_cubic_forms(Sequence& sequence) {
+    return sweep_once(sequence, [&](const Gates& layer, int fresh) { return layers_.as_cubic_form(layer, fresh); });
   }
 };
 
@@ -120,7 +140,8 @@ inline std::optional<Outcome> cheapest(const ExactCircuit& exact, const std::vec
                                        const Prices& prices, const Routes& routes, Budget& budget) {
   constexpr double kRounding = 1e-9;
   // What a relative Toffoli saves by its uncomputation shows only once it is lowered.
-  std::pair<double, int> least{goal == Goal::kFindRelativeToffolis ? HUGE_VAL : prices.of(exact.circuit) - kRounding, 0};
+  std::pair<double, int> least{goal == Goal::kFindRelativeToffolis ? HUGE_VAL : prices.of(exact.circuit) - kRounding,
+                               0};
   std::optional<Outcome> best;
   for (auto own = found.rbegin(); own != found.rend() && prices.of(own->nodes) <= least.first; ++own)
     for (bool is_eager : {false, true}) {

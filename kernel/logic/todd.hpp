@@ -110,7 +110,8 @@ class Todd {
     wedges_.assign((columns_.size() + 1) * rank_, {});
     for (int column = 0; column < count(columns_); ++column)
       for (int a = 0; a < rank_; ++a)
-        for_each_bit(columns_[column] & ~bit(a), [&](int b) { add(wedges_[column * rank_ + a], hashes[monomial(a, b)]); });
+        for_each_bit(columns_[column] & ~bit(a),
+                     [&](int b) { add(wedges_[column * rank_ + a], hashes[monomial(a, b)]); });
   }
 
   static void add(Hash& sum, const Hash& term) { sum = {sum[0] ^ term[0], sum[1] ^ term[1]}; }
@@ -132,7 +133,8 @@ class Todd {
     }
     random_.shuffle(groups);
     if (prefers_large_gains_)
-      std::stable_sort(groups.begin(), groups.end(), [](const Pairs& a, const Pairs& b) { return a.size() > b.size(); });
+      std::stable_sort(groups.begin(), groups.end(),
+                       [](const Pairs& a, const Pairs& b) { return a.size() > b.size(); });
     return groups;
   }
 

@@ -32,20 +32,21 @@ inline void append_toffoli(Circuit& circuit, std::vector<int> wires, bool has_ta
 // The factors of a local Toffoli that act where their wire is 0, or |+>.
 inline int negated_factors(const Gate& toffoli) {
   const std::array<Pauli, 7> all = stabilizers(toffoli);
-  return std::count_if(all.begin(), all.end(), [](auto& own) { return weight(own.support()) == 1 && !own.is_negative(); });
+  return std::count_if(all.begin(), all.end(),
+                       [](auto& own) { return weight(own.support()) == 1 && !own.is_negative(); });
 }
 
 // Whether it is one gate of the circuit as it stands. A Pauli gate is one on each wire.
-  inline bool is_local(const Gate& gate) {
-    if (!gate.is_toffoli()) return gate.power == 4 || weight(gate.support()) == 1;
-    if (weight(gate.support()) != 3) return false;
-    int controls = 0, targets = 0;
-    for (const Pauli& own : stabilizers(gate)) {
-      controls += weight(own.support()) == 1 && !own.x;
-      targets += weight(own.support()) == 1 && !own.z;
-    }
-    return controls >= 2 && controls + targets == 3;
+inline bool is_local(const Gate& gate) {
+  if (!gate.is_toffoli()) return gate.power == 4 || weight(gate.support()) == 1;
+  if (weight(gate.support()) != 3) return false;
+  int controls = 0, targets = 0;
+  for (const Pauli& own : stabilizers(gate)) {
+    controls += weight(own.support()) == 1 && !own.x;
+    targets += weight(own.support()) == 1 && !own.z;
   }
+  return controls >= 2 && controls + targets == 3;
+}
 
 class Writer {
  public:
@@ -111,7 +112,8 @@ class Writer {
   int position_ = -1;
 
   void admit_arrivals() {
-    for (int node : front_.arrivals()) ready.push_back({localised(nodes_[node]), node, nodes_[node].anchor <= position_});
+    for (int node : front_.arrivals())
+      ready.push_back({localised(nodes_[node]), node, nodes_[node].anchor <= position_});
   }
 
   // Only a Pauli gate can be on several wires.
@@ -168,7 +170,8 @@ class Writer {
     std::vector<Pauli> factors;
     for (const Pauli& own : stabilizers(gate))
       if (weight(own.support()) == 1) factors.push_back(-own);
-    std::sort(factors.begin(), factors.end(), [](auto& a, auto& b) { return std::pair(a.x, a.z) < std::pair(b.x, b.z); });
+    std::sort(factors.begin(), factors.end(),
+              [](auto& a, auto& b) { return std::pair(a.x, a.z) < std::pair(b.x, b.z); });
     const auto flip_negated = [&](int quarters) {
       for (const Pauli& own : factors)
         if (own.is_negative()) turn(lowest(own.support()), own.x ? Z : X, quarters);
