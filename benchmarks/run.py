@@ -1,6 +1,7 @@
 """zetasynth beside its peers, on the same seeded inputs in one run. Prints Markdown tables.
 
-    python benchmarks/run.py [SECTION ...] [--targets N] [--charts FOLDER] [--other PYTHON] [--workloads FOLDER]
+    python benchmarks/run.py [SECTION ...] [--targets N] [--charts FOLDER] [--other PYTHON]
+                             [--workloads FOLDER] [--logic FOLDER]
 
 A peer's epsilon is converted to our distance, and real distances are recomputed here with plain matrices. Peers that
 are not installed are left out.
@@ -92,6 +93,7 @@ SECTIONS = {
     "large": lambda args: section_of("large_circuits")(table, args.other),  # first: a child inherits our peak memory
     "circuits": lambda args: section_of("whole_circuits")(table, args.charts),
     "workloads": lambda args: args.workloads and section_of("workloads")(table, args.workloads, args.other),
+    "logic": lambda args: args.logic and section_of("logic")(table, args.logic),
     "targets": lambda args: section_of("one_target")(table, args.targets, args.charts),
     "qualtran": lambda _: find_spec("qualtran") and section_of("protocols")(table),
     "fallback": lambda args: section_of("fallback")(2 * args.targets, table),
@@ -110,10 +112,11 @@ def main():
     parser.add_argument("--charts", type=Path, metavar="FOLDER", help="where to draw the charts")
     parser.add_argument("--other", metavar="PYTHON", help="an interpreter with another version of zetasynth")
     parser.add_argument("--workloads", type=Path, metavar="FOLDER", help="of OpenQASM 2 files, for that section")
+    parser.add_argument("--logic", type=Path, metavar="FOLDER", help="Feynman's benchmarks/qasm/, for that section")
     args = parser.parse_args()
-    has_files = args.workloads and any(args.workloads.rglob("*.qasm"))
-    if (args.workloads or "workloads" in args.sections) and not has_files:
-        parser.error("--workloads needs a folder with .qasm files")
+    for name, folder in (("workloads", args.workloads), ("logic", args.logic)):
+        if (folder or name in args.sections) and not (folder and any(folder.rglob("*.qasm"))):
+            parser.error(f"--{name} needs a folder with .qasm files")
     if unknown := set(args.sections) - SECTIONS.keys():
         parser.error(f"unknown section {unknown.pop()}")
     os.environ.update(RAYON_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")

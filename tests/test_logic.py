@@ -1,4 +1,4 @@
-"""Fewer T gates and Toffolis in exact circuits. Results are compared with Qiskit's matrices, or simulated bit by bit."""
+"""Fewer T gates and Toffolis in exact circuits. Results are compared with Qiskit's matrices, or simulated."""
 
 import itertools
 import random
