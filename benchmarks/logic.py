@@ -46,7 +46,7 @@ def rows(paths):
         merged, default = (compiled(circuit, **options)[0] for options in ({"share": "off"}, {}))
         (fewest, seconds), (wide, _) = (compiled(circuit, ancillas=count, **FEWEST_T) for count in (0, 64))
         counts = (f"{own.cost:g} ({own.two_qubit_count})" for own in (merged, default, fewest))
-        yield path.stem, *counts, f"{seconds:.1f}", t_count, f"{wide.expected_cost:g}", cczs and T_PER_CCZ * cczs or ""
+        yield path.stem, *counts, f"{seconds:.1f}", t_count, f"{wide.expected_cost:g}", T_PER_CCZ * cczs if cczs else ""
         own = [result.cost / t_count for result in (merged, default, fewest)]
         ratios.append([*own, cczs and wide.expected_cost / (T_PER_CCZ * cczs)])
     *plain, wide = (f"{statistics.geometric_mean(filter(None, column)):.3f}" for column in zip(*ratios, strict=True))
