@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -9,6 +10,10 @@ from zetasynth.cli import main
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and starve the other test workers
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the SDKs' modules are millions of objects, which each full collection would walk again
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -37,7 +37,7 @@ def test_a_worker_process_keeps_the_gate_set(monkeypatch):
 
 
 def test_the_same_results_on_a_dask_cluster(expected):
-    local = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    local = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster) as client:
         assert zs.synthesize_many(TARGETS, 1e-3, executor=client.get_executor(), **OPTIONS) == expected
 

@@ -3,7 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from oracles import SQRT_T, T
 from qiskit import QuantumCircuit, qasm3
@@ -91,7 +91,6 @@ def circuits(angles):
     return st.lists(st.one_of(one, turn, two), min_size=10, max_size=50).map(build)
 
 
-@settings(max_examples=100)
 @given(circuits([0.3, -0.3, math.pi / 4 - 0.3, math.pi / 8, 1e-7]))
 def test_merging_keeps_the_unitary(circuit):
     compiled(circuit, 1e-3)

@@ -92,7 +92,7 @@ def test_help_and_version(flag, text):
 
 def test_progress_on_a_terminal():
     reader, terminal = pty.openpty()
-    arguments = ["u3", "1", "2", "3", "-e", "1e-9", "--sqrt-t", "--effort", "proof", "--deadline", "2"]
+    arguments = ["u3", "1", "2", "3", "-e", "1e-9", "--sqrt-t", "--effort", "proof", "--deadline", "1.5"]
     command = [sys.executable, "-m", "zetasynth", *arguments]
     out = subprocess.check_output(command, stderr=terminal, text=True, timeout=60)
     os.close(terminal)

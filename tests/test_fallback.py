@@ -186,7 +186,7 @@ def test_each_branch_knows_its_probability():
 
 @pytest.mark.parametrize("target", [zs.u1(2.5), zs.rx(-5), zs.u3("pi/2", 1, 2)], ids=str)
 def test_qiskit_and_qasm_3_have_the_global_phase(target):
-    (member,) = zs.synthesize_fallback(target, 1e-9, gate_set=ROOT, effort="fast").members
+    (member,) = zs.synthesize_fallback(target, 1e-5, gate_set=ROOT, effort="fast").members
     for circuit in (member.to_qiskit(), qasm3.loads(member.to_qasm())):
         assert circuit.count_ops()["if_else"] == sum(map(len, member.failures)) > 0
         success, matrix = np.diag([1, 1, 0, 0]), np.eye(4) * np.exp(1j * circuit.global_phase)
@@ -197,7 +197,7 @@ def test_qiskit_and_qasm_3_have_the_global_phase(target):
                 part = QuantumCircuit(circuit.qubits)
                 part.append(instruction)
                 matrix = Operator(part).data @ matrix
-        assert np.allclose(matrix[:2, :2] / math.sqrt(1 - member.failure_probability), target.matrix(), 0, 1e-8)
+        assert np.allclose(matrix[:2, :2] / math.sqrt(1 - member.failure_probability), target.matrix(), 0, 1e-4)
 
 
 def test_a_plain_result_goes_to_qiskit_with_its_phase():

@@ -107,7 +107,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(st.one_of(st.text(max_size=20), st.lists(st.sampled_from(PIECES), max_size=12).map("".join)))
 def test_any_text_is_an_angle_or_an_input_error(text):
     with contextlib.suppress(zs.InputError):

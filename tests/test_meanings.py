@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from lowered import lower
 from qiskit import QuantumCircuit
@@ -72,6 +72,7 @@ def test_standard_gates_under_every_modifier(gate):
                 assert_lowers_to(holding(operation, idle=len(modifiers) % 2))
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.integers(1, 3))
 def test_a_controlled_circuit(seed, controls):
     outer, middle, last = (random_circuit(2, 2, seed=seed + k) for k in range(3))

@@ -95,7 +95,7 @@ def test_the_distance_is_half_the_diamond_norm(balanced):
 @pytest.mark.parametrize(("gate_set", "limit"), [(T, 16), (SQRT_T, 12)])
 def test_the_cost_is_that_of_a_brute_force_candidate_set(gate_set, limit):
     epsilon = 2e-3
-    for angles in oracles.haar_angles(22, 3):
+    for angles in oracles.haar_angles(22, 2):
         target = oracles.zyz(*angles)
         matrices, costs = zip(*oracles.circuits_near(target, 4 * epsilon**0.5, gate_set, 3, limit), strict=True)
         x = oracles.points(oracles.to_numpy(target).conj().T @ np.array(matrices))

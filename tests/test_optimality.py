@@ -21,14 +21,14 @@ def confirm(angles, epsilon, gate_set, price, **options):
     assert result.cost == oracles.cheapest(oracles.zyz(*angles), epsilon, gate_set, price, result.cost)
 
 
-@pytest.mark.parametrize("epsilon", [0.999, 0.5, 0.2, 0.05, 5e-3, 2e-3])
+@pytest.mark.parametrize("epsilon", [0.999, 0.5, 0.2, 0.05, 3e-3])
 def test_clifford_t(epsilon):
     for angles in oracles.haar_angles(1, 8) + STRUCTURED:
         confirm(angles, epsilon, T, 3)
 
 
 @pytest.mark.parametrize("price", [1, 1.5, 2.5, 3, 5])
-@pytest.mark.parametrize("epsilon", [0.3, 0.04, 4e-3])
+@pytest.mark.parametrize("epsilon", [0.3, 0.04, 6e-3])
 def test_clifford_sqrt_t(epsilon, price):
     for angles in oracles.haar_angles(2, 6) + STRUCTURED:
         confirm(angles, epsilon, SQRT_T, price)

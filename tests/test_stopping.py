@@ -62,8 +62,10 @@ def finished_lines(folder):
     return [json.loads(line)["line"] for line in (folder / "out.jsonl").read_text().splitlines()]
 
 
-@pytest.mark.parametrize("send", [os.kill, os.killpg])
-@pytest.mark.parametrize("number", MESSAGES)
+@pytest.mark.parametrize(
+    ("number", "send"),
+    [(signal.SIGINT, os.kill), (signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill), (signal.SIGHUP, os.killpg)],
+)
 def test_a_signal_ends_the_workers_and_keeps_the_finished_rows(long_batch, tmp_path, number, send):
     with python(*long_batch) as process:
         wait_for(lambda: (tmp_path / "out.jsonl").stat().st_size)

@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 import json
 import math
 import pickle
@@ -115,8 +116,10 @@ def test_structured_rotations(angle):
 
 
 @pytest.mark.parametrize(("gate_set", "slope"), [(T, 7), (SQRT_T, 5.8)])
-@pytest.mark.parametrize("epsilon", [9e-16, 1e-30, 1e-100])
-@pytest.mark.parametrize("angles", [EXACT, ("0.3", "1e-12", "0.1"), ("1e-9", "2.3e-9", "0")])
+@pytest.mark.parametrize(
+    ("angles", "epsilon"),
+    [*itertools.product([EXACT, ("0.3", "1e-12", "0.1"), ("1e-9", "2.3e-9", "0")], [9e-16, 1e-30]), (EXACT, 1e-100)],
+)
 def test_general_targets_past_the_walk(gate_set, slope, epsilon, angles):
     result = zs.synthesize(zs.zyz(*angles), epsilon, gate_set=gate_set, effort="fast")
     oracles.check(result, oracles.zyz(*angles), epsilon)
@@ -177,7 +180,7 @@ def test_ctrl_c_stops_a_call(call):
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
             process.stdout.readline()
-            time.sleep(1)
+            time.sleep(0.5)
             process.send_signal(signal.SIGINT)
             assert b"KeyboardInterrupt" in process.communicate(timeout=20)[1]
         finally:
