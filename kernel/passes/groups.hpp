@@ -62,11 +62,13 @@ class GroupFinder {
   template <class Visit> void explore(const NodeSet& remaining, int seeds, Visit visit) {
     remaining_ = remaining;
     first_ = remaining.next(0);
-    for (int seed : ready([&](int w) { return segment_.inexact.words[w]; }, seeds)) {
+    Shortlist starts = ready([&](int w) { return segment_.inexact.words[w]; }, seeds);
+    for (int seed : starts) {
       shapes_ = &prices_.with(nodes_[seed].ancillas);
       hops_ = &coupling_.hops_from(nodes_[seed].qubit);
       group_.axes = {seed};
       span_ = {nodes_[seed].hash()};
+      met_.clear();
       grow(0, 0, visit);
       group_.axes.clear();
       if (shapes_->multiplexors[0].empty()) continue;
@@ -75,7 +77,11 @@ class GroupFinder {
       grow(0, 0, visit);
       group_.controls.clear();
     }
-    if (nodes_[first_].ancillas) count_equal_rotations(visit);
+    for (int seed : starts) {
+      const auto is_alike = [&](int other) { return nodes_[other].angle_class == nodes_[seed].angle_class; };
+      if (nodes_[seed].ancillas && *std::find_if(starts.begin(), starts.end(), is_alike) == seed)
+        count_equal_rotations(nodes_[seed], visit);
+    }
   }
 
  private:
@@ -100,6 +106,16 @@ class GroupFinder {
   Group group_;
   std::vector<std::uint64_t> span_;                        // the hashes of all possible members; the first is A's
   std::vector<std::pair<const int*, const int*>> queues_;  // the rotations about each of those
+  std::vector<std::uint64_t> met_;                         // the spans that this seed has grown to
+
+  // Partners that come in another order give the same span.
+  bool is_new_span() {
+    std::uint64_t key = 0;
+    for (std::uint64_t member : span_) key += scrambled(member);
+    if (std::find(met_.begin(), met_.end(), key) != met_.end()) return false;
+    met_.push_back(key);
+    return true;
+  }
 
   int distance(int node) const { return hops_->to(nodes_[node].qubit); }
   bool anticommute(int a, int b) const { return nodes_[a].anticommuting.has(b); }
@@ -210,6 +226,7 @@ class GroupFinder {
   }
 
   template <class Visit> void grow(int depth, int hops, Visit& visit) {
+    if (!is_new_span()) return;
     const std::size_t members = group_.members.size(), queues = queues_.size();
     const std::size_t axes = group_.axes.size(), controls = group_.controls.size();
     const auto& shapes = shapes_->multiplexors;
@@ -266,13 +283,13 @@ class GroupFinder {
     span_.resize(known);
   }
 
-  // The ready rotations of the first one's class. Those whose operators are products of the others' come last,
+  // The ready rotations of the seed's class. Those whose operators are products of the others' come last,
   // since each takes one more ancilla. Returns how many are independent.
-  std::size_t list_equal_rotations(std::vector<int>& listed, std::size_t most) const {
+  std::size_t list_equal_rotations(const Node& seed, std::vector<int>& listed, std::size_t most) const {
     std::vector<std::pair<Pauli::Word, Pauli>> basis;
     std::vector<int> dependent;
     const auto add = [&](int node) {
-      if (nodes_[node].angle_class != nodes_[first_].angle_class || !is_ready(node)) return true;
+      if (nodes_[node].angle_class != seed.angle_class || !is_ready(node)) return true;
       Pauli rest = nodes_[node].paulis[0];
       for (const auto& [pivot, generator] : basis)
         if (rest.has(pivot)) rest *= generator;
@@ -287,20 +304,21 @@ class GroupFinder {
   }
 
   // Counting n rotations takes n - popcount(n) adders, and leaves one rotation for each bit of n.
-  template <class Visit> void count_equal_rotations(Visit& visit) const {
-    const int ancillas = nodes_[first_].ancillas;
+  template <class Visit> void count_equal_rotations(const Node& seed, Visit& visit) const {
+    const int ancillas = seed.ancillas;
     std::vector<int> listed;
-    const int independent = list_equal_rotations(listed, std::min<std::size_t>(kMostCounted, ancillas + 8));
+    const int independent = list_equal_rotations(seed, listed, std::min<std::size_t>(kMostCounted, ancillas + 8));
     const auto price_of = [&](int count) -> Price {
       const int adders = count - __builtin_popcount(count), bits = 32 - __builtin_clz(count);
       const int copies = std::max(count - independent, 0), left = ancillas - adders - copies;
       if (count > static_cast<int>(listed.size()) || left < 0) return -1;
       const Price gathering = prices_.two_qubit_gate * kGatesPerHop * (count + copies);
-      return adders * prices_.adder + gathering + prices_.with(left).commuting[bits];
+      const int inexact = std::min(bits, seed.inexact_doublings());  // the next bit takes a T gate
+      return adders * prices_.adder + gathering + prices_.with(left).commuting[inexact] + kT * (inexact < bits);
     };
     Group group;
     group.is_hamming_weight = true;
-    for (int count = 3; count <= static_cast<int>(listed.size()); ++count) {
+    for (int count = 2; count <= static_cast<int>(listed.size()); ++count) {
       // A size is worth offering only where one more member would cost more than an adder, or cannot be had.
       const Price price = price_of(count), next = price_of(count + 1);
       const Price step = prices_.adder + prices_.two_qubit_gate * kGatesPerHop * 2;

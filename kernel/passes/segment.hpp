@@ -2,10 +2,11 @@
 // start, and ordered only where those anticommute.
 //
 // Its nodes are the rotations and the opaque operations. They are numbered by the lengths of the
-// chains before and after them, so the order in which commuting gates were written only breaks ties.
+// chains before and after them, and then by their qubits, not as commuting gates were written.
 #pragma once
 
 #include <numeric>
+#include <tuple>
 
 #include "pauli.hpp"
 
@@ -31,6 +32,7 @@ struct NodeSet {
 
 struct Node {
   static constexpr int kRootClass = 0;  // of the angles of sqrt(T) gates, where those are inexact
+  static constexpr int kCountBits = 8;  // of a Hamming weight
 
   int position;  // in the circuit
   // The operator of a rotation, or those that an opaque operation blocks.
@@ -47,6 +49,8 @@ struct Node {
   NodeSet anticommuting, predecessors;
 
   bool is_inexact() const { return angle_class >= 0; }
+  // How many of the angle, twice the angle, four times the angle and so on are inexact.
+  int inexact_doublings() const { return angle_class % kCountBits + 1; }
   std::uint64_t hash() const { return paulis[0].hash; }
 };
 
@@ -67,7 +71,7 @@ class Segment {
       : width_(circuit.width()) {
     read(circuit, table, angle_classes, ancillas);
     connect();
-    sort_nodes(order);
+    sort_nodes(order, circuit);
     connect();
     for (int node = 0; node < size(); ++node)
       if (nodes[node].is_rotation) twins_[nodes[node].hash()].push_back(node);
@@ -217,12 +221,20 @@ class Segment {
     return heights;
   }
 
-  void sort_nodes(Order weights) {
+  void sort_nodes(Order weights, const Circuit& circuit) {
     const std::vector<int> depths = find_depths(), heights = find_heights();
     const auto rank = [&](int node) { return weights.first * depths[node] - weights.second * heights[node]; };
+    // No node waits for an inexact one of its own rank, so those can go by their qubits. The others stay as written.
+    std::vector<std::tuple<int, int, std::int64_t>> keys;
+    for (int node = 0; node < size(); ++node) {
+      std::int64_t support = 0;
+      if (nodes[node].is_inexact())
+        nodes[node].paulis[0].for_each_bit([&](int bit) { support += 2 * circuit.qubits[bit / 2] + bit % 2; });
+      keys.emplace_back(rank(node), nodes[node].is_inexact() ? nodes[node].qubit : -1, support);
+    }
     std::vector<int> order(size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return rank(a) < rank(b); });
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return keys[a] < keys[b]; });
     std::vector<Node> sorted;
     const int view = kDepthInView * (weights.first + weights.second);
     int horizon = 0;

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import InputError
-from .ancillas.pool import ancillas_used
 from .candidate import Candidate
 from .emit.counting import means
 from .groups.choosing import Grouping
@@ -27,25 +26,26 @@ def contenders(grouped: Callable[[Settings], Grouping], settings: Settings) -> l
     """Those that may turn out cheapest. Each may use more than the one before it."""
     full = grouped(settings)
     is_small = full.inexact_rotations <= _SMALL_ROTATIONS and full.size <= _SMALL_OPERATIONS
-    lesser = []
-    if full.groups and (is_small or full.price > _CLEAR_GAIN * full.prices.without_sharing(full.candidate)):
-        lesser.append(replace(settings, share="off", ancillas=0))
-    if is_small and full.inexact_rotations:
-        useful = 2 * full.inexact_rotations + ancillas_used(full.candidate.program)
-        lesser += [replace(settings, ancillas=n) for n in _ANCILLA_COUNTS if n < settings.ancillas and n <= useful]
-    found = []
-    for own in lesser:
+    found = [full]
+
+    def add(lesser: Settings) -> None:
         with contextlib.suppress(InputError):  # with less, it may be past a limit
-            found.append(grouped(own))
-    ceiling = _MARGIN * min(grouping.price for grouping in (*found, full))
+            found.insert(0, grouped(lesser))
+
+    for count in reversed(_ANCILLA_COUNTS) if is_small and full.inexact_rotations else ():
+        if count < settings.ancillas and count <= found[0].useful_ancillas:
+            add(replace(settings, ancillas=count))
+    if full.groups and (is_small or full.price > _CLEAR_GAIN * full.prices.without_sharing(full.candidate)):
+        add(replace(settings, share="off", ancillas=0))
+    ceiling = _MARGIN * min(grouping.price for grouping in found)
     if ceiling == math.inf:
         return [full]
     doubt = _CHANCE + _UNFORESEEN_GATES * settings.two_qubit_cost
-    hopeful = [rival for rival in found if rival.price - doubt * rival.inexact_rotations <= ceiling]
     # Equal estimates mean that the further ancillas went unused.
     distinct: dict[tuple[str, float], Grouping] = {}
-    for rival in (*hopeful, full):
-        distinct.setdefault((rival.prices.settings.share, rival.price), rival)
+    for rival in found:
+        if rival is full or rival.price - doubt * rival.inexact_rotations <= ceiling:
+            distinct.setdefault((rival.prices.settings.share, rival.price), rival)
     return list(distinct.values())
 
 

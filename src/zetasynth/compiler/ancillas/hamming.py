@@ -4,7 +4,6 @@ Counting takes n - popcount(n) ANDs, each in an ancilla, and the count has ⌊lo
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ...algebra.cliffords import Z
 from ...program.angle import QUARTER_TURN, ZERO, Angle
@@ -14,10 +13,8 @@ _DIGITS = 13
 _NOISE = 1e-12
 
 
-class Counter(NamedTuple):
-    gates: list[Operation]
-    bits: list[int]
-    """The wires that then hold the count, the lowest bit first."""
+def cx(control: int, target: int) -> TwoQubitGate:
+    return TwoQubitGate("cx", control, target)
 
 
 def adders_for(count: int) -> int:
@@ -48,8 +45,8 @@ def with_common_angle(block: Block, wires: list[int], angles: list[Angle]) -> tu
     return common, flips
 
 
-def counter(wires: list[int], ancillas: Iterator[int]) -> Counter:
-    """Each adder leaves a sum in place, and a carry of twice the weight in the next ancilla."""
+def counter(wires: list[int], ancillas: Iterator[int]) -> tuple[list[Operation], list[int]]:
+    """Its gates, and the wires of the count's bits, the lowest first. Each adder's carry takes the next ancilla."""
     gates, bits, column = list[Operation](), list[int](), list(wires)
     while column:
         carries = []
@@ -59,7 +56,14 @@ def counter(wires: list[int], ancillas: Iterator[int]) -> Counter:
             gates += _adder(total, others, carries[-1])
             column.append(total)
         bits, column = bits + column, carries
-    return Counter(gates, bits)
+    return gates, bits
+
+
+def weighted_rotations(block: Block, bits: list[int], angle: Angle, tolerance: float) -> list[Rotation]:
+    """By the angle times each bit's weight. Where that is exact but for rounding, the block is charged the rounding."""
+    multiples = [angle.times(1 << place).snapped(min(_NOISE, tolerance)) for place in range(len(bits))]
+    block.charge(sum(error for _, error in multiples))
+    return [Rotation(bit, Z, multiple) for bit, (multiple, _) in zip(bits, multiples, strict=True)]
 
 
 def uncomputed(gates: list[Operation]) -> list[Operation]:
@@ -68,9 +72,6 @@ def uncomputed(gates: list[Operation]) -> list[Operation]:
 
 
 def _adder(total: int, others: list[int], carry: int) -> list[Operation]:
-    def cx(control: int, target: int) -> TwoQubitGate:
-        return TwoQubitGate("cx", control, target)
-
     if len(others) == 1:
         return [cx(others[0], total), And((total, others[0], carry)), cx(others[0], carry)]
     # With a + b and a + c on the other two wires, the carry is their AND plus a.

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ...algebra.cliffords import X, Z
@@ -19,9 +19,11 @@ from ...program.form import (
     Rule,
     Run,
     TwoQubitGate,
+    qubits_of,
 )
 from ...program.numeric import ONTO_Z
 from ..ancillas import hamming
+from ..ancillas.hamming import cx
 from ..pauli import kernel
 from ..prices import Prices, ancillas_for
 
@@ -57,11 +59,11 @@ def as_t_gate(rotation: Rotation) -> list[Operation]:
 
 def by_way_of(gate: TwoQubitGate, ancilla: int) -> list[Operation]:
     """The same gate through a clean ancilla."""
-    copy = TwoQubitGate("cx", gate.control, ancilla)
+    copy = cx(gate.control, ancilla)
     return [copy, TwoQubitGate(gate.name, ancilla, gate.target), copy]
 
 
-BRIDGE = Rule((TwoQubitGate("cx", 0, 1),), Block(by_way_of(TwoQubitGate("cx", 0, 1), 2)), width=3, clean=1)
+BRIDGE = Rule((cx(0, 1),), Block(by_way_of(cx(0, 1), 2)), width=3, clean=1)
 
 
 class Rules:
@@ -88,30 +90,22 @@ class Rules:
         self, members: list[Member], qubits: tuple[int, ...], free: int, are_neighbours: Callable[[int, int], bool]
     ) -> Rule:
         """For a diagonal group on those qubits, whose angles have one size. So many ancillas are free."""
-        width = len(qubits)
-        ancillas = itertools.count(width)
-        wires, copies = [], list[Operation]()
-        for member in members:
-            sources = member.controls
-            is_own = len(sources) == 1 and sources[0] not in wires
-            wires.append(sources[0] if is_own else next(ancillas))
-            copies += [] if is_own else [TwoQubitGate("cx", source, wires[-1]) for source in sources]
+        width, ancillas = len(qubits), itertools.count(len(qubits))
+        wires, copies = _onto_wires(members, ancillas)
         block = Block(copies.copy())
         angle, flips = hamming.with_common_angle(block, wires, [member.angle for member in members])
         adders, bits = hamming.counter(wires, ancillas)
-        compute = flips + _bridged(adders, lambda a, b: max(a, b) >= width or are_neighbours(qubits[a], qubits[b]))
-        first_spare = next(ancillas)
-        spare = range(first_spare, width + free)
-        middle = self._on_bits(bits, angle, spare)
-        block.operations += [*compute, *middle, *hamming.uncomputed(copies + compute)]
+        counting = flips + _bridged(adders, lambda a, b: max(a, b) >= width or are_neighbours(qubits[a], qubits[b]))
+        rotations = hamming.weighted_rotations(block, bits, angle, self.prices.tolerance)
+        phasing = self._on_bits(rotations, spare=range(next(ancillas), width + free))
+        block.operations += [*counting, *phasing, *hamming.uncomputed(copies + counting)]
         block.operations = list(map(_with_exact_gates, block.operations))
-        block.shift(angle.times((1 << len(bits)) - 1 - len(wires)))
-        end = max([first_spare, *(max(op.qubits) + 1 for op in middle if isinstance(op, Rewrite))])
+        block.shift(Angle.sum([rotation.angle for rotation in rotations]).plus(angle, -len(wires)))
+        end = max([width, *(max(qubits_of(operation)) + 1 for operation in block.operations)])
         return Rule(tuple(_pauli_rotation(member, 0) for member in members), block, end, clean=end - width)
 
-    def _on_bits(self, bits: list[int], angle: Angle, spare: range) -> list[Operation]:
-        """Rotations by the angle times each bit's weight. All bits but the lowest are in ancillas."""
-        rotations = [Rotation(bit, Z, angle.times(1 << place)) for place, bit in enumerate(bits)]
+    def _on_bits(self, rotations: list[Rotation], spare: range) -> list[Operation]:
+        """The z rotations of a count's bits, in groups. All bits but the lowest are in ancillas."""
         gates: list[Operation] = [rotation for rotation in rotations if rotation.angle.is_multiple(2)]
         rotations = [rotation for rotation in rotations if not rotation.angle.is_multiple(2)]
         sizes = self.prices.commuting_groups(len(rotations), len(spare))
@@ -125,12 +119,22 @@ class Rules:
                 gates.append(Rewrite((target, *spare[: rule.clean]), rule))
                 continue
             # Z on another bit becomes Z on the target times Z on a control.
-            gathering = [TwoQubitGate("cx", target, other.qubit) for other in others]
+            gathering = [cx(target, other.qubit) for other in others]
             members = [Member(Z, (), own), *(Member(Z, (k,), other.angle) for k, other in enumerate(others))]
             rule = self.multiplexor(tuple(members), len(others), False)
             rewrite = Rewrite((target, *(other.qubit for other in others), *spare[: rule.clean]), rule)
             gates += [*gathering, rewrite, *gathering]
         return gates
+
+
+def _onto_wires(members: list[Member], ancillas: Iterator[int]) -> tuple[list[int], list[Operation]]:
+    """A wire for each member's parity, and the gates that copy it there if no qubit holds it."""
+    wires, copies = list[int](), list[Operation]()
+    for _, sources, _ in members:
+        is_own = len(sources) == 1 and sources[0] not in wires
+        wires.append(sources[0] if is_own else next(ancillas))
+        copies += [] if is_own else [cx(source, wires[-1]) for source in sources]
+    return wires, copies
 
 
 def _with_exact_gates(operation: Operation) -> Operation:
@@ -159,17 +163,17 @@ def _multiplexor(members: tuple[Member, ...], controls: int, moves_target: bool)
     first_control = int(members[0].axis != 0)
     inputs = first_control + controls
     ancillas = itertools.count(inputs)
-    wires, compute = [0 if first_control else next(ancillas)], list[Operation]()
+    wires, compute = [0 if first_control else next(ancillas)], list[Operation]()  # the target, and then the products
     for control in range(first_control, inputs):
-        ands = [And((control, wire, next(ancillas))) for wire in wires[1:]]
+        ands = [And((control, product, next(ancillas))) for product in wires[1:]]
         wires += [control, *(gate.qubits[-1] for gate in ands)]
         compute += ands
-    if moves_target:
-        holds_product = bool(ancillas_for(controls))  # which then takes the target's place
-        ancilla = wires[-1] if holds_product else next(ancillas)
-        there, back = TwoQubitGate("cx", 0, ancilla), TwoQubitGate("cx", ancilla, 0)
-        compute += [back, there, back] if holds_product else [there, back]
-        wires = [ancilla, *(0 if wire == ancilla else wire for wire in wires[1:])]
+    if moves_target and ancillas_for(controls):  # it swaps places with the last product
+        compute += [cx(wires[-1], 0), cx(0, wires[-1]), cx(wires[-1], 0)]
+        wires[0], wires[-1] = wires[-1], wires[0]
+    elif moves_target:
+        wires[0] = next(ancillas)
+        compute += [cx(0, wires[0]), cx(wires[0], 0)]
     multiplexor = Multiplexor(tuple(wires), tuple([_block_run(members, block) for block in range(1 << controls)]))
     old, width = tuple([_pauli_rotation(member, first_control) for member in members]), next(ancillas)
     return Rule(old, Block([*compute, multiplexor, *hamming.uncomputed(compute)]), width, clean=width - inputs)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...program.angle import Angle
 from ...program.form import Block, CliffordGate, Operation, TwoQubitGate
 from ..ancillas.hamming import size_and_sign
-from ..ancillas.pool import Pool, map_with_pool
+from ..ancillas.pool import Pool, ancillas_used, map_with_pool
 from ..candidate import Candidate, angles_in
 from ..connectivity import Connectivity
 from ..pauli import kernel
@@ -20,10 +20,11 @@ from .effort import Beam, searches_for
 _MAX_NODES = 8192  # no group reaches from one segment into the next; this keeps the time linear
 _QUICK = 0.15  # of the work, for comparing decompositions
 _HOPELESS = 2.5  # times the fewest rotations
+_CHANCE = 1.02  # a form with more rotations than the written one must gain more than a quick search varies
 _MAX_COUNT_BITS = 8
 _DEAREST = 10**6
 _LEAST_GATE_PRICE = 0.005  # so that near partners are preferred even if two-qubit gates are free
-_EXACT, _ROOT, _OTHER = -1, 0, 1  # classes of angles; see kernel/passes/segment.hpp
+_EXACT, _ROOT = -1, 0  # classes of angles; see kernel/passes/segment.hpp
 
 _Operator = tuple[int, tuple[tuple[int, int], ...]]
 """A sign, and each qubit with its axis."""
@@ -42,6 +43,11 @@ class Shape(NamedTuple):
     @staticmethod
     def of_one(member: _Operator) -> "Shape":
         return Shape((member,), (0,), (), False)
+
+    @property
+    def useful_ancillas(self) -> int:
+        """A Hamming weight has adders and copies. One more is a diagonal group's target, a bridge or for fallback."""
+        return 2 * len(self.operators) if self.is_hamming_weight else ancillas_for(len(self.controls)) + 1
 
 
 class Group(NamedTuple):
@@ -74,21 +80,29 @@ class Grouping:
         angles = (angle for block, _ in self.candidate.blocks for angle in angles_in(block.operations))
         return sum([not angle.is_multiple(self.prices.step) for angle in angles])
 
+    @property
+    def useful_ancillas(self) -> int:
+        """More than so many would stay unused."""
+        for_groups = max([group.shape.useful_ancillas for own in self.groups for group in own], default=1)
+        return ancillas_used(self.candidate.program) + for_groups
+
 
 def best_grouping(
     forms: list[tuple[Candidate, list[Candidate]]], settings: Settings, ancillas: tuple[int, ...]
 ) -> Grouping:
     """For some lowered programs, each with its decompositions. A quick search picks one, and a wider one follows."""
-    options: list[tuple[Grouping, _Chooser]] = []
+    options: list[tuple[float, Grouping, _Chooser]] = []
     for lowered, decompositions in forms:
         counts = [inexact_rotations(form, settings) for form in decompositions]
         prices = Prices.of(decompositions[counts.index(min(counts))], settings)
         chooser = _Chooser(prices, Connectivity(lowered, settings), ancillas)
-        hopeful = [form for form, count in zip(decompositions, counts, strict=True) if count <= _HOPELESS * min(counts)]
+        hopeful = [pair for pair in zip(decompositions, counts, strict=True) if pair[1] <= _HOPELESS * min(counts)]
         if len(forms) == len(hopeful) == 1:
-            return chooser.grouping(hopeful[0])
-        options += [(chooser.grouping(form, _QUICK), chooser) for form in hopeful]
-    quick, chooser = min(options, key=lambda option: option[0].price)
+            return chooser.grouping(hopeful[0][0])
+        for form, count in hopeful:
+            quick = chooser.grouping(form, _QUICK)
+            options.append((quick.price * (_CHANCE if quick.groups and count > counts[0] else 1), quick, chooser))
+    _, quick, chooser = min(options, key=operator.itemgetter(0))
     if not quick.groups:
         return quick
     return min(chooser.grouping(quick.candidate), quick, key=lambda grouping: grouping.price)
@@ -154,7 +168,9 @@ class _Chooser:
             return _EXACT
         if angle.is_multiple(1):
             return _ROOT
-        return _OTHER + (self._sizes.setdefault(size_and_sign(angle)[0], len(self._sizes)) if self.ancillas else 0)
+        size = size_and_sign(angle)[0] if self.ancillas else 0
+        doublings = next((bit for bit in range(1, _MAX_COUNT_BITS) if (size * 2**bit) % 0.5 == 0), _MAX_COUNT_BITS)
+        return _MAX_COUNT_BITS * self._sizes.setdefault(size, len(self._sizes) + 1) + doublings - 1
 
 
 def _native_prices(prices: Prices, ancillas: int) -> Any:

@@ -61,6 +61,7 @@ def _rewritten_forms(start: Candidate, plain: Candidate, settings: Settings) -> 
         options = [(start, blocks.fewer_runs), (plain, blocks.fewer_runs), (start, blocks.aligned_ends)]
     else:
         options = [(normal or plain, each) for each in (blocks.alternating_multiplexors, blocks.three_multiplexors)]
+        options += [(start, blocks.aligned_ends)] * is_small
     for form, decomposition in options:
         if (rewritten := blocks.with_new_blocks(form, prices, decomposition)) is not form:
             yield rewritten
