@@ -255,15 +255,24 @@ def test_a_partly_unrolled_loop_is_written_with_its_new_count(repetitions, has_i
     "loop",
     [
         cirq.CircuitOperation(cirq.FrozenCircuit(cirq.measure(a, key="m")), 2, use_repetition_ids=True),
-        cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(a).with_classical_controls("m")), 2),
+        cirq.CircuitOperation(cirq.FrozenCircuit(cirq.measure(a, key="k")), 2, measurement_key_map={"k": "n"}),
+        cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(a).with_classical_controls("m")), 2, parent_path=("p",)),
         cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(a)), 2).with_tags("mine"),
     ],
 )
-def test_a_loop_with_keys_or_tags_is_not_unrolled(loop):
+def test_a_loop_that_renames_keys_or_has_tags_is_not_unrolled(loop):
     circuit = cirq.Circuit(cirq.measure(b, key="m"), loop)
     compiled = clifford_t(circuit, epsilon=1e-3, context=cirq.TransformerContext(deep=True))
     assert list(compiled.all_operations()) == list(circuit.all_operations())
     assert CirqReader(circuit, (), keeps_nesting=True).program().body.operations[-1].variable
+
+
+def test_a_loop_that_measures_costs_as_its_passes_written_out():
+    steps = [cirq.rx(0.3)(b), cirq.X(a), cirq.measure(a, key="m"), cirq.ry(0.2)(c).with_classical_controls("m")]
+    loop = cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(steps), 3, use_repetition_ids=False))
+    kept = compile_circuit(loop, 1e-3, context=cirq.TransformerContext(deep=True))
+    assert kept.report.cost <= 1.03 * compile_circuit(cirq.Circuit(steps * 3), 1e-3).report.cost
+    assert_same_runs(loop, kept.circuit, 1e-3)
 
 
 def test_repeat_until():

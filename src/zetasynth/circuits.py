@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .collector import no_full_collections
 from .display import Displayed, Summary, counts_text
 from .errors import InputError, quote, require
 from .files import decode
@@ -131,8 +132,9 @@ def compile_circuit(
     )
     source = random_bytes(seed)
     require("qiskit", "qiskit")
-    program, shell = _read(circuit)
-    return realised(compile_program(program, settings), source, shell)
+    with no_full_collections():
+        program, shell = _read(circuit)
+        return realised(compile_program(program, settings), source, shell)
 
 
 def realised(plan: Plan, source: RandomBytes, shell: Shell | None) -> CompiledCircuit:

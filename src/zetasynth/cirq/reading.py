@@ -75,5 +75,7 @@ def _must_stay(operation: cirq.Operation) -> bool:
 
     The compiler does not unroll a loop that has a variable.
     """
-    circuit = operation.untagged.circuit
-    return bool(operation.tags or circuit.tags or cirq.measurement_keys_touched(circuit))
+    nested = operation.untagged
+    has_ids = nested.use_repetition_ids and nested.repetition_ids
+    renames = has_ids or nested.measurement_key_map or nested.parent_path
+    return bool(operation.tags or nested.circuit.tags or (renames and cirq.measurement_keys_touched(nested.circuit)))

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..algebra.gate_sets import CLIFFORD_T
 from ..circuits import qasm_lines
+from ..collector import no_full_collections
 from ..cost_model import catalyst_cost
 from ..errors import InputError, require
 from ..files import refuse_overwriting, replacing
@@ -83,7 +84,7 @@ def _run(args: argparse.Namespace) -> int:
     paths = _output_paths(args)
     require("qiskit", "qiskit")
     rng = random.Random(args.seed)
-    with contextlib.ExitStack() as files:
+    with no_full_collections(), contextlib.ExitStack() as files:
         # Opened first, so that a bad path does not waste a long compilation; all are kept or none.
         drafts = [None if path == "-" else files.enter_context(replacing(path)) for path in paths]
         source = reading.load(args.input)
