@@ -12,7 +12,7 @@ import pytest
 from zetasynth.algebra.gate_sets import CLIFFORD_SQRT_T, CLIFFORD_T
 from zetasynth.algebra.products import Circuit
 from zetasynth.compiler.check.synthesized import GateChecker
-from zetasynth.compiler.groups.synthesis import Request, exact_choice, synthesize
+from zetasynth.compiler.groups.synthesis import Request, synthesize
 from zetasynth.compiler.settings import check_settings
 from zetasynth.errors import InputError
 from zetasynth.parallel import Workers
@@ -206,13 +206,6 @@ def test_the_rounding_of_doubles_is_within_its_bound(hadamards):
     assert rounding <= bound < 1.5 * rounding < 1e-11
     assert circuit.separation(bytes(1), phase + 16, run)[0] >= 2
     assert circuit.separation(bytes(1), phase + 1, run) == (math.inf, math.inf)
-
-
-def test_exact_runs_get_their_phase():
-    rng = random.Random(3)
-    for _ in range(20):
-        run = exact(*[(rng.choice((X, Y, Z)), rng.randrange(32)) for _ in range(rng.randrange(5))])
-        assert true_error(Request((run,), CLIFFORD_SQRT_T), exact_choice(run)) < 1e-100
 
 
 def test_a_class_is_searched_once_on_any_workers():

@@ -16,7 +16,7 @@ from zetasynth.compiler.check.catalysis import catalysis_error
 from zetasynth.compiler.check.matrices import small_rule_error
 from zetasynth.compiler.check.synthesized import GateChecker
 from zetasynth.compiler.emit.catalysis import Catalyst
-from zetasynth.compiler.groups.candidates import Request
+from zetasynth.compiler.groups.approximations import Request
 from zetasynth.compiler.groups.synthesis import synthesize
 from zetasynth.compiler.settings import check_settings
 from zetasynth.errors import VerificationError

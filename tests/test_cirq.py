@@ -269,7 +269,7 @@ def test_a_loop_that_renames_keys_or_has_tags_is_not_unrolled(loop):
 
 def test_a_loop_that_measures_costs_as_its_passes_written_out():
     steps = [cirq.rx(0.3)(b), cirq.X(a), cirq.measure(a, key="m"), cirq.ry(0.2)(c).with_classical_controls("m")]
-    loop = cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(steps), 3, use_repetition_ids=False))
+    loop = cirq.Circuit(cirq.H(a), cirq.CircuitOperation(cirq.FrozenCircuit(steps), 3, use_repetition_ids=False))
     kept = compile_circuit(loop, 1e-3, context=cirq.TransformerContext(deep=True))
     assert kept.report.cost <= 1.03 * compile_circuit(cirq.Circuit(steps * 3), 1e-3).report.cost
     assert_same_runs(loop, kept.circuit, 1e-3)

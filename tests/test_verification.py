@@ -172,7 +172,7 @@ BUGS = {
         "ancillas.values:Values._forget", lambda *_: None, TOFFOLIS, {"ancillas": 1}
     ),
     "a multiplexor's runs are reversed": Bug("emit.rules:_block_run", then(lambda run: run[::-1]), GROUP),
-    "a weave loses a gate": Bug("groups.candidates:weave", then(without_a_t_gate), GROUP),
+    "a weave loses a gate": Bug("groups.approximations:weave", then(without_a_t_gate), GROUP),
     "fusing cancels unequal gates": Bug(
         "simplify.lowering:fused", lambda _, gates: gates[2:], circuit_of("ccx 0 1 2, ccx 0 2 1, ccx 1 2 0")
     ),

@@ -128,11 +128,10 @@ void construct_prices(Prices* self, const std::vector<ShapePrices>& given, Price
 
 class PauliForm {
  public:
-  PauliForm(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& class_of, int ancillas,
-            Order order)
+  PauliForm(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& class_of, int ancillas)
       : table_(vocabulary.table),
         circuit_(vocabulary.read(operations)),
-        segment_(circuit_, table_, angle_classes(operations, class_of), ancillas, order) {}
+        segment_(circuit_, table_, angle_classes(operations, class_of), ancillas) {}
 
   Price search(const Prices& prices, Coupling& coupling, std::size_t width, int seeds) {
     schedule_ = Beam(segment_, prices, coupling).search(width, seeds, Poll());
@@ -262,7 +261,7 @@ NB_MODULE(_passes, module) {
   nb::class_<Prices>(module, "Prices").def("__init__", construct_prices);
   nb::class_<Coupling>(module, "Coupling").def(nb::init<std::vector<std::vector<int>>, bool>());
   nb::class_<PauliForm>(module, "PauliForm")
-      .def(nb::init<const Vocabulary&, const nb::list&, const nb::object&, int, Order>(), nb::keep_alive<1, 2>())
+      .def(nb::init<const Vocabulary&, const nb::list&, const nb::object&, int>(), nb::keep_alive<1, 2>())
       .def("search", &PauliForm::search)
       .def("placements", &PauliForm::placements);
   module.def("gather", gather, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());

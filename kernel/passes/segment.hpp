@@ -54,10 +54,6 @@ struct Node {
   std::uint64_t hash() const { return paulis[0].hash; }
 };
 
-// Nodes are numbered by rising depth times the first weight, less height times the second.
-// So (1, 0) takes each as soon as possible, (0, 1) as late as possible, and (1, 1) halfway between.
-using Order = std::pair<int, int>;
-
 class Segment {
   static constexpr int kDepthInView = 12;
 
@@ -66,12 +62,11 @@ class Segment {
   NodeSet rotations, inexact;
 
   // `angle_classes` has an entry for each operation.
-  Segment(const Circuit& circuit, const CliffordTable& table, const std::vector<int>& angle_classes, int ancillas,
-          Order order)
+  Segment(const Circuit& circuit, const CliffordTable& table, const std::vector<int>& angle_classes, int ancillas)
       : width_(circuit.width()) {
     read(circuit, table, angle_classes, ancillas);
     connect();
-    sort_nodes(order, circuit);
+    sort_nodes(circuit);
     connect();
     for (int node = 0; node < size(); ++node)
       if (nodes[node].is_rotation) twins_[nodes[node].hash()].push_back(node);
@@ -221,9 +216,10 @@ class Segment {
     return heights;
   }
 
-  void sort_nodes(Order weights, const Circuit& circuit) {
+  // Each stands halfway between as soon and as late as possible.
+  void sort_nodes(const Circuit& circuit) {
     const std::vector<int> depths = find_depths(), heights = find_heights();
-    const auto rank = [&](int node) { return weights.first * depths[node] - weights.second * heights[node]; };
+    const auto rank = [&](int node) { return depths[node] - heights[node]; };
     // No node waits for an inexact one of its own rank, so those can go by their qubits. The others stay as written.
     std::vector<std::tuple<int, int, std::int64_t>> keys;
     for (int node = 0; node < size(); ++node) {
@@ -236,10 +232,9 @@ class Segment {
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return keys[a] < keys[b]; });
     std::vector<Node> sorted;
-    const int view = kDepthInView * (weights.first + weights.second);
     int horizon = 0;
     for (int index : order) {
-      while (horizon < size() && rank(order[horizon]) < rank(index) + view) ++horizon;
+      while (horizon < size() && rank(order[horizon]) < rank(index) + 2 * kDepthInView) ++horizon;
       sorted.push_back(std::move(nodes[index]));
       sorted.back().horizon = horizon;
     }

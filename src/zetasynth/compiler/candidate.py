@@ -81,6 +81,11 @@ def angles_in(operations: Iterable[Operation]) -> list[Angle]:
     return [operation.angle for operation in operations if type(operation) is Rotation]
 
 
+def inexact_count(operations: Iterable[Operation], step: int) -> int:
+    """Of the rotations whose angles are no multiples of so many eighths of π."""
+    return sum([not angle.is_multiple(step) for angle in angles_in(operations)])
+
+
 def with_replacements(block: Block, replacements: dict[int, list[Operation]]) -> Block:
     """Each takes the place of the operation at that position."""
     if not replacements:

@@ -34,7 +34,7 @@ class Connectivity:
 
 
 def _allowed_pairs(lowered: Candidate, settings: Settings) -> _Pairs | None:
-    """Each with its lower qubit first. None stands for all."""
+    """The device's pairs or the circuit's own, each with its lower qubit first. None stands for all pairs."""
     if settings.share == "all" and settings.couplings is None:
         return None
     operations = [operation for block, _ in lowered.blocks for operation in block.operations]
@@ -43,5 +43,6 @@ def _allowed_pairs(lowered: Candidate, settings: Settings) -> _Pairs | None:
         joined += [(op.qubits[0], op.qubits[1]) for op in operations if isinstance(op, And | Unand)]
     own = {(min(pair), max(pair)) for pair in joined if max(pair) < lowered.program.qubit_count}
     couplings = {(min(pair), max(pair)) for pair in settings.couplings or ()}
-    # A circuit that has not been routed yet keeps to its own pairs.
-    return couplings if own <= couplings else None if settings.share == "all" else own
+    if own <= couplings:  # it has been routed for the device
+        return couplings
+    return None if settings.share == "all" else own

@@ -15,7 +15,7 @@ _CATALYZED_ROOT_COST = 3  # on average: half a run of the factory, and half a co
 
 
 class Report(NamedTuple):
-    """See `CompiledCircuit`."""
+    """The numbers of one written circuit. `CompiledCircuit` has the same fields, and says what they mean."""
 
     t_count: int
     sqrt_t_count: int
@@ -55,6 +55,7 @@ class Plan:
             own = means(plain.body)
             other_draws = mean.t - own.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - own.sqrt_t)
             expected = means(written.body).t + other_draws
-        t_count, roots, two_qubit_count, t_depth = counted
-        cost = cost_of(t_count, roots, self.sqrt_t_cost)
-        return written, Report(t_count, roots, cost, float(expected), error, two_qubit_count, t_depth, self.ancillas)
+        t_count, sqrt_t_count, two_qubit_count, t_depth = counted
+        cost, expected_cost = cost_of(t_count, sqrt_t_count, self.sqrt_t_cost), float(expected)
+        report = Report(t_count, sqrt_t_count, cost, expected_cost, error, two_qubit_count, t_depth, self.ancillas)
+        return written, report

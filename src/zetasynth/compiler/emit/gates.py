@@ -31,7 +31,8 @@ from ...program.form import (
 )
 from ...program.sequences import GateSequence, sequence_of, step
 from ..candidate import Candidate, angles_in
-from ..groups.synthesis import Request, synthesize
+from ..groups.approximations import Request
+from ..groups.synthesis import synthesize
 from ..settings import Settings
 from .placing import Placement
 from .rules import by_way_of

@@ -2,8 +2,8 @@
 
 A request costs about 3 log2(1/error) whatever it is, so equal shares are best on average, except for fallback.
 But most use only some of theirs, and some can be far cheaper with a little more. So the classes are searched in
-rounds, the heaviest first, and each round is given what the earlier ones left. Of a request's candidates, the one
-is taken that costs least together with what its error is likely to cost all that come after it.
+rounds, the heaviest first, and each round is given what the earlier ones left. Of a request's approximations, the
+one is taken that costs least together with what its error is likely to cost all that come after it.
 """
 
 import math
@@ -15,7 +15,7 @@ from ...options import MIN_EPSILON
 from ...program.form import Choice
 from ...search.glance import LEAST_EPSILON
 from ..settings import Settings
-from .candidates import ROUNDING, Approximation, Member, Request, Search
+from .approximations import ROUNDING, Approximation, Member, Request, Search
 from .runs import operator_norm
 from .symmetry import Representative
 
@@ -25,7 +25,7 @@ _ROUNDS = 5  # a round takes this fraction of the classes that are left
 _FALLBACK_CLAIM = 0.4
 _USE_MARGIN = 0.03
 _LEAST_SHARE = 1 / 4  # of the mean; no choice leaves the later classes less
-_EXTRA_SEARCHES = {"fast": 4, "default": 14, "proof": 200}  # the time for more candidates, shared out by weight
+_EXTRA_SEARCHES = {"fast": 4, "default": 14, "proof": 200}  # the time for more words, shared out by weight
 _HASTY_BELOW = 1 / 32  # of one such search
 
 
@@ -83,10 +83,10 @@ class Budget:
             later = math.fsum([equal.weight * equal.claim * equal.likely_use(mix) for equal in classes])
             error = self.left / (math.fsum([equal.weight * equal.claim for equal in now]) + later)
             self.reserved = later * min(error, self.share * _LEAST_SHARE)
-            yield [self._search(equal, self._radius(error * equal.claim), self._depth(equal), mix) for equal in now]
+            yield [self._search(equal, self._radius(error * equal.claim)) for equal in now]
 
     def choose(self, offers: list[tuple[Member, list[Approximation]]]) -> Iterator[tuple[Request, Choice]]:
-        """For the members of one round, each with its candidates."""
+        """For the members of one round, each with its approximations."""
         least = math.fsum([member.weight * self._error(own[0].distance) for member, own in offers])
         spare = self.left - self.reserved - least
         for member, (nearest, *others) in sorted(offers, key=lambda offer: -offer[0].weight):
@@ -109,7 +109,7 @@ class Budget:
             radius = max(equal.clifford_distance * 1.001, self.share * 2**-10)
             if radius < worthwhile and (error := equal.weight * self._error(radius * (1 + 2 * ROUNDING))) < room:
                 room -= error
-                searches.append(self._search(equal, radius, 0, mix=False))
+                searches.append(Search(equal.members, equal.targets, radius, self.settings.options))
             else:
                 others.append(equal)
         classes[:] = others
@@ -119,20 +119,17 @@ class Budget:
         left_by_one, left_by_other = (self.left - weight * self._error(c.distance) for c in (one, other))
         return weight * (other.cost - one.cost) > self.bit_cost * self.claims * math.log2(left_by_other / left_by_one)
 
-    def _depth(self, equal: RequestClass) -> int:
-        """Where the kernel cannot list levels by itself, more candidates would take too long."""
-        searches = _EXTRA_SEARCHES[self.settings.options.effort] * equal.weight / self.weight
-        if searches < _HASTY_BELOW:
-            return -1
-        return int(1 + searches).bit_length() - 1 if self.share >= LEAST_EPSILON else 0
-
-    def _search(self, equal: RequestClass, radius: float, depth: int, mix: bool) -> Search:
-        return Search(equal.members, equal.targets, radius, depth, mix, self.settings.options)
+    def _search(self, equal: RequestClass, radius: float) -> Search:
+        """Where the kernel cannot list levels by itself, a deeper search would take too long."""
+        options = self.settings.options
+        searches = _EXTRA_SEARCHES[options.effort] * equal.weight / self.weight
+        depth = int(1 + searches).bit_length() - 1 if self.share >= LEAST_EPSILON else 0
+        return Search(equal.members, equal.targets, radius, options, self.settings.mix, depth, searches < _HASTY_BELOW)
 
     def _error(self, distance: float) -> float:
         return operator_norm(distance) + self.slack
 
     def _radius(self, error: float) -> float:
-        """Within which every candidate has less than that error."""
+        """Within which every approximation has less than that error."""
         norm = min(error, 1) * (1 - 3 * ROUNDING) - self.slack
         return min(norm * math.sqrt(1 - norm**2 / 4), 0.5)

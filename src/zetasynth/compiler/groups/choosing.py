@@ -10,24 +10,26 @@ from ...program.angle import Angle
 from ...program.form import Block, CliffordGate, Operation, TwoQubitGate
 from ..ancillas.hamming import size_and_sign
 from ..ancillas.pool import Pool, ancillas_used, map_with_pool
-from ..candidate import Candidate, angles_in
+from ..candidate import Candidate, inexact_count
 from ..connectivity import Connectivity
 from ..pauli import kernel
 from ..prices import MAX_CONTROLS, Prices, ancillas_for, inexact_rotations, is_bounded
 from ..settings import Settings
-from .effort import Beam, searches_for
+from .effort import Beam, beam_for
 
 _MAX_NODES = 8192  # no group reaches from one segment into the next; this keeps the time linear
 _QUICK = 0.15  # of the work, for comparing decompositions
 _HOPELESS = 2.5  # times the fewest rotations
 _CHANCE = 1.02  # a form with more rotations than the written one must gain more than a quick search varies
 _MAX_COUNT_BITS = 8
-_DEAREST = 10**6
+_DEAREST, _FORBIDDEN = 10**6, -1
 _LEAST_GATE_PRICE = 0.005  # so that near partners are preferred even if two-qubit gates are free
 _EXACT, _ROOT = -1, 0  # classes of angles; see kernel/passes/segment.hpp
 
 _Operator = tuple[int, tuple[tuple[int, int], ...]]
 """A sign, and each qubit with its axis."""
+_ShapePrices = tuple[list[list[int]], list[int]]
+"""Of multiplexors, by their axes and then their controls; and of commuting rotations, by their number."""
 
 
 class Shape(NamedTuple):
@@ -77,8 +79,7 @@ class Grouping:
     @functools.cached_property
     def inexact_rotations(self) -> int:
         """As they stand, however often they run."""
-        angles = (angle for block, _ in self.candidate.blocks for angle in angles_in(block.operations))
-        return sum([not angle.is_multiple(self.prices.step) for angle in angles])
+        return sum([inexact_count(block.operations, self.prices.step) for block, _ in self.candidate.blocks])
 
     @property
     def useful_ancillas(self) -> int:
@@ -112,7 +113,6 @@ class _Chooser:
     def __init__(self, prices: Prices, connectivity: Connectivity, ancillas: tuple[int, ...]) -> None:
         self.prices, self.connectivity, self.ancillas = prices, connectivity, ancillas
         self._sizes: dict[float, int] = {}
-        self._class_of = functools.cache(self._angle_class)
 
     @functools.cached_property
     def _native_prices(self) -> Any:
@@ -123,18 +123,18 @@ class _Chooser:
         if settings.share == "off" or not inexact_rotations(candidate, settings):
             price = self.prices.estimate(candidate, len(self.ancillas))
         else:
-            searches = searches_for(candidate, settings, share_of_work)
+            beam = beam_for(candidate, settings, share_of_work)
             candidate = candidate.rearranged(lambda block, _: kernel.layered(block, self.prices.step))
-            price = self._choose(candidate.program.body, searches, groups)
+            price = self._choose(candidate.program.body, beam, groups)
         price = price if is_bounded(candidate, settings) else math.inf
         return Grouping(candidate, groups, price, self.prices, self.connectivity, self.ancillas)
 
-    def _choose(self, body: Block, searches: list[Beam], groups: list[list[Group]]) -> float:
+    def _choose(self, body: Block, beam: Beam, groups: list[list[Group]]) -> float:
         """Appends the groups of each block, and returns the price of all."""
         prices = []
 
         def choose(block: Block, repeats: float, pool: Pool) -> Block:
-            own, price = self._block_groups(block.operations, pool, searches) if repeats < math.inf else ([], 0)
+            own, price = self._block_groups(block.operations, pool, beam) if repeats < math.inf else ([], 0)
             groups.append(own)
             prices.append((price + self.prices.exact_gates(block.operations)) * (1 if repeats == math.inf else repeats))
             return block
@@ -142,52 +142,53 @@ class _Chooser:
         map_with_pool(body, self.ancillas, choose)
         return sum(prices)
 
-    def _block_groups(self, operations: list[Operation], pool: Pool, searches: list[Beam]) -> tuple[list[Group], float]:
+    def _block_groups(self, operations: list[Operation], pool: Pool, beam: Beam) -> tuple[list[Group], float]:
         nodes = [
             at for at, op in enumerate(operations) if type(op) is not CliffordGate and type(op) is not TwoQubitGate
         ]
         groups, price, shapes = [], 0.0, dict[Any, Shape]()
         for first in range(0, len(nodes), _MAX_NODES):
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
-            free = len(pool.free_at(start))
-            attempts = (self._search(operations[start:end], free, search) for search in searches)
-            own_price, form = min(attempts, key=operator.itemgetter(0))
-            price += own_price
+            segment, free = operations[start:end], len(pool.free_at(start))
+            form = kernel.native.PauliForm(kernel.vocabulary(), segment, functools.cache(self._angle_class), free)
+            price += form.search(self._native_prices, self.connectivity.native, *beam)
             for position, members, shape in form.placements():
                 known = shapes.get(shape) or shapes.setdefault(shape, Shape(*shape))
                 groups.append(Group(start + position, [start + member for member in members], known))
         return groups, price / kernel.native.T_PRICE
 
-    def _search(self, segment: list[Operation], free: int, search: Beam) -> tuple[int, Any]:
-        form = kernel.native.PauliForm(kernel.vocabulary(), segment, self._class_of, free, search.order)
-        return form.search(self._native_prices, self.connectivity.native, search.width, search.seeds), form
-
     def _angle_class(self, angle: Angle) -> int:
+        """Equal where a Hamming weight can serve both. Its lowest bits say after how many doublings it is exact."""
         negligible = self.prices.negligible
         if (angle.snapped(negligible)[0] if negligible else angle).is_multiple(self.prices.step):
             return _EXACT
         if angle.is_multiple(1):
             return _ROOT
-        size = size_and_sign(angle)[0] if self.ancillas else 0
-        doublings = next((bit for bit in range(1, _MAX_COUNT_BITS) if (size * 2**bit) % 0.5 == 0), _MAX_COUNT_BITS)
+        if not self.ancillas:
+            return _MAX_COUNT_BITS
+        size = size_and_sign(angle)[0]
+        doublings = next((bit for bit in range(1, _MAX_COUNT_BITS) if size * 2**bit % 0.5 == 0), _MAX_COUNT_BITS)
         return _MAX_COUNT_BITS * self._sizes.setdefault(size, len(self._sizes) + 1) + doublings - 1
 
 
 def _native_prices(prices: Prices, ancillas: int) -> Any:
-    def units(price: float) -> int:
-        return -1 if price == math.inf else round(min(price, _DEAREST) * kernel.native.T_PRICE)
+    """See Prices in kernel/passes/groups.hpp."""
+    # They change only where one more control, or a diagonal group's target, becomes possible.
+    steps = {ancillas_for(controls) + target for controls in range(MAX_CONTROLS + 1) for target in (0, 1)}
+    by_ancillas: list[_ShapePrices] = []
+    for free in range(min(ancillas, max(steps)) + 1):
+        by_ancillas.append(_shape_prices(prices, free) if free in steps else by_ancillas[-1])
+    gate = _units(max(prices.two_qubit_gate, _LEAST_GATE_PRICE))
+    return kernel.native.Prices(by_ancillas, gate, _units(prices.adder), _units(prices.typical_rotation(ancillas)))
 
-    @functools.cache
-    def shapes(free: int) -> tuple[list[list[int]], list[int]]:
-        by_axes = [[units(prices.multiplexor(axes, m, free)) for m in range(MAX_CONTROLS + 1)] for axes in range(3)]
-        for by_controls in by_axes:
-            while by_controls and by_controls[-1] < 0:
-                by_controls.pop()
-        return by_axes, [units(price) for price, _ in prices.commuting_groups(_MAX_COUNT_BITS, free)]
 
-    # Prices change only where one more control, or a diagonal group's target, becomes possible.
-    steps = sorted({ancillas_for(controls) + more for controls in range(MAX_CONTROLS + 1) for more in (0, 1)})
-    counts = range(min(ancillas, steps[-1]) + 1)
-    by_ancillas = [shapes(max(step for step in steps if step <= count)) for count in counts]
-    gate = units(max(prices.two_qubit_gate, _LEAST_GATE_PRICE))
-    return kernel.native.Prices(by_ancillas, gate, units(prices.adder), units(prices.typical_rotation(ancillas)))
+def _shape_prices(prices: Prices, free: int) -> _ShapePrices:
+    multiplexors = [[_units(prices.multiplexor(axes, m, free)) for m in range(MAX_CONTROLS + 1)] for axes in range(3)]
+    for by_controls in multiplexors:
+        while by_controls and by_controls[-1] == _FORBIDDEN:
+            by_controls.pop()
+    return multiplexors, [_units(price) for price, _ in prices.commuting_groups(_MAX_COUNT_BITS, free)]
+
+
+def _units(price: float) -> int:
+    return _FORBIDDEN if price == math.inf else round(min(price, _DEAREST) * kernel.native.T_PRICE)

@@ -9,9 +9,9 @@ from flint import arb
 from ...algebra import balls
 from ...algebra.cliffords import Z
 from ...algebra.products import multiply_gates
-from ...algebra.words import Syllable, Word
+from ...algebra.words import Word
 from ...program.angle import ZERO
-from ...program.form import Choice, Run
+from ...program.form import Run
 from ...program.sequences import GateSequence, step
 from ...targets import Target, Unitary
 
@@ -30,17 +30,6 @@ class RunTarget(Target):
             while len(factors) > 1:
                 factors = [*map(balls.multiply, factors[1::2], factors[::2]), *factors[len(factors) & -2 :]]
             return Unitary(factors[0], arb(0))
-
-
-def exact_word(run: Run) -> Word:
-    """Of a run whose angles are all multiples of π/8."""
-    return Word.product(Syllable(axis, int(angle.eighths)) for axis, angle in reversed(run))
-
-
-def exact_choice(run: Run) -> Choice:
-    """For a run whose angles are all multiples of π/8."""
-    target = [float(c) for c in RunTarget(run).evaluate(_SIGN_BITS).quaternion]
-    return Choice((gate_sequence(exact_word(run), target),))
 
 
 def gate_sequence(word: Word, target: Sequence[float]) -> GateSequence:

@@ -9,12 +9,9 @@ from ...batch import rough_seconds
 from ...parallel import Workers, progress_bar
 from ...program.form import Choice
 from ..settings import Settings
+from .approximations import Approximation, Member, Request, approximations
 from .budget import Budget, RequestClass
-from .candidates import Approximation, Member, Request, candidates
-from .runs import exact_choice
 from .symmetry import Classifier, Representative
-
-__all__ = ["Request", "exact_choice", "synthesize"]
 
 
 def synthesize(
@@ -31,7 +28,7 @@ def synthesize(
     with progress_bar(len(classes), settings.progress) as advance:
         for searches in budget.rounds(classes):
             offers: list[tuple[Member, list[Approximation]]] = []
-            for search, found in zip(searches, workers.map(candidates, searches, seconds), strict=True):
+            for search, found in zip(searches, workers.map(approximations, searches, seconds), strict=True):
                 offers += zip(search.members, found, strict=True)
                 advance()
             choices.update(budget.choose(offers))

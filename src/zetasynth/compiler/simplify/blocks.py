@@ -11,16 +11,19 @@ from ...program.control import inverse_of
 from ...program.form import Block, Operation, Rewrite, Rotation, Rule, TwoQubitGate, moved, qubits_of
 from ...program.matrices import TwoQubitDecomposition, cartan_gates, cosine_sine_gates
 from ...program.numeric import Matrix
-from ..candidate import Candidate, angles_in, with_replacements
+from ..candidate import Candidate, angles_in, inexact_count, with_replacements
 from ..pauli import kernel
 from ..prices import Prices
 from .snapping import CommonAngles
 
 _Gates = tuple[Operation, ...]
+_Slot = list[Operation]  # one gate, or none once a rule has taken it
+_Part = list[tuple[_Slot, int]]  # each with its side
 
 _SIDES = (0, 1)
 _END_WEIGHT = 0.6  # the runs at a block's ends are often inexact anyway, through a neighbouring block
 _EULER_ANGLES = 3
+_CLIFFORD_STEP = 4  # eighths of π
 _GENERAL_ROTATIONS = 7  # with fewer inexact ones, Cartan's form makes no more groups than the cosine-sine form
 
 
@@ -47,10 +50,10 @@ def fewer_rotations(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecompos
     """Cartan's form, which hardly depends on how the block was written, if it is cheaper inside."""
 
     def price(inside: Sequence[Operation]) -> float:
-        return _inexact_count(inside, prices) * prices.typical_rotation(0) + prices.exact_gates(list(inside))
+        return inexact_count(inside, prices.step) * prices.typical_rotation(0) + prices.exact_gates(list(inside))
 
     for new in _cartan_forms(old, prices):
-        is_shorter = _inexact_count(new.inside, prices) < _inexact_count(old.inside, prices)
+        is_shorter = inexact_count(new.inside, prices.step) < inexact_count(old.inside, prices.step)
         if not new.inside or (is_shorter and price(new.inside) < price(old.inside)):
             yield new
         else:
@@ -69,25 +72,25 @@ def fewer_runs(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition
 
 def aligned_ends(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """Cartan's form even if it gains nothing here: a block with a symmetry then passes its runs on, and they cancel."""
-    if _inexact_count(old.inside, prices) > 1:
+    if inexact_count(old.inside, prices.step) > 1:
         yield from _cartan_forms(old, prices)
 
 
 def three_multiplexors(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """The cosine-sine form, for a general gate. It takes in the runs at both ends."""
-    if angles_in(old.inside) and _inexact_count(old.gates, prices) >= _GENERAL_ROTATIONS:
+    if angles_in(old.inside) and inexact_count(old.gates, prices.step) >= _GENERAL_ROTATIONS:
         yield cosine_sine_gates(old.matrix(), _SIDES)
 
 
 def alternating_multiplexors(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """The same only if runs are left before it. A block without its runs is three commuting rotations, and cheaper."""
-    if _inexact_count(old.before, prices) > _EULER_ANGLES:
+    if inexact_count(old.before, prices.step) > _EULER_ANGLES:
         yield from three_multiplexors(old, prices)
 
 
 def _cartan_forms(old: _OldBlock, prices: Prices) -> Iterator[TwoQubitDecomposition]:
     """Cliffords alone are worth rewriting only if they do not entangle, since the runs at their ends then join."""
-    if angles_in(old.inside) or (_inexact_count(old.gates, prices) and _is_product(old.inside)):
+    if angles_in(old.inside) or (inexact_count(old.gates, prices.step) and _is_product(old.inside)):
         yield from cartan_gates(old.matrix(), _SIDES)
 
 
@@ -99,8 +102,18 @@ def _is_product(cliffords: _Gates) -> bool:
 
 def with_new_blocks(candidate: Candidate, prices: Prices, decomposition: Decomposition) -> Candidate:
     """Gives the candidate itself if nothing changes. Each rewrite may add the prices' tolerance to the error."""
-    rewriter = _Rewriter(prices, decomposition)
-    return candidate.rewritten(lambda block, repeats: rewriter.propose(block) if repeats < math.inf else block)
+    rule_for = functools.cache(functools.partial(_rule_for, decomposition, prices, CommonAngles(prices.tolerance)))
+
+    def propose(block: Block, repeats: float) -> Block:
+        editor = _Editor(block)
+        for found in kernel.two_qubit_blocks(block.operations, prices.step) if repeats < math.inf else ():
+            parts = editor.parts_of(found)
+            old = _OldBlock(*(tuple([_on_side(slot[0], side) for slot, side in part]) for part in parts))
+            if replacement := rule_for(old):
+                editor.replace(found, parts, *replacement)
+        return editor.edited()
+
+    return candidate.rewritten(propose)
 
 
 def has_dissolved_one(rewritten: Candidate) -> bool:
@@ -110,16 +123,8 @@ def has_dissolved_one(rewritten: Candidate) -> bool:
     return any(not _two_qubit_count(rule.new.operations) for rule in rules)
 
 
-def _inexact_count(gates: Sequence[Operation], prices: Prices) -> int:
-    return sum([not angle.is_multiple(prices.step) for angle in angles_in(gates)])
-
-
 def _two_qubit_count(gates: Sequence[Operation]) -> int:
     return list(map(type, gates)).count(TwoQubitGate)
-
-
-def _is_clifford(gate: Operation) -> bool:
-    return not isinstance(gate, Rotation) or gate.angle.is_multiple(4)
 
 
 @functools.lru_cache(1 << 12)
@@ -128,66 +133,63 @@ def _on_side(gate: Operation, side: int) -> Operation:
     return moved(gate, dict(zip(qubits_of(gate), (side, 1 - side), strict=False)))
 
 
-_Slot = list[Operation]
-"""One gate, or none once a rule has taken it."""
+def _rule_for(
+    decomposition: Decomposition, prices: Prices, common: CommonAngles, old: _OldBlock
+) -> tuple[Rule, list[Rotation]] | None:
+    """Also the last runs of the new form, which must follow the rule."""
+
+    def without_noise(gate: Any) -> Any:
+        return Rotation(gate.qubit, gate.axis, common.of(gate.angle)) if isinstance(gate, Rotation) else gate
+
+    for computed in decomposition(old, prices):
+        new = TwoQubitDecomposition(*(list(map(without_noise, gates)) for gates in computed))
+        if prices.settings.share == "off" and _two_qubit_count(new.inside) > _two_qubit_count(old.inside):
+            continue
+        count = len(old.gates) + len(new.operations) + len(new.after)
+        double_phase, error = numeric.compare(old.matrix(), numeric.product(new.operations, _SIDES), count)
+        if error <= prices.tolerance:
+            undone = map(inverse_of, reversed(new.after))
+            return Rule((*old.gates, *undone), Block([*new.before, *new.inside], double_phase, error), 2), new.after
+    return None
 
 
-class _Rewriter:
+class _Editor:
     """The run between two blocks belongs to both. So a rule leaves out the last runs of its new form, and the next
     block on each qubit takes them up. A block with a symmetry is then decomposed to suit the one before it.
     """
 
-    def __init__(self, prices: Prices, decomposition: Decomposition) -> None:
-        self.prices, self.decomposition = prices, decomposition
-        self.common = CommonAngles(prices.tolerance)
-        self.rule_for = functools.cache(self._rule_for)
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        self.written: dict[int, _Slot] = {}  # by position
+        self.inserted: dict[int, list[_Slot]] = {}  # by the position of a rewritten block's first gate
+        self.last_runs: dict[int, list[_Slot]] = {}  # by the exit of a rewritten block
 
-    def propose(self, block: Block) -> Block:
-        slots: dict[int, _Slot] = {}  # by position
-        last_runs: dict[int, list[_Slot]] = {}  # by the exit of a rewritten block
-        inserted: dict[int, list[_Slot]] = {}  # by the position of its first gate
+    def parts_of(self, found: kernel.TwoQubitBlock) -> list[_Part]:
+        """What now stands before it, inside it and after it."""
+        before, inside, after = (
+            [(self.written.setdefault(at, [self.block.operations[at]]), side) for at, side in gates]
+            for gates in (found.before, found.inside, found.after)
+        )
+        inherited = [(slot, side) for side in _SIDES for slot in self.last_runs.get(found.entries[side], ())]
+        return [_from_first_rotations(inherited + before), inside, _from_first_rotations(after[::-1])[::-1]]
 
-        def slots_of(gates: list[tuple[int, int]]) -> list[tuple[_Slot, int]]:
-            return [(slots.setdefault(position, [block.operations[position]]), side) for position, side in gates]
+    def replace(self, found: kernel.TwoQubitBlock, parts: list[_Part], rule: Rule, after: list[Rotation]) -> None:
+        for slot, _ in itertools.chain(*parts):
+            slot.clear()
+        runs = [[[moved(gate, found.qubits)] for gate in after if gate.qubit == side] for side in _SIDES]
+        self.last_runs.update(zip(found.exits, runs, strict=True))
+        self.inserted[found.inside[0][0]] = [[Rewrite(found.qubits, rule)], *runs[0], *runs[1]]
 
-        for found in kernel.two_qubit_blocks(block.operations, self.prices.step):
-            inherited = [(slot, side) for side in _SIDES for slot in last_runs.get(found.entries[side], ())]
-            before = _from_first_rotations(inherited + slots_of(found.before))
-            parts = before, slots_of(found.inside), _from_first_rotations(slots_of(found.after)[::-1])[::-1]
-            old = _OldBlock(*(tuple([_on_side(slot[0], side) for slot, side in part]) for part in parts))
-            if not (proposal := self.rule_for(old)):
-                continue
-            for slot, _ in itertools.chain(*parts):
-                slot.clear()
-            rule, after = proposal
-            runs = [[[moved(gate, found.qubits)] for gate in after if gate.qubit == side] for side in _SIDES]
-            last_runs.update(zip(found.exits, runs, strict=True))
-            inserted[found.inside[0][0]] = [[Rewrite(found.qubits, rule)], *runs[0], *runs[1]]
-        slots |= {position: list(itertools.chain(*own)) for position, own in inserted.items()}
-        return with_replacements(block, slots) if inserted else block
-
-    def _without_noise(self, gate: Any) -> Any:
-        return Rotation(gate.qubit, gate.axis, self.common.of(gate.angle)) if isinstance(gate, Rotation) else gate
-
-    def _rule_for(self, old: _OldBlock) -> tuple[Rule, list[Rotation]] | None:
-        """Also the last runs of the new form, which must follow the rule."""
-        for computed in self.decomposition(old, self.prices):
-            new = TwoQubitDecomposition(*(list(map(self._without_noise, gates)) for gates in computed))
-            if self.prices.settings.share == "off" and _two_qubit_count(new.inside) > _two_qubit_count(old.inside):
-                continue
-            count = len(old.gates) + len(new.operations) + len(new.after)
-            double_phase, error = numeric.compare(old.matrix(), numeric.product(new.operations, _SIDES), count)
-            if error <= self.prices.tolerance:
-                undone = map(inverse_of, reversed(new.after))
-                return Rule((*old.gates, *undone), Block([*new.before, *new.inside], double_phase, error), 2), new.after
-        return None
+    def edited(self) -> Block:
+        inserted = {position: list(itertools.chain(*slots)) for position, slots in self.inserted.items()}
+        return with_replacements(self.block, self.written | inserted) if inserted else self.block
 
 
-def _from_first_rotations(gates: list[tuple[_Slot, int]]) -> list[tuple[_Slot, int]]:
+def _from_first_rotations(gates: _Part) -> _Part:
     """Without the Cliffords that come first on each side. They cost nothing, and more blocks are equal without them."""
     kept, has_begun = [], [False, False]
     for slot, side in gates:
-        if slot and (has_begun[side] or not _is_clifford(slot[0])):
+        if slot and (has_begun[side] or inexact_count(slot, _CLIFFORD_STEP)):
             kept.append((slot, side))
             has_begun[side] = True
     return kept

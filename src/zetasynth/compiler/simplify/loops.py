@@ -24,7 +24,7 @@ from ...program.form import (
     qubits_of,
     with_bodies,
 )
-from ..candidate import Candidate, angles_in
+from ..candidate import Candidate, angles_in, inexact_count
 from ..settings import Settings
 from .lowering import controlled_gates
 from .merging import merge
@@ -82,9 +82,8 @@ def _is_short_with_products(loop: ForLoop | Repeat) -> bool:
 def _gains(loop: ForLoop | Repeat, step: int) -> bool:
     (body,) = loop.bodies
     operations = body.operations
-    if not all(angle.is_multiple(step) for angle in angles_in(operations)):
-        counted = ((angles_in(block.operations), repeats) for block, repeats in body.nested() if repeats < math.inf)
-        inexact = sum(repeats * sum([not angle.is_multiple(step) for angle in own]) for own, repeats in counted)
+    if inexact_count(operations, step):
+        inexact = sum(n * inexact_count(block.operations, step) for block, n in body.nested() if n < math.inf)
         if inexact < _ROTATIONS_PER_QUBIT * len(loop.qubits) or loop.passes == 1:
             return True
     passes = int(min(_PASSES_AHEAD if len(operations) < _SHORT_BODY else 2, loop.passes))

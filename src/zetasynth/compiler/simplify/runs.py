@@ -14,7 +14,7 @@ from ...program.form import Block, CliffordGate, Operation, Rewrite, Rotation, R
 from ...program.gates import CLIFFORD_ROTATIONS, GATES
 from ...search.goal import Cheapest, Problem
 from ...search.walk import TreeWalk
-from ..candidate import Candidate, angles_in, with_replacements
+from ..candidate import Candidate, inexact_count, with_replacements
 from ..groups.runs import RunTarget, operator_norm
 from ..pauli import kernel
 from ..prices import Prices
@@ -29,13 +29,10 @@ _MAX_MISSES = 24  # distinct runs in a row that are no short word, after which t
 def with_fewest_rotations(candidate: Candidate, prices: Prices) -> Candidate:
     """Each run gets as few inexact rotations as it needs, whatever Euler angles it came in."""
 
-    def inexact_count(gates: _Gates) -> int:
-        return sum([not angle.is_multiple(prices.step) for angle in angles_in(gates)])
-
     def shorter(old: _Gates) -> Block | None:
         matrix = numeric.run_matrix(as_run(old)[0])
         new = tuple(numeric.fewest_rotations(matrix, 0, prices.step))
-        if inexact_count(new) >= inexact_count(old):
+        if inexact_count(new, prices.step) >= inexact_count(old, prices.step):
             return None
         double_phase, error = numeric.compare(matrix, numeric.product(new, [0]), 2 * len(old) + len(new))
         return Block(list(new), double_phase.plus(as_run(old)[1]), error) if error <= prices.tolerance else None

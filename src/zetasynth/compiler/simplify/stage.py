@@ -19,15 +19,19 @@ _BLOCK_ROUNDS = 3  # a block that vanishes lets its neighbours join
 
 
 def decompositions(lowered: Candidate, settings: Settings) -> list[Candidate]:
-    """Distinct forms of the program, all merged."""
-    start = with_repeats(lowered, settings).rearranged(lambda block, _: kernel.cancelled(block))
-    while (halved := with_halved_loops(start, settings)) is not start:
-        start = _merged(halved, settings)
-        start = _normal_form(start, settings) or start
-    start, plain = _rounded(start, settings)
+    """Distinct forms of the program, all merged. The first has its blocks as they were written."""
+    unmerged, plain = _rounded(_with_long_loops(lowered, settings), settings)
     if not inexact_rotations(plain, settings):
         return [plain]
-    return [plain, *(_settled(form, settings) for form in _rewritten_forms(start, plain, settings))]
+    return [plain, *(_settled(form, settings) for form in _rewritten_forms(unmerged, plain, settings))]
+
+
+def _with_long_loops(lowered: Candidate, settings: Settings) -> Candidate:
+    result = with_repeats(lowered, settings).rearranged(lambda block, _: kernel.cancelled(block))
+    while (halved := with_halved_loops(result, settings)) is not result:
+        result = _merged(halved, settings)
+        result = _normal_form(result, settings) or result
+    return result
 
 
 def _rounded(start: Candidate, settings: Settings) -> tuple[Candidate, Candidate]:
@@ -47,22 +51,22 @@ def _rounded(start: Candidate, settings: Settings) -> tuple[Candidate, Candidate
     return min(routes, key=lambda route: Prices.of(route[1], settings).estimate(route[1]))
 
 
-def _rewritten_forms(start: Candidate, plain: Candidate, settings: Settings) -> Iterator[Candidate]:
-    """`plain` is `start` after merging, which can spoil a two-qubit block. So where time allows, both are rewritten."""
+def _rewritten_forms(unmerged: Candidate, plain: Candidate, settings: Settings) -> Iterator[Candidate]:
+    """Merging can spoil a two-qubit block. So where time allows, the unmerged program is rewritten too."""
     prices, rotations = Prices.of(plain, settings), inexact_rotations(plain, settings)
-    is_small = rotations <= _FEW_ROTATIONS
     normal = _normal_form(plain, settings)
-    is_shorter = normal and inexact_rotations(normal, settings) < rotations
+    is_small, is_shorter = rotations <= _FEW_ROTATIONS, normal and inexact_rotations(normal, settings) < rotations
     if normal and (is_shorter or is_small):  # a form that is no shorter may still group better
         yield normal
     if is_small or (is_shorter and len(plain.angles) > _MANY_ANGLES):
-        yield from filter(None, [_normal_form(start, settings)])
+        yield from filter(None, [_normal_form(unmerged, settings)])
     if settings.share == "off":
-        options = [(start, blocks.fewer_runs), (plain, blocks.fewer_runs), (start, blocks.aligned_ends)]
+        rewrites = [(unmerged, blocks.fewer_runs), (plain, blocks.fewer_runs)]
     else:
-        options = [(normal or plain, each) for each in (blocks.alternating_multiplexors, blocks.three_multiplexors)]
-        options += [(start, blocks.aligned_ends)] * is_small
-    for form, decomposition in options:
+        rewrites = [(normal or plain, blocks.alternating_multiplexors), (normal or plain, blocks.three_multiplexors)]
+    if is_small or settings.share == "off":
+        rewrites.append((unmerged, blocks.aligned_ends))
+    for form, decomposition in rewrites:
         if (rewritten := blocks.with_new_blocks(form, prices, decomposition)) is not form:
             yield rewritten
 
@@ -85,6 +89,7 @@ def _normal_form(start: Candidate, settings: Settings) -> Candidate | None:
 
 
 def _settled(candidate: Candidate, settings: Settings) -> Candidate:
+    """Merged, and with the sums that are nearly exact made exact."""
     candidate = _merged(candidate, settings)
     for _ in range(_SNAPS):
         if (exact := snapped(candidate, settings)) is candidate:

@@ -44,7 +44,7 @@ class Member(NamedTuple):
 
 class Approximation(NamedTuple):
     cost: float
-    """Only compared with that of the member's other candidates."""
+    """Only compared with that of the member's other approximations."""
     distance: float
     """From the representatives."""
     gates: Choice | list[PackedWord]
@@ -61,10 +61,12 @@ class Search(NamedTuple):
     targets: list[Representative]
     """The distinct ones of their blocks."""
     radius: float
-    depth: int
-    """Each level doubles the time that is spent on more candidates. At -1, the first words will do."""
-    mix: bool
     options: Options
+    mix: bool = False
+    depth: int = 0
+    """Each level doubles the time that is spent on more words."""
+    is_hasty: bool = False
+    """Then the first words that are met will do."""
 
     def sources(self, member: Member) -> list[int]:
         """For each block, the index of its representative."""
@@ -76,7 +78,7 @@ class Search(NamedTuple):
         return replace(self.options, epsilon=Fraction(self.radius), gate_set=gate_set, workers=1)
 
 
-def candidates(search: Search) -> list[list[Approximation]]:
+def approximations(search: Search) -> list[list[Approximation]]:
     """For each member. Its first is its nearest, and is within the radius, but for twice the rounding."""
     runs, gate_set, by_fallback = search.members[0].request
     if by_fallback:
@@ -135,9 +137,9 @@ def _weaves(search: Search) -> list[list[words.Match]]:
         words.Arrangement(search.sources(member), [block.symmetry for block in member.blocks])
         for member in search.members
     ]
-    _, targets, radius, depth, _, options = search
-    if depth <= 0:
-        found = words.first_matches([own.vector for own in targets], targets[0].bits, arrangements, radius, depth < 0)
+    _, targets, radius, options, _, depth, is_hasty = search
+    if not depth:
+        found = words.first_matches([own.vector for own in targets], targets[0].bits, arrangements, radius, is_hasty)
         return found or words.matches(targets, arrangements, radius, 0, options)
     wider = words.matches(targets, arrangements, min(radius * _WIDER, 0.5), depth, options)
     if all(own and own[0][1] <= radius for own in wider):
