@@ -51,7 +51,8 @@ class CompiledCircuit(Displayed):
         """Built when it is first asked for. For a mixed circuit, one sample; the counts and `cost` are that one's."""
         from .qiskit.writing import to_circuit
 
-        return to_circuit(self._written, self._shell)
+        with no_full_collections():
+            return to_circuit(self._written, self._shell)
 
     def sample(self, rng: Any = None) -> QuantumCircuit:
         """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""

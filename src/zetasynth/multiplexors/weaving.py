@@ -53,7 +53,9 @@ def _packed_clifford(clifford: Clifford) -> bytes:
     return bytes([image + 3 for image in clifford])
 
 
-def weave(words: Sequence[PackedWord], symmetries: Sequence[Symmetry], targets: Sequence[Doubles]) -> GateSequence:
+def weave(
+    words: Sequence[PackedWord], symmetries: Sequence[Symmetry], targets: Sequence[Sequence[float]]
+) -> GateSequence:
     """Block b gets the image of its word under its symmetry, with the sign that brings it nearest to its target.
 
     The words' T counts must have one parity.

@@ -88,7 +88,7 @@ class Multiplexor(NamedTuple):
     """Then one more qubit comes last: a clean ancilla, which the gates may measure and must leave clean."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Rule:
     """A pass's claim that `new` can stand for `old`. Both are on the positions from 0 to `width` - 1."""
 
@@ -129,7 +129,7 @@ class Halved(NamedTuple):
     loop: ForLoop | Repeat
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Choice:
     """The gates that can stand for an operation: one option, unless it is mixed."""
 
@@ -452,15 +452,16 @@ def with_bodies(flow: AnyFlow, change: Callable[[Block], Block]) -> AnyFlow:
 def map_blocks(program: Program, change: Callable[[Block, float], Block]) -> Program:
     """Changes every block, the inner ones first. `change` is also told how often the block can run."""
 
-    def changed(block: Block, repeats: float) -> Block:
-        def inner(flow: Flow) -> Flow:
-            return with_bodies(flow, lambda body: changed(body, repeated(repeats, flow)))
+    return replace(program, body=_changed(program.body, change, 1))
 
-        if block.flows():
-            block = replace(block, operations=[inner(op) if isinstance(op, Flow) else op for op in block.operations])
-        return change(block, repeats)
 
-    return replace(program, body=changed(program.body, 1))
+def _changed(block: Block, change: Callable[[Block, float], Block], repeats: float) -> Block:
+    def inner(flow: Flow) -> Flow:
+        return with_bodies(flow, lambda body: _changed(body, change, repeated(repeats, flow)))
+
+    if block.flows():
+        block = replace(block, operations=[inner(op) if isinstance(op, Flow) else op for op in block.operations])
+    return change(block, repeats)
 
 
 def copied(program: Program) -> Program:

@@ -40,8 +40,9 @@ class Claims:
             errors.append(error)
         if not done:
             return block, block, 0.0
-        rest = operations[done:]
-        return replace(block, operations=old + rest), replace(block, operations=new + rest), math.fsum(errors)
+        old += operations[done:]
+        new += operations[done:]
+        return replace(block, operations=old), replace(block, operations=new), math.fsum(errors)
 
     def _sides_of(self, operation: Operation) -> tuple[list[Operation], list[Operation], float]:
         if isinstance(operation, Alias):

@@ -65,10 +65,11 @@ class _Placer:
         """A group on one qubit becomes a run there, and any other a rewrite."""
         rotations = cast(list[Rotation], block.operations)  # at the members' positions
         retirements = Retirements(block, groups[-1].position, is_nested)
-        replacements: dict[int, list[Operation]] = {member: [] for group in groups for member in group.members}
+        replacements = dict.fromkeys([member for group in groups for member in group.members], list[Operation]())
         for position, members, shape in groups:
             site = _Site(retirements.at(position), pool.free_at(position))
-            replacements[position] += self.gates(shape, tuple([rotations[at].angle for at in members]), site)
+            gates = self.gates(shape, tuple([rotations[at].angle for at in members]), site)
+            replacements[position] = replacements[position] + gates
         return with_replacements(block, replacements)
 
     def _gates(self, shape: Shape, angles: tuple[Angle, ...], site: _Site) -> list[Operation]:

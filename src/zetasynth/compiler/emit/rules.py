@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from ...algebra.cliffords import X, Z
@@ -102,7 +102,7 @@ class Rules:
         block.operations = list(map(_with_exact_gates, block.operations))
         block.shift(Angle.sum([rotation.angle for rotation in rotations]).plus(angle, -len(wires)))
         end = max([width, *(max(qubits_of(operation)) + 1 for operation in block.operations)])
-        return Rule(tuple(_pauli_rotation(member, 0) for member in members), block, end, clean=end - width)
+        return Rule(_pauli_rotations(members, 0), block, end, clean=end - width)
 
     def _on_bits(self, rotations: list[Rotation], spare: range) -> list[Operation]:
         """The z rotations of a count's bits, in groups. All bits but the lowest are in ancillas."""
@@ -175,22 +175,26 @@ def _multiplexor(members: tuple[Member, ...], controls: int, moves_target: bool)
         wires[0] = next(ancillas)
         compute += [cx(0, wires[0]), cx(wires[0], 0)]
     multiplexor = Multiplexor(tuple(wires), tuple([_block_run(members, block) for block in range(1 << controls)]))
-    old, width = tuple([_pauli_rotation(member, first_control) for member in members]), next(ancillas)
+    old, width = _pauli_rotations(members, first_control), next(ancillas)
     return Rule(old, Block([*compute, multiplexor, *hamming.uncomputed(compute)]), width, clean=width - inputs)
 
 
 def _block_run(members: tuple[Member, ...], block: int) -> Run:
     run = []
     for axis, controls, angle in members:
-        is_reversed = sum([block >> control & 1 for control in controls]) % 2
+        is_reversed = block and controls and sum([block >> control & 1 for control in controls]) % 2
         run.append((axis or Z, -angle if is_reversed else angle))
     return simplified(tuple(run))
 
 
-def _pauli_rotation(member: Member, first_control: int) -> PauliRotation:
-    factors = {0: member.axis} if member.axis else {}
-    factors |= {first_control + bit: Z for bit in member.controls}
-    return PauliRotation(tuple(factors), tuple(factors.values()), member.angle)
+def _pauli_rotations(members: Iterable[Member], first_control: int) -> tuple[PauliRotation, ...]:
+    return tuple([PauliRotation(*_factors(axis, controls, first_control), angle) for axis, controls, angle in members])
+
+
+@functools.lru_cache(REMEMBERED)  # so that a million rotations share a few tuples
+def _factors(axis: int, controls: tuple[int, ...], first_control: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    factors = ({0: axis} if axis else {}) | {first_control + bit: Z for bit in controls}
+    return tuple(factors), tuple(factors.values())
 
 
 def _bridged(adders: list[Operation], are_neighbours: Callable[[int, int], bool]) -> list[Operation]:

@@ -35,11 +35,11 @@ class Request(NamedTuple):
 class Member(NamedTuple):
     request: Request
     weight: float
-    blocks: list[Classified]
+    blocks: tuple[Classified, ...]
 
     def woven(self, words: list[PackedWord]) -> GateSequence:
         """From a word for each block's representative."""
-        return weave(words, [block.symmetry for block in self.blocks], [block.quaternion for block in self.blocks])
+        return weave(words, [block.symmetry for block in self.blocks], [block.signs for block in self.blocks])
 
 
 class Approximation(NamedTuple):
@@ -58,8 +58,9 @@ class Approximation(NamedTuple):
 
 class Search(NamedTuple):
     members: list[Member]
-    targets: list[Representative]
-    """The distinct ones of their blocks."""
+    vectors: tuple[tuple[int, ...], ...]
+    """Of the distinct representatives of their blocks, in units of 2**-bits."""
+    bits: int
     radius: float
     options: Options
     mix: bool = False
@@ -68,10 +69,13 @@ class Search(NamedTuple):
     is_hasty: bool = False
     """Then the first words that are met will do."""
 
+    @property
+    def targets(self) -> list[Representative]:
+        return [Representative(vector, self.bits) for vector in self.vectors]
+
     def sources(self, member: Member) -> list[int]:
         """For each block, the index of its representative."""
-        vectors = [target.vector for target in self.targets]
-        return [vectors.index(block.vector) for block in member.blocks]
+        return [self.vectors.index(block.vector) for block in member.blocks]
 
     def single_options(self) -> Options:
         gate_set = self.members[0].request.gate_set
@@ -111,7 +115,7 @@ def _with_sqrt_t(search: Search) -> list[list[Approximation]]:
     found = [Word.from_gates(circuit.gates) for circuit in circuits]
 
     def carried_to(block: Classified) -> Approximation:
-        sequences = tuple(gate_sequence(block.symmetry.apply(word), block.quaternion) for word in found)
+        sequences = tuple(gate_sequence(block.symmetry.apply(word), block.signs) for word in found)
         return Approximation(cost, distance, Choice(sequences, probabilities))
 
     return [[carried_to(member.blocks[0])] for member in search.members]
@@ -137,12 +141,12 @@ def _weaves(search: Search) -> list[list[words.Match]]:
         words.Arrangement(search.sources(member), [block.symmetry for block in member.blocks])
         for member in search.members
     ]
-    _, targets, radius, options, _, depth, is_hasty = search
+    _, vectors, bits, radius, options, _, depth, is_hasty = search
     if not depth:
-        found = words.first_matches([own.vector for own in targets], targets[0].bits, arrangements, radius, is_hasty)
-        return found or words.matches(targets, arrangements, radius, 0, options)
-    wider = words.matches(targets, arrangements, min(radius * _WIDER, 0.5), depth, options)
+        found = words.first_matches(vectors, bits, arrangements, radius, is_hasty)
+        return found or words.matches(search.targets, arrangements, radius, 0, options)
+    wider = words.matches(search.targets, arrangements, min(radius * _WIDER, 0.5), depth, options)
     if all(own and own[0][1] <= radius for own in wider):
         return wider
-    both = zip(words.matches(targets, arrangements, radius, 0, options), wider, strict=True)
+    both = zip(words.matches(search.targets, arrangements, radius, 0, options), wider, strict=True)
     return [near + [match for match in far if match[1] > near[0][1]] for near, far in both]

@@ -17,7 +17,6 @@ from ...search.glance import LEAST_EPSILON
 from ..settings import Settings
 from .approximations import ROUNDING, Approximation, Member, Request, Search
 from .runs import operator_norm
-from .symmetry import Representative
 
 _KEPT_BACK = 1e-5  # of the allowance, for the check's own rounding
 _GRID_BITS = 18  # representatives lie on a grid that is this much finer than a share
@@ -26,7 +25,7 @@ _FALLBACK_CLAIM = 0.4
 _USE_MARGIN = 0.03
 _LEAST_SHARE = 1 / 4  # of the mean; no choice leaves the later classes less
 _EXTRA_SEARCHES = {"fast": 4, "default": 14, "proof": 200}  # the time for more words, shared out by weight
-_HASTY_BELOW = 1 / 32  # of one such search
+_HASTY = 1 / 32  # a class with less of one such search takes the first words
 
 
 def _claim(request: Request) -> float:
@@ -38,9 +37,10 @@ def _claim(request: Request) -> float:
 class RequestClass:
     """Requests whose blocks are equal up to Cliffords, inversion, order and rounding."""
 
-    targets: list[Representative]
+    vectors: tuple[tuple[int, ...], ...]
+    """Of the distinct representatives of their blocks."""
     clifford_distance: float
-    """Of the furthest target."""
+    """Of the furthest one."""
     members: list[Member] = field(default_factory=list)
     weight: float = 0
 
@@ -52,7 +52,7 @@ class RequestClass:
         """The fraction of its radius that it is likely to use, and a little more. The worst block counts."""
         if mix or self.members[0].request.by_fallback:
             return 1
-        dimensions = 3 * len(self.targets)
+        dimensions = 3 * len(self.vectors)
         return min(dimensions / (dimensions + 1) + _USE_MARGIN, 1)
 
 
@@ -109,7 +109,7 @@ class Budget:
             radius = max(equal.clifford_distance * 1.001, self.share * 2**-10)
             if radius < worthwhile and (error := equal.weight * self._error(radius * (1 + 2 * ROUNDING))) < room:
                 room -= error
-                searches.append(Search(equal.members, equal.targets, radius, self.settings.options))
+                searches.append(Search(equal.members, equal.vectors, self.grid_bits, radius, self.settings.options))
             else:
                 others.append(equal)
         classes[:] = others
@@ -121,10 +121,10 @@ class Budget:
 
     def _search(self, equal: RequestClass, radius: float) -> Search:
         """Where the kernel cannot list levels by itself, a deeper search would take too long."""
-        options = self.settings.options
+        options, mix = self.settings.options, self.settings.mix
         searches = _EXTRA_SEARCHES[options.effort] * equal.weight / self.weight
         depth = int(1 + searches).bit_length() - 1 if self.share >= LEAST_EPSILON else 0
-        return Search(equal.members, equal.targets, radius, options, self.settings.mix, depth, searches < _HASTY_BELOW)
+        return Search(equal.members, equal.vectors, self.grid_bits, radius, options, mix, depth, searches < _HASTY)
 
     def _error(self, distance: float) -> float:
         return operator_norm(distance) + self.slack

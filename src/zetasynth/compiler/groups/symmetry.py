@@ -14,7 +14,7 @@ from flint import arb
 from ...algebra import balls, fixed_point
 from ...algebra.cliffords import SPELLINGS, Clifford
 from ...algebra.words import Word
-from ...multiplexors.weaving import Doubles, Symmetry
+from ...multiplexors.weaving import Symmetry
 from ...program.angle import REST_BITS, Angle
 from ...program.form import Run
 from ...targets import Target, Unitary
@@ -45,9 +45,8 @@ class Classified(NamedTuple):
     """Of its representative."""
     symmetry: Symmetry
     """Takes the representative to within 2**(1 - bits) of the gate, up to sign."""
-    quaternion: Doubles
-    is_negated: bool
-    """With the vector and the symmetry, this fixes the sign."""
+    signs: Signs
+    """Of the nearest Clifford, which is near enough to fix that sign."""
 
 
 class Classifier:
@@ -56,10 +55,9 @@ class Classifier:
         self.one = 1 << self.point
         self.inverse_lengths = {1: self.one, 2: math.isqrt(self.one**2 // 2), 4: self.one // 2}
         """Of a Clifford's signs, by how many are not 0."""
-        self.known: dict[Run, Classified] = {}
 
     def classify(self, run: Run) -> Classified:
-        return self.known.get(run) or self.known.setdefault(run, self._classified(self._quaternion(run)))
+        return self._classified(self._quaternion(run))
 
     def _quaternion(self, run: Run) -> list[int]:
         q, point = [self.one, 0, 0, 0], self.point
@@ -71,8 +69,7 @@ class Classifier:
         return q
 
     def _classified(self, q: list[int]) -> Classified:
-        doubles = q[0] / self.one, q[1] / self.one, q[2] / self.one, q[3] / self.one
-        signs = _nearest_clifford(doubles)
+        signs = _nearest_clifford([component / self.one for component in q])
         a, b, c, d = signs
         w, x, y, z = q
         rest = a * x - b * w - c * z + d * y, a * y + b * z - c * w - d * x, a * z - b * y + c * x - d * w
@@ -80,7 +77,7 @@ class Classifier:
         rounded = [(component * scale + (1 << shift - 1)) >> shift for component in rest]
         ranked = sorted([(abs(own), -axis if own < 0 else axis) for axis, own in enumerate(rounded, 1)])
         vector, axes = zip(*ranked, strict=True)
-        return Classified(vector, _symmetry(signs, axes), doubles, (a or b or c or d) < 0)
+        return Classified(vector, *_symmetry(signs, axes))
 
 
 @lru_cache(1 << 10)
@@ -92,7 +89,7 @@ def _half_angle(angle: Angle, point: int) -> tuple[int, int]:
     return sine >> extra, cosine >> extra
 
 
-def _nearest_clifford(q: Doubles) -> Signs:
+def _nearest_clifford(q: list[float]) -> Signs:
     """It has one, two or four equal components, where the quaternion has its largest."""
     sizes = list(map(abs, q))
     places = sorted(range(4), key=sizes.__getitem__)
@@ -105,12 +102,12 @@ def _nearest_clifford(q: Doubles) -> Signs:
 
 
 @cache
-def _symmetry(signs: Signs, axes: tuple[int, int, int]) -> Symmetry:
+def _symmetry(signs: Signs, axes: tuple[int, int, int]) -> tuple[Symmetry, Signs]:
     """For the Clifford with those signs, times the gate whose vector has the representative's along those axes."""
     x, y, z = axes
     is_mirrored = axes not in SPELLINGS
     conjugator = Clifford(-x, -y, -z) if is_mirrored else Clifford(x, y, z)
-    return Symmetry(is_mirrored, _cliffords()[signs] @ conjugator, conjugator.inverse())
+    return Symmetry(is_mirrored, _cliffords()[signs] @ conjugator, conjugator.inverse()), signs
 
 
 @cache

@@ -1,5 +1,6 @@
 """Gates for all that a circuit asks for, within one allowance of error. They are proposals, for the check to verify."""
 
+import functools
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -11,7 +12,9 @@ from ...program.form import Choice
 from ..settings import Settings
 from .approximations import Approximation, Member, Request, approximations
 from .budget import Budget, RequestClass
-from .symmetry import Classifier, Representative
+from .symmetry import Classifier
+
+_REMEMBERED = 1 << 14
 
 
 def synthesize(
@@ -36,17 +39,17 @@ def synthesize(
 
 
 def _classes(weights: dict[Request, float], bits: int) -> list[RequestClass]:
-    classifier = Classifier(bits)
+    classify = functools.lru_cache(_REMEMBERED)(Classifier(bits).classify)
     classes: dict[tuple[object, ...], RequestClass] = {}
     for request, weight in weights.items():
-        blocks = [classifier.classify(run) for run in request.runs]
-        vectors = sorted({block.vector for block in blocks})
+        blocks = tuple(map(classify, request.runs))
+        vectors = tuple(sorted({block.vector for block in blocks}))
         # Fallback gates are not carried over by a symmetry, and a weave is always over Clifford+T.
-        form = (blocks[0].symmetry, blocks[0].is_negated) if request.by_fallback else len(blocks) == 1
-        key = *vectors, form, request.gate_set if len(blocks) == 1 else CLIFFORD_T
+        form = blocks[0] if request.by_fallback else len(blocks) == 1
+        key = vectors, form, request.gate_set if len(blocks) == 1 else CLIFFORD_T
         if (equal := classes.get(key)) is None:
             furthest = math.ldexp(math.sqrt(max([x * x + y * y + z * z for x, y, z in vectors])), -bits)
-            equal = classes[key] = RequestClass([Representative(vector, bits) for vector in vectors], furthest)
+            equal = classes[key] = RequestClass(vectors, furthest)
         equal.members.append(Member(request, weight, blocks))
         equal.weight += weight
     return list(classes.values())
