@@ -144,6 +144,16 @@ def test_hamming_weights_of_any_commuting_operators_and_signs(ancillas):
     assert own_pairs(result, 5) <= pairs_of(circuit)
 
 
+@pytest.mark.parametrize(("count", "parts", "ands", "rotations"), [(2, 8, 1, 1), (4, 16, 3, 2)])
+def test_a_hamming_weight_s_high_bits_can_be_exact(count, parts, ands, rotations):
+    circuit = QuantumCircuit(count)
+    circuit.rz(math.pi / parts, range(count))
+    one = QuantumCircuit(1)
+    one.rz(math.pi / parts, 0)
+    each = compiled(one, 1, 1e-7 / rotations).expected_cost
+    assert checked(circuit, 4, 1e-7).expected_cost <= 4 * ands + 1 + rotations * (each + 2)
+
+
 def test_more_ancillas_never_cost_more():
     circuit = QuantumCircuit(5)
     circuit.rx(0.7, range(5))

@@ -1,5 +1,6 @@
 """What the Pauli core promises: merges at any distance, loops as cheap as their gates, order, and one price."""
 
+import gc
 import itertools
 import json
 import math
@@ -10,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import SQRT_T
 from qiskit import QuantumCircuit, qasm2, transpile
-from qiskit.circuit.library import PauliEvolutionGate, quantum_volume
+from qiskit.circuit.library import PauliEvolutionGate, efficient_su2, quantum_volume
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.synthesis import SuzukiTrotter
 from qiskit.transpiler import PassManager
@@ -18,6 +19,7 @@ from simulation import assert_close, assert_same_branches
 from test_sharing import add_random_gates, compiled
 
 import zetasynth as zs
+from zetasynth.compiler.groups import synthesis
 from zetasynth.qiskit import ZetasynthPass
 
 HEAD = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; '
@@ -142,6 +144,46 @@ def lattice_steps(side, rng):
 def test_the_order_of_commuting_gates_hardly_matters(ancillas):
     costs = [compiled(lattice_steps(5, random.Random(seed)), ancillas=ancillas).expected_cost for seed in range(2)]
     assert max(costs) <= 1.03 * min(costs)
+
+
+def test_the_order_of_a_weighted_graph_s_edges_hardly_matters():
+    rng = random.Random(1)
+    weights = {(k, (k + step) % 30): rng.uniform(0.5, 1.5) for step in (1, 7) for k in range(0, 30, step % 5)}
+
+    def cost(order):
+        circuit = QuantumCircuit(30)
+        for gamma, beta in ((0.4, 0.7), (0.63, 0.53), (0.86, 0.36)):
+            for edge in order.sample(list(weights), len(weights)):
+                circuit.rzz(gamma * weights[edge], *edge)
+            circuit.rx(beta, order.sample(range(30), 30))
+        return compiled(circuit).cost
+
+    costs = [cost(random.Random(seed)) for seed in range(4)]
+    assert max(costs) <= 1.015 * min(costs)
+
+
+def test_layers_of_general_gates_pair_up():
+    rng, ansatz = random.Random(1), efficient_su2(12)
+    circuit = ansatz.assign_parameters([rng.uniform(0, math.tau) for _ in ansatz.parameters])
+    assert zs.compile_circuit(circuit, 1e-6).cost < 34.5 * 72  # groups, and the T gates of one
+
+
+def test_packed_gates_give_the_same_circuit(monkeypatch):
+    circuit = lattice_steps(2, random.Random(1))
+    options = [{}, {"mix": True}, {"ancillas": 2}]
+    plain = [compiled(circuit, **own) for own in options]
+    monkeypatch.setattr(synthesis, "_MANY_REQUESTS", 0)
+    for own, wanted in zip(options, plain, strict=True):
+        packed = compiled(circuit, **own)
+        assert (packed.to_qasm(), packed.to_dict()) == (wanted.to_qasm(), wanted.to_dict())
+
+
+def test_the_collector_s_thresholds_are_restored():
+    thresholds = gc.get_threshold()
+    compiled(lattice_steps(2, random.Random(1))).sample()
+    with pytest.raises(zs.InputError):
+        zs.compile_circuit(HEAD + "nothing q[0];", 1e-3)
+    assert gc.get_threshold() == thresholds
 
 
 def test_general_blocks_share_their_runs():

@@ -54,7 +54,7 @@ CHAIN = circuit_of("rz 0.3 0, rx 0.5 0, cx 0 1, ry 0.7 1, rz 0.9 1, cx 1 2, rx 1
 GROUP = circuit_of("rx 0.3 1, x 0, rzz 0.5 0 1, ry 0.7 1")
 PARITIES = circuit_of("rz 0.3 0, rz 0.5 1, rzz 0.7 0 1")
 SHORT_WORD = circuit_of("u 1.0471975511965976 0.6154797086703874 0.6154797086703874 0")
-TWO_BLOCKS = circuit_of("rzz 0.3 0 1, rxx 0.5 0 1, h 0, rzz 0.7 0 1, rxx 0.9 0 1, h 0, ryy 0.2 0 1, rzx 0.4 0 1")
+TWO_BLOCKS = circuit_of(", ".join(["rzz 0.3 0 1, rxx 0.5 0 1, h 0, rzz 0.7 0 1, rxx 0.9 0 1, h 0, ryy 0.2 0 1"] * 2))
 TOFFOLI = circuit_of("ccx 0 1 2")
 TOFFOLIS = circuit_of("ccx 0 1 2, h 0, ccx 0 1 3")
 WIDE_X = circuit_of("mcx [0,1,2] 3")
@@ -247,7 +247,7 @@ BUGS = {
         NO_FALLBACK,
     ),
     "a Hamming weight's bits are reversed": Bug(
-        "ancillas.hamming:counter", then(lambda own: own._replace(bits=own.bits[::-1])), LAYER, {"ancillas": 4}
+        "ancillas.hamming:counter", then(lambda own: (own[0], own[1][::-1])), LAYER, {"ancillas": 4}
     ),
     "an adder loses a gate": Bug("ancillas.hamming:_adder", then(lambda own: own[:-1]), LAYER, {"ancillas": 4}),
     "fallback turns the wrong way": Bug(

@@ -13,11 +13,11 @@ def no_full_collections() -> Iterator[None]:
 
     Young objects are still collected. Where calls overlap, the one that changed the setting restores it.
     """
-    *young, old = gc.get_threshold()
+    young, middle, old = gc.get_threshold()
     try:
         if old != _NEVER:
-            gc.set_threshold(*young, _NEVER)
+            gc.set_threshold(young, middle, _NEVER)
         yield
     finally:
         if old != _NEVER:
-            gc.set_threshold(*young, old)
+            gc.set_threshold(young, middle, old)

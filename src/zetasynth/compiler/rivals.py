@@ -9,9 +9,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import InputError
+from .ancillas.pool import ancillas_used
 from .candidate import Candidate
 from .emit.counting import means
 from .groups.choosing import Grouping
+from .prices import ancillas_for
 from .settings import Settings
 
 _SMALL_ROTATIONS, _SMALL_OPERATIONS = 80, 3000
@@ -25,7 +27,8 @@ _CLEAR_GAIN = 0.8  # of the price without sharing
 def contenders(grouped: Callable[[Settings], Grouping], settings: Settings) -> list[Grouping]:
     """Those that may turn out cheapest. Each may use more than the one before it."""
     full = grouped(settings)
-    is_small = full.inexact_rotations <= _SMALL_ROTATIONS and full.size <= _SMALL_OPERATIONS
+    size = sum(len(block.operations) for block, _ in full.candidate.blocks)
+    is_small = full.inexact_rotations <= _SMALL_ROTATIONS and size <= _SMALL_OPERATIONS
     found = [full]
 
     def add(lesser: Settings) -> None:
@@ -33,7 +36,7 @@ def contenders(grouped: Callable[[Settings], Grouping], settings: Settings) -> l
             found.insert(0, grouped(lesser))
 
     for count in reversed(_ANCILLA_COUNTS) if is_small and full.inexact_rotations else ():
-        if count < settings.ancillas and count <= found[0].useful_ancillas:
+        if count < settings.ancillas and count <= _useful_ancillas(found[0]):
             add(replace(settings, ancillas=count))
     if full.groups and (is_small or full.price > _CLEAR_GAIN * full.prices.without_sharing(full.candidate)):
         add(replace(settings, share="off", ancillas=0))
@@ -47,6 +50,13 @@ def contenders(grouped: Callable[[Settings], Grouping], settings: Settings) -> l
         if rival is full or rival.price - doubt * rival.inexact_rotations <= ceiling:
             distinct.setdefault((rival.prices.settings.share, rival.price), rival)
     return list(distinct.values())
+
+
+def _useful_ancillas(grouping: Grouping) -> int:
+    """A Hamming weight has adders and copies. Beside a multiplexor's products, one can be a target or a bridge."""
+    shapes = {group.shape for groups in grouping.groups for group in groups}
+    needs = [2 * len(own.operators) if own.is_hamming_weight else ancillas_for(len(own.controls)) + 1 for own in shapes]
+    return ancillas_used(grouping.candidate.program) + max(needs, default=1)
 
 
 def cheapest(planned: list[Candidate], settings: Settings) -> Candidate:

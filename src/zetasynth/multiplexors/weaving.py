@@ -19,8 +19,6 @@ GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx", "cz")
 
 PackedWord = bytes
 """A Clifford+T word as kernel/weave_bindings.hpp takes it."""
-Doubles = tuple[float, float, float, float]
-"""A unit quaternion."""
 
 
 class Symmetry(NamedTuple):

@@ -19,7 +19,7 @@ from typing import Literal, NamedTuple, TypeVar
 from .angle import ZERO, Angle
 from .classical import Expression, Register, Variable
 from .limits import MAX_OPERATIONS, too_many_gates
-from .sequences import CERTAIN, GateSequence
+from .sequences import CERTAIN, GateSequence, packed
 
 
 class Rotation(NamedTuple):
@@ -137,6 +137,10 @@ class Choice:
     """A block is a written one on the operation's positions, and on bit 0."""
     probabilities: tuple[Fraction, ...] = CERTAIN
     error: float = 0.0
+
+    def packed(self) -> Choice:
+        """The same in less memory."""
+        return replace(self, options=tuple(own if isinstance(own, Block) else packed(own) for own in self.options))
 
 
 class Synthesized(NamedTuple):

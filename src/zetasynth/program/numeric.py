@@ -69,7 +69,19 @@ def product(operations: Sequence[Operation], qubits: Sequence[int]) -> Matrix:
 
 @functools.lru_cache(1 << 12)
 def _gate_matrix(operation: Operation, qubits: tuple[int, ...]) -> Matrix:
+    if isinstance(operation, Rotation):  # its angle may never come again, so this must be quick
+        half = operation.angle.radians() / 2
+        identity, generator = _identity_and_generator(operation.qubit, operation.axis, qubits)
+        return math.cos(half) * identity + math.sin(half) * generator
     return _product([operation], qubits)
+
+
+@functools.lru_cache(1 << 8)
+def _identity_and_generator(qubit: int, axis: int, qubits: tuple[int, ...]) -> tuple[Matrix, Matrix]:
+    identity, generator = (
+        controlled_product([((), qubit, m)], qubits, complex) for m in (np.eye(2), -1j * PAULIS[axis])
+    )
+    return identity, generator
 
 
 def _product(operations: Sequence[Operation], qubits: Sequence[int]) -> Matrix:

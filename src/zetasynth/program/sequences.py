@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 ONE_QUBIT_GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_tdg")
@@ -12,6 +12,7 @@ TWO_QUBIT_GATES = ("cx", "cz")
 T_GATES = ("t", "tdg")
 ROOT_GATES = ("sqrt_t", "sqrt_tdg")
 CERTAIN = (Fraction(1),)
+_BYTE_VALUES = 256
 
 
 class Step(NamedTuple):
@@ -48,6 +49,28 @@ class GateSequence:
     @property
     def sqrt_t_count(self) -> int:
         return self.counts[1]
+
+
+class _PackedSequence(GateSequence):
+    def __init__(self, sequence: GateSequence, alphabet: frozenset[Step]) -> None:
+        self._alphabet, codes = _numbered(alphabet)
+        self._codes = bytes(map(codes.__getitem__, sequence.steps))
+        object.__setattr__(self, "phase", sequence.phase)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(map(self._alphabet.__getitem__, self._codes))
+
+
+def packed(sequence: GateSequence) -> GateSequence:
+    """With one byte for each gate, where that is enough. It is slower to read."""
+    alphabet = frozenset(sequence.steps)
+    return _PackedSequence(sequence, alphabet) if len(alphabet) <= _BYTE_VALUES else sequence
+
+
+@lru_cache(1 << 12)
+def _numbered(alphabet: frozenset[Step]) -> tuple[tuple[Step, ...], dict[Step, int]]:
+    return tuple(alphabet), {own: code for code, own in enumerate(alphabet)}
 
 
 def sequence_of(text: str) -> GateSequence:

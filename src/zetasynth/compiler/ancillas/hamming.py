@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ...algebra.cliffords import Z
 from ...program.angle import QUARTER_TURN, ZERO, Angle
-from ...program.form import And, Block, CliffordGate, Operation, Rotation, TwoQubitGate, Unand
+from ...program.form import And, Block, CliffordGate, Operation, Rotation, TwoQubitGate
 
 _DIGITS = 13
 _NOISE = 1e-12
@@ -15,10 +15,6 @@ _NOISE = 1e-12
 
 def cx(control: int, target: int) -> TwoQubitGate:
     return TwoQubitGate("cx", control, target)
-
-
-def adders_for(count: int) -> int:
-    return count - count.bit_count()
 
 
 def size_and_sign(angle: Angle) -> tuple[float, int]:
@@ -64,11 +60,6 @@ def weighted_rotations(block: Block, bits: list[int], angle: Angle, tolerance: f
     multiples = [angle.times(1 << place).snapped(min(_NOISE, tolerance)) for place in range(len(bits))]
     block.charge(sum(error for _, error in multiples))
     return [Rotation(bit, Z, multiple) for bit, (multiple, _) in zip(bits, multiples, strict=True)]
-
-
-def uncomputed(gates: list[Operation]) -> list[Operation]:
-    """For gates that are ANDs or their own inverses."""
-    return [Unand(gate.qubits) if isinstance(gate, And) else gate for gate in reversed(gates)]
 
 
 def _adder(total: int, others: list[int], carry: int) -> list[Operation]:

@@ -6,7 +6,6 @@ from typing import NamedTuple, cast
 
 from ...program.angle import Angle
 from ...program.form import Block, Operation, Rewrite, Rotation, TwoQubitGate
-from ..ancillas.hamming import adders_for
 from ..ancillas.pool import Pool, map_with_pool
 from ..candidate import Candidate, with_replacements
 from ..connectivity import Connectivity
@@ -65,18 +64,17 @@ class _Placer:
         """A group on one qubit becomes a run there, and any other a rewrite."""
         rotations = cast(list[Rotation], block.operations)  # at the members' positions
         retirements = Retirements(block, groups[-1].position, is_nested)
-        replacements = dict.fromkeys([member for group in groups for member in group.members], list[Operation]())
+        replacements: dict[int, list[Operation]] = {member: [] for group in groups for member in group.members}
         for position, members, shape in groups:
             site = _Site(retirements.at(position), pool.free_at(position))
-            gates = self.gates(shape, tuple([rotations[at].angle for at in members]), site)
-            replacements[position] = replacements[position] + gates
+            replacements[position] += self.gates(shape, tuple([rotations[at].angle for at in members]), site)
         return with_replacements(block, replacements)
 
     def _gates(self, shape: Shape, angles: tuple[Angle, ...], site: _Site) -> list[Operation]:
         surroundings = self.surroundings(shape, site)
         if surroundings is None:
-            alone = zip(shape.operators, angles, strict=True)
-            return [gate for own, angle in alone for gate in self.gates(Shape.of_one(own), (angle,), site)]
+            alone = [Shape((own,), axes=(0,), controls=(), is_hamming_weight=False) for own in shape.operators]
+            return [gate for own, angle in zip(alone, angles, strict=True) for gate in self.gates(own, (angle,), site)]
         gathering, before, after = surroundings
         members = [
             Member(axis, controls, angle if sign > 0 else -angle)
@@ -126,6 +124,7 @@ class _Placer:
 def _ancillas_needed(shape: Shape, gathering: Gathering) -> int:
     """The search has counted the free ones at one member's place, and the group may stand at another's."""
     if shape.is_hamming_weight:
-        copies = len(shape.operators) - len(gathering.controls)
-        return adders_for(len(shape.operators)) + copies
+        count = len(shape.operators)
+        adders, copies = count - count.bit_count(), count - len(gathering.controls)
+        return adders + copies
     return ancillas_for(len(shape.controls)) + (not shape.axes)

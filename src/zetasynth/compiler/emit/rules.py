@@ -19,6 +19,7 @@ from ...program.form import (
     Rule,
     Run,
     TwoQubitGate,
+    Unand,
     qubits_of,
 )
 from ...program.numeric import ONTO_Z
@@ -41,8 +42,9 @@ class Member(NamedTuple):
 
 
 def undone(gates: list[Operation]) -> list[Operation]:
-    """For rotations, and gates that are their own inverses."""
-    return [inverse_of(gate) if type(gate) is Rotation else gate for gate in reversed(gates)]
+    """For rotations, ANDs, and gates that are their own inverses."""
+    erased = [Unand(gate.qubits) if type(gate) is And else gate for gate in reversed(gates)]
+    return [inverse_of(gate) if type(gate) is Rotation else gate for gate in erased]
 
 
 @functools.lru_cache(1 << 12)
@@ -98,7 +100,7 @@ class Rules:
         counting = flips + _bridged(adders, lambda a, b: max(a, b) >= width or are_neighbours(qubits[a], qubits[b]))
         rotations = hamming.weighted_rotations(block, bits, angle, self.prices.tolerance)
         phasing = self._on_bits(rotations, spare=range(next(ancillas), width + free))
-        block.operations += [*counting, *phasing, *hamming.uncomputed(copies + counting)]
+        block.operations += [*counting, *phasing, *undone(copies + counting)]
         block.operations = list(map(_with_exact_gates, block.operations))
         block.shift(Angle.sum([rotation.angle for rotation in rotations]).plus(angle, -len(wires)))
         end = max([width, *(max(qubits_of(operation)) + 1 for operation in block.operations)])
@@ -176,7 +178,7 @@ def _multiplexor(members: tuple[Member, ...], controls: int, moves_target: bool)
         compute += [cx(0, wires[0]), cx(wires[0], 0)]
     multiplexor = Multiplexor(tuple(wires), tuple([_block_run(members, block) for block in range(1 << controls)]))
     old, width = _pauli_rotations(members, first_control), next(ancillas)
-    return Rule(old, Block([*compute, multiplexor, *hamming.uncomputed(compute)]), width, clean=width - inputs)
+    return Rule(old, Block([*compute, multiplexor, *undone(compute)]), width, clean=width - inputs)
 
 
 def _block_run(members: tuple[Member, ...], block: int) -> Run:

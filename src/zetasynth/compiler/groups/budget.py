@@ -28,11 +28,6 @@ _EXTRA_SEARCHES = {"fast": 4, "default": 14, "proof": 200}  # the time for more 
 _HASTY = 1 / 32  # a class with less of one such search takes the first words
 
 
-def _claim(request: Request) -> float:
-    """Its best share is in proportion to what a bit of precision costs it."""
-    return _FALLBACK_CLAIM if request.by_fallback else 1
-
-
 @dataclass(slots=True)
 class RequestClass:
     """Requests whose blocks are equal up to Cliffords, inversion, order and rounding."""
@@ -46,7 +41,8 @@ class RequestClass:
 
     @property
     def claim(self) -> float:
-        return _claim(self.members[0].request)
+        """Its best share is in proportion to what a bit of precision costs it."""
+        return _FALLBACK_CLAIM if self.members[0].request.by_fallback else 1
 
     def likely_use(self, mix: bool) -> float:
         """The fraction of its radius that it is likely to use, and a little more. The worst block counts."""
@@ -90,7 +86,7 @@ class Budget:
         least = math.fsum([member.weight * self._error(own[0].distance) for member, own in offers])
         spare = self.left - self.reserved - least
         for member, (nearest, *others) in sorted(offers, key=lambda offer: -offer[0].weight):
-            self.claims -= member.weight * _claim(member.request)
+            self.claims -= member.weight * (_FALLBACK_CLAIM if member.request.by_fallback else 1)
             best, least_error = nearest, self._error(nearest.distance)
             for rival in others:
                 is_affordable = member.weight * (self._error(rival.distance) - least_error) < spare

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...program.angle import Angle
 from ...program.form import Block, CliffordGate, Operation, TwoQubitGate
 from ..ancillas.hamming import size_and_sign
-from ..ancillas.pool import Pool, ancillas_used, map_with_pool
+from ..ancillas.pool import Pool, map_with_pool
 from ..candidate import Candidate, inexact_count
 from ..connectivity import Connectivity
 from ..pauli import kernel
@@ -24,7 +24,7 @@ _CHANCE = 1.02  # a form with more rotations than the written one must gain more
 _MAX_COUNT_BITS = 8
 _DEAREST, _FORBIDDEN = 10**6, -1
 _LEAST_GATE_PRICE = 0.005  # so that near partners are preferred even if two-qubit gates are free
-_EXACT, _ROOT = -1, 0  # classes of angles; see kernel/passes/segment.hpp
+_EXACT, _ROOT, _OTHER = -1, 0, 1  # classes of angles; see kernel/passes/segment.hpp
 
 _Operator = tuple[int, tuple[tuple[int, int], ...]]
 """A sign, and each qubit with its axis."""
@@ -41,15 +41,6 @@ class Shape(NamedTuple):
     controls: tuple[tuple[int, ...], ...]
     """Each is the product of those members' operators."""
     is_hamming_weight: bool
-
-    @staticmethod
-    def of_one(member: _Operator) -> "Shape":
-        return Shape((member,), (0,), (), False)
-
-    @property
-    def useful_ancillas(self) -> int:
-        """A Hamming weight has adders and copies. One more is a diagonal group's target, a bridge or for fallback."""
-        return 2 * len(self.operators) if self.is_hamming_weight else ancillas_for(len(self.controls)) + 1
 
 
 class Group(NamedTuple):
@@ -73,19 +64,9 @@ class Grouping:
     ancillas: tuple[int, ...]
 
     @functools.cached_property
-    def size(self) -> int:
-        return sum(len(block.operations) for block, _ in self.candidate.blocks)
-
-    @functools.cached_property
     def inexact_rotations(self) -> int:
         """As they stand, however often they run."""
         return sum([inexact_count(block.operations, self.prices.step) for block, _ in self.candidate.blocks])
-
-    @property
-    def useful_ancillas(self) -> int:
-        """More than so many would stay unused."""
-        for_groups = max([group.shape.useful_ancillas for own in self.groups for group in own], default=1)
-        return ancillas_used(self.candidate.program) + for_groups
 
 
 def best_grouping(
@@ -113,10 +94,7 @@ class _Chooser:
     def __init__(self, prices: Prices, connectivity: Connectivity, ancillas: tuple[int, ...]) -> None:
         self.prices, self.connectivity, self.ancillas = prices, connectivity, ancillas
         self._sizes: dict[float, int] = {}
-
-    @functools.cached_property
-    def _native_prices(self) -> Any:
-        return _native_prices(self.prices, len(self.ancillas))
+        self._native_prices = functools.cache(functools.partial(_native_prices, prices, len(ancillas)))
 
     def grouping(self, candidate: Candidate, share_of_work: float = 1) -> Grouping:
         settings, groups = self.prices.settings, list[list[Group]]()
@@ -151,7 +129,7 @@ class _Chooser:
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
             segment, free = operations[start:end], len(pool.free_at(start))
             form = kernel.native.PauliForm(kernel.vocabulary(), segment, functools.cache(self._angle_class), free)
-            price += form.search(self._native_prices, self.connectivity.native, *beam)
+            price += form.search(self._native_prices(), self.connectivity.native, *beam)
             for position, members, shape in form.placements():
                 known = shapes.get(shape) or shapes.setdefault(shape, Shape(*shape))
                 groups.append(Group(start + position, [start + member for member in members], known))
@@ -165,7 +143,7 @@ class _Chooser:
         if angle.is_multiple(1):
             return _ROOT
         if not self.ancillas:
-            return _MAX_COUNT_BITS
+            return _OTHER
         size = size_and_sign(angle)[0]
         doublings = next((bit for bit in range(1, _MAX_COUNT_BITS) if size * 2**bit % 0.5 == 0), _MAX_COUNT_BITS)
         return _MAX_COUNT_BITS * self._sizes.setdefault(size, len(self._sizes) + 1) + doublings - 1

@@ -56,9 +56,6 @@ class Classifier:
         self.inverse_lengths = {1: self.one, 2: math.isqrt(self.one**2 // 2), 4: self.one // 2}
         """Of a Clifford's signs, by how many are not 0."""
 
-    def classify(self, run: Run) -> Classified:
-        return self._classified(self._quaternion(run))
-
     def _quaternion(self, run: Run) -> list[int]:
         q, point = [self.one, 0, 0, 0], self.point
         for axis, angle in run:
@@ -68,7 +65,8 @@ class Classifier:
                 q[a], q[b] = (q[a] * cosine - q[b] * sine) >> point, (q[b] * cosine + q[a] * sine) >> point
         return q
 
-    def _classified(self, q: list[int]) -> Classified:
+    def classify(self, run: Run) -> Classified:
+        q = self._quaternion(run)
         signs = _nearest_clifford([component / self.one for component in q])
         a, b, c, d = signs
         w, x, y, z = q

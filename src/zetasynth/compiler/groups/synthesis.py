@@ -15,6 +15,7 @@ from .budget import Budget, RequestClass
 from .symmetry import Classifier
 
 _REMEMBERED = 1 << 14
+_MANY_REQUESTS = 50_000  # their gates would take much of the memory
 
 
 def synthesize(
@@ -34,7 +35,8 @@ def synthesize(
             for search, found in zip(searches, workers.map(approximations, searches, seconds), strict=True):
                 offers += zip(search.members, found, strict=True)
                 advance()
-            choices.update(budget.choose(offers))
+            for request, choice in budget.choose(offers):
+                choices[request] = choice.packed() if len(weights) > _MANY_REQUESTS else choice
     return choices
 
 

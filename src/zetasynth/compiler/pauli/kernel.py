@@ -62,8 +62,7 @@ def layered(block: Block, step: int) -> Block:
 
 def inexact_runs(operations: list[Operation], step: int, least: int = 1) -> list[list[int]]:
     """The positions of each run of one-qubit gates that has at least so many inexact rotations."""
-    runs: list[list[int]] = vocabulary().runs(operations, step, least)
-    return runs
+    return list(vocabulary().runs(operations, step, least))
 
 
 def two_qubit_blocks(operations: list[Operation], step: int) -> list[TwoQubitBlock]:
