@@ -168,6 +168,18 @@ def test_layers_of_general_gates_pair_up():
     assert zs.compile_circuit(circuit, 1e-6).cost < 34.5 * 72  # groups, and the T gates of one
 
 
+@pytest.mark.parametrize(("between", "runs"), [("id", 1), ("x", 1), ("h", 2), ("reset", 2)])
+def test_a_lone_rotation_joins_a_later_run_without_sharing(between, runs):
+    circuit = QuantumCircuit(2)
+    circuit.rz(0.3, 0)
+    getattr(circuit, between)(0)
+    circuit.cx(0, 1)
+    circuit.rx(0.5, 0)
+    result = compiled(circuit, 1e-6, share="off")
+    assert round(result.cost / 60) == runs
+    assert_same_branches(circuit, result.circuit, result.error_bound)
+
+
 def test_packed_gates_give_the_same_circuit(monkeypatch):
     circuit = lattice_steps(2, random.Random(1))
     options = [{}, {"mix": True}, {"ancillas": 2}]

@@ -214,6 +214,12 @@ BUGS = {
     ),
     "cancelling drops a lone gate": Bug("pauli.kernel:cancelled", edited(without_first(TwoQubitGate)), MERGING),
     "layering reverses the order": Bug("pauli.kernel:layered", edited(lambda own: own[::-1]), CHAIN),
+    "moving a rotation to a later run loses an H": Bug(
+        "pauli.kernel:hosted",
+        lambda real, block, step: real(replace(block, operations=block.operations[:1] + block.operations[2:]), step),
+        circuit_of("rz 0.3 0, h 0, cx 0 1, rx 0.5 0"),
+        {"share": "off"},
+    ),
     "an exact rotation loses its Cliffords": Bug(
         "emit.runs:as_t_gate", then(lambda own: own[1:]), circuit_of(f"rx {math.pi / 4} 0")
     ),

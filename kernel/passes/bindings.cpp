@@ -4,6 +4,7 @@
 #include "blocks.hpp"
 #include "cancelling.hpp"
 #include "gathering.hpp"
+#include "hosting.hpp"
 #include "layering.hpp"
 #include "merging.hpp"
 #include "placing.hpp"
@@ -115,6 +116,24 @@ nb::list layered(const Vocabulary& vocabulary, const nb::list& operations, int s
   const auto is_inexact = [&](int position) { return angles.is_inexact_at(position); };
   nb::list result;
   for (int position : layered_order(vocabulary.read(operations), is_inexact)) result.append(operations[position]);
+  return result;
+}
+
+nb::list hosted(const Vocabulary& vocabulary, const nb::list& operations, int step) {
+  const Angles angles{operations, step};
+  const auto is_inexact = [&](int position) { return angles.is_inexact_at(position); };
+  const std::vector<Move> moves = find_hosts(vocabulary.read(operations), vocabulary.table, is_inexact);
+  std::vector<bool> has_moved(operations.size());
+  for (const Move& move : moves) has_moved[move.from] = true;
+  nb::list result;
+  auto move = moves.begin();
+  for (int position = 0; position < static_cast<int>(has_moved.size()); ++position) {
+    for (; move != moves.end() && move->to == position; ++move) {
+      const nb::object angle = angles.at(move->from);
+      result.append(vocabulary.rotation(field(operations[position], 0), move->axis, move->sign > 0 ? angle : -angle));
+    }
+    if (!has_moved[position]) result.append(operations[position]);
+  }
   return result;
 }
 
@@ -257,6 +276,7 @@ NB_MODULE(_passes, module) {
       .def("runs", runs)
       .def("two_qubit_blocks", two_qubit_blocks)
       .def("layered", layered)
+      .def("hosted", hosted)
       .def("tally", tally);
   nb::class_<Prices>(module, "Prices").def("__init__", construct_prices);
   nb::class_<Coupling>(module, "Coupling").def(nb::init<std::vector<std::vector<int>>, bool>());

@@ -130,17 +130,12 @@ template <class Angles> class Merger {
   std::unordered_map<std::uint64_t, Merged*> by_hash_;
   std::vector<int> runs_;  // the number of each wire's present run of one-qubit gates
   int run_count_;
-  std::uint64_t marks_ = 1ull << 40;  // past the seeds of the frame's own hashes
-
-  void toggle_mark(int wire, int axis, std::uint64_t mark) {
-    if (axis != X) frame_.rows[wire].x.hash ^= mark;
-    if (axis != Z) frame_.rows[wire].z.hash ^= mark;
-  }
+  std::uint64_t marks_ = Frame::kFirstMark;
 
   void add_obstacle(const Opaque& obstacle) {
     obstacle.for_each_blocked([&](int wire, int axis) {
       const std::uint64_t mark = scrambled(marks_++);
-      toggle_mark(wire, axis, mark);
+      frame_.toggle_mark(wire, axis, mark);
       if (stabilizers_.empty()) return;
       if (obstacle.is_idle)
         stabilizers_.mark(frame_.pauli(wire, axis), mark);
@@ -167,7 +162,7 @@ template <class Angles> class Merger {
       const Member member{position, 1, runs_[rotation.wire]};
       merged_.push_back({std::move(pauli), scrambled(marks_++), angles_.at(position), {member}, false});
       by_hash_[merged_.back().pauli.hash] = &merged_.back();
-      toggle_mark(rotation.wire, rotation.value, merged_.back().mark);
+      frame_.toggle_mark(rotation.wire, rotation.value, merged_.back().mark);
     }
   }
 
@@ -175,7 +170,7 @@ template <class Angles> class Merger {
     const Operation& rotation = circuit_.operations[position];
     partner.members.push_back({position, sign, runs_[rotation.wire]});
     if (const int quarters = add_angle(partner, position, sign); quarters >= 0) {
-      toggle_mark(rotation.wire, rotation.value, partner.mark);
+      frame_.toggle_mark(rotation.wire, rotation.value, partner.mark);
       frame_.apply_clifford(rotation.wire, table_.rotations[rotation.value][sign * quarters & 7].clifford);
     }
   }
@@ -192,7 +187,8 @@ template <class Angles> class Merger {
       aliases.push_back({position, last.position, sign * last.sign});
       removed.push_back(position);
       if (const int quarters = add_angle(partner, position, sign); quarters >= 0) {
-        for (const auto& [wire, axis] : frame_.localised(partner.pauli).factors) toggle_mark(wire, axis, partner.mark);
+        for (const auto& [wire, axis] : frame_.localised(partner.pauli).factors)
+          frame_.toggle_mark(wire, axis, partner.mark);
         frame_.apply_quarter_turns(partner.pauli, quarters);
       }
       return true;

@@ -95,6 +95,7 @@ class Frame {
   struct Row {
     HashedPauli x, z;
   };
+  static constexpr std::uint64_t kFirstMark = 1ull << 40;  // a seed past those of the rows' own hashes
   std::vector<Row> rows;
 
   Frame(int width, const CliffordTable& table) : table_(table) {
@@ -107,6 +108,12 @@ class Frame {
     HashedPauli image;
     read(rows[wire], axis, image);
     return image;
+  }
+
+  // Adds a mark to the hash of each operator that anticommutes with that axis on that wire.
+  void toggle_mark(int wire, int axis, std::uint64_t mark) {
+    if (axis != X) rows[wire].x.hash ^= mark;
+    if (axis != Z) rows[wire].z.hash ^= mark;
   }
 
   // Other operations leave the frame as it is.

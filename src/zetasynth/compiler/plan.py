@@ -56,6 +56,5 @@ class Plan:
             other_draws = mean.t - own.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - own.sqrt_t)
             expected = means(written.body).t + other_draws
         t_count, sqrt_t_count, two_qubit_count, t_depth = counted
-        cost, expected_cost = cost_of(t_count, sqrt_t_count, self.sqrt_t_cost), float(expected)
-        report = Report(t_count, sqrt_t_count, cost, expected_cost, error, two_qubit_count, t_depth, self.ancillas)
-        return written, report
+        costs = cost_of(t_count, sqrt_t_count, self.sqrt_t_cost), float(expected)
+        return written, Report(t_count, sqrt_t_count, *costs, error, two_qubit_count, t_depth, self.ancillas)

@@ -29,7 +29,7 @@ from ...program.form import (
     map_blocks,
     qubits_of,
 )
-from ...program.sequences import GateSequence, sequence_of, step
+from ...program.sequences import ONE_QUBIT_GATES, GateSequence, sequence_of, step
 from ..candidate import Candidate, angles_in
 from ..groups.approximations import Request
 from ..groups.synthesis import synthesize
@@ -39,6 +39,7 @@ from .rules import by_way_of
 from .runs import unbounded
 
 _SYNTHESIZED = frozenset([CliffordGate, Rotation, Multiplexor, And, Unand, Allocate, Release])
+_ONE_GATE = {name: GateSequence((step(name, 0),)) for name in ONE_QUBIT_GATES}
 _PHASE_GATES = {Angle(eighths): name for name, eighths in TURNS.items()}
 
 # Four T gates make an AND, and a measurement erases it (Jones; Gidney).
@@ -68,9 +69,9 @@ def synthesized(placement: Placement, workers: Workers) -> Candidate:
     @functools.cache
     def with_gates(operation: Operation) -> Operation:
         if isinstance(operation, CliffordGate):
-            return Subcircuit((operation.qubit,), _one_gate(operation.name))
+            return Subcircuit((operation.qubit,), _ONE_GATE[operation.name])
         if isinstance(operation, Rotation):
-            return Subcircuit((operation.qubit,), _one_gate(_PHASE_GATES[operation.angle]))
+            return Subcircuit((operation.qubit,), _ONE_GATE[_PHASE_GATES[operation.angle]])
         if isinstance(operation, Multiplexor):
             choice = choices[_request(operation, settings)]
         elif isinstance(operation, Unand):
@@ -91,11 +92,6 @@ def synthesized(placement: Placement, workers: Workers) -> Candidate:
 def _request(multiplexor: Multiplexor, settings: Settings) -> Request:
     gate_set = settings.gate_set_of(multiplexor.qubits[0]) if len(multiplexor.runs) == 1 else CLIFFORD_T
     return Request(multiplexor.runs, gate_set, multiplexor.by_fallback)
-
-
-@functools.cache
-def _one_gate(name: str) -> GateSequence:
-    return GateSequence((step(name, 0),))
 
 
 @functools.cache

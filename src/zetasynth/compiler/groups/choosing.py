@@ -98,6 +98,8 @@ class _Chooser:
 
     def grouping(self, candidate: Candidate, share_of_work: float = 1) -> Grouping:
         settings, groups = self.prices.settings, list[list[Group]]()
+        if settings.share == "off" and self.prices.multiplexor(2, 0, 0) < 2 * self.prices.alone:
+            candidate = candidate.rearranged(lambda block, _: kernel.hosted(block, self.prices.step))
         if settings.share == "off" or not inexact_rotations(candidate, settings):
             price = self.prices.estimate(candidate, len(self.ancillas))
         else:

@@ -29,7 +29,6 @@ def beam_for(candidate: Candidate, settings: Settings, share: float = 1) -> Beam
     angles = (angle for block, _ in candidate.blocks for angle in angles_in(block.operations))
     size = sum([_EXACT_WORK if angle.is_multiple(settings.exact_step) else 1 for angle in angles])
     work = share * (_WORK + _WORK_PER_ANGLE * min(len(candidate.angles), _MOST_ANGLES))
-    if size <= _SMALL and settings.ancillas < _WIDE_GROUPS:
-        work *= _SMALL_BONUS
+    work *= _SMALL_BONUS if size <= _SMALL and settings.ancillas < _WIDE_GROUPS else 1
     work *= _PROOF_BONUS if settings.options.effort == "proof" else 1
     return max([beam for beam in _BEAMS if beam.width * beam.seeds * size <= work], default=_BEAMS[0])

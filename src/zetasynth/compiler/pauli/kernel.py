@@ -60,6 +60,11 @@ def layered(block: Block, step: int) -> Block:
     return replace(block, operations=vocabulary().layered(block.operations, step))
 
 
+def hosted(block: Block, step: int) -> Block:
+    """Each inexact rotation that is alone in its run has moved on into a later inexact run, if it can reach one."""
+    return replace(block, operations=vocabulary().hosted(block.operations, step))
+
+
 def inexact_runs(operations: list[Operation], step: int, least: int = 1) -> list[list[int]]:
     """The positions of each run of one-qubit gates that has at least so many inexact rotations."""
     return list(vocabulary().runs(operations, step, least))
