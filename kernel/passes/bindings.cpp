@@ -4,6 +4,7 @@
 #include "blocks.hpp"
 #include "cancelling.hpp"
 #include "gathering.hpp"
+#include "hosting.hpp"
 #include "layering.hpp"
 #include "merging.hpp"
 #include "placing.hpp"
@@ -118,6 +119,24 @@ nb::list layered(const Vocabulary& vocabulary, const nb::list& operations, int s
   return result;
 }
 
+nb::list hosted(const Vocabulary& vocabulary, const nb::list& operations, int step) {
+  const Angles angles{operations, step};
+  const auto is_inexact = [&](int position) { return angles.is_inexact_at(position); };
+  const std::vector<Move> moves = find_hosts(vocabulary.read(operations), vocabulary.table, is_inexact);
+  std::vector<bool> has_moved(operations.size());
+  for (const Move& move : moves) has_moved[move.from] = true;
+  nb::list result;
+  auto move = moves.begin();
+  for (int position = 0; position < static_cast<int>(has_moved.size()); ++position) {
+    for (; move != moves.end() && move->to == position; ++move) {
+      const nb::object angle = angles.at(move->from);
+      result.append(vocabulary.rotation(field(operations[position], 0), move->axis, move->sign > 0 ? angle : -angle));
+    }
+    if (!has_moved[position]) result.append(operations[position]);
+  }
+  return result;
+}
+
 using ShapePrices = std::pair<std::array<std::vector<Price>, 3>, std::vector<Price>>;
 
 void construct_prices(Prices* self, const std::vector<ShapePrices>& given, Price two_qubit_gate, Price adder,
@@ -128,11 +147,10 @@ void construct_prices(Prices* self, const std::vector<ShapePrices>& given, Price
 
 class PauliForm {
  public:
-  PauliForm(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& class_of, int ancillas,
-            Order order)
+  PauliForm(const Vocabulary& vocabulary, const nb::list& operations, const nb::object& class_of, int ancillas)
       : table_(vocabulary.table),
         circuit_(vocabulary.read(operations)),
-        segment_(circuit_, table_, angle_classes(operations, class_of), ancillas, order) {}
+        segment_(circuit_, table_, angle_classes(operations, class_of), ancillas) {}
 
   Price search(const Prices& prices, Coupling& coupling, std::size_t width, int seeds) {
     schedule_ = Beam(segment_, prices, coupling).search(width, seeds, Poll());
@@ -258,11 +276,12 @@ NB_MODULE(_passes, module) {
       .def("runs", runs)
       .def("two_qubit_blocks", two_qubit_blocks)
       .def("layered", layered)
+      .def("hosted", hosted)
       .def("tally", tally);
   nb::class_<Prices>(module, "Prices").def("__init__", construct_prices);
   nb::class_<Coupling>(module, "Coupling").def(nb::init<std::vector<std::vector<int>>, bool>());
   nb::class_<PauliForm>(module, "PauliForm")
-      .def(nb::init<const Vocabulary&, const nb::list&, const nb::object&, int, Order>(), nb::keep_alive<1, 2>())
+      .def(nb::init<const Vocabulary&, const nb::list&, const nb::object&, int>(), nb::keep_alive<1, 2>())
       .def("search", &PauliForm::search)
       .def("placements", &PauliForm::placements);
   module.def("gather", gather, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());

@@ -19,8 +19,6 @@ GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx", "cz")
 
 PackedWord = bytes
 """A Clifford+T word as kernel/weave_bindings.hpp takes it."""
-Doubles = tuple[float, float, float, float]
-"""A unit quaternion."""
 
 
 class Symmetry(NamedTuple):
@@ -53,7 +51,9 @@ def _packed_clifford(clifford: Clifford) -> bytes:
     return bytes([image + 3 for image in clifford])
 
 
-def weave(words: Sequence[PackedWord], symmetries: Sequence[Symmetry], targets: Sequence[Doubles]) -> GateSequence:
+def weave(
+    words: Sequence[PackedWord], symmetries: Sequence[Symmetry], targets: Sequence[Sequence[float]]
+) -> GateSequence:
     """Block b gets the image of its word under its symmetry, with the sign that brings it nearest to its target.
 
     The words' T counts must have one parity.
