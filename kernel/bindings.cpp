@@ -49,7 +49,7 @@ class Kernel {
 
   std::function<Outcome(const Task&)> scan;
   std::function<HitsByTarget(const CommonLevelTask&)> common_level;
-  std::function<Diagonals(const Fixed&, const Fixed&, double, double, const Nearness&)> diagonals;
+  std::function<Diagonals(const Fixed&, const Fixed&, double, double, double, const Nearness&)> diagonals;
 
  private:
   template <int N> void bind(const Tables& tables) {
@@ -139,9 +139,9 @@ nb::object first_matches(const Kernel& kernel, const std::vector<std::array<Fixe
 }
 
 Diagonals diagonals(const Kernel& kernel, const std::array<Fixed, 2>& aim, double depth, double slope,
-                    const std::array<double, 2>& off_axis, double shortfall) {
+                    const std::array<double, 2>& off_axis, double shortfall, double thickness) {
   const Nearness nearness{aim[0].to_double(), aim[1].to_double(), off_axis[0], off_axis[1], shortfall};
-  return kernel.diagonals(aim[0], aim[1], depth, slope, nearness);
+  return kernel.diagonals(aim[0], aim[1], depth, slope, std::min(thickness, depth), nearness);
 }
 
 nb::tuple search(const Diagonals& diagonals, int level, int parity, std::vector<double> prices, double price_limit,
@@ -181,7 +181,8 @@ ZETASYNTH_MODULE(ZETASYNTH_BUILD, module) {
            "prices"_a, "dear_length"_a, "price_limit"_a, "stop_early"_a, "may_split"_a, "work_limit"_a)
       .def("first_matches", first_matches, "targets"_a, "radius"_a, "cell_radius"_a, "ample_levels"_a, "work_limit"_a,
            "cliffords"_a, "multiplexors"_a)
-      .def("diagonals", diagonals, "aim"_a, "depth"_a, "slope"_a, "off_axis"_a, "shortfall"_a);
+      .def("diagonals", diagonals, "aim"_a, "depth"_a, "slope"_a, "off_axis"_a, "shortfall"_a,
+           "thickness"_a = HUGE_VAL);
   nb::class_<Diagonals>(module, "Diagonals")
       .def("search", search, "level"_a, "parity"_a, "prices"_a, "price_limit"_a, "count"_a, "line_points"_a,
            "rho_steps"_a, "work_limit"_a);

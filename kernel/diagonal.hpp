@@ -17,15 +17,20 @@ template <int N> class DiagonalSearch {
 
  public:
   DiagonalSearch(const Completions<N>& completions, const Fixed& cosine, const Fixed& sine, double depth, double slope,
-                 const Nearness& nearness)
-      : completions_(completions), sector_(completions.tree, cosine, sine, depth, slope), nearness_(nearness) {
-    if (!(depth > 0 && depth <= 1 && slope > 0 && slope <= 2 && std::hypot(nearness.x, nearness.y) < 1))
+                 double thickness, const Nearness& nearness)
+      : completions_(completions),
+        sector_(completions.tree, cosine, sine, depth, slope, thickness),
+        nearness_(nearness) {
+    if (!(thickness > 0 && thickness <= depth && depth <= 1 && slope > 0 && slope <= 2 &&
+          std::hypot(nearness.x, nearness.y) < 1))
       throw std::invalid_argument("the sector is outside the kernel's range");
     // The norm of a level's |v|^2 is at most 2^level, times 4 in each lane, times twice the depth.
     const int norm_levels = std::ilogb(NormEquation<N>::kLargestNorm / depth) - 2 * N - 2;
-    const int likely_level = -std::ilogb(depth) - std::ilogb(slope) - kHeadStart;
+    const int likely_level = -std::ilogb(thickness) - std::ilogb(slope) - kHeadStart;
     last_level_ = std::min(norm_levels, kScaleBits * 2 * N);
-    if (depth < kLeastSide || slope < kLeastSide || likely_level > last_level_ || !sector_.prepare()) last_level_ = -1;
+    if (depth < kLeastSide || thickness < depth * kThinnest || slope < kLeastSide || likely_level > last_level_ ||
+        !sector_.prepare())
+      last_level_ = -1;
     for (int parity = 0; parity < 2 && last_level_ >= 0; ++parity) first_[parity] = dead_below(likely_level, parity);
   }
 
@@ -48,6 +53,7 @@ template <int N> class DiagonalSearch {
  private:
   static constexpr int kScaleBits = 52;           // coordinates stay within 64 bits while a path is read
   static constexpr double kLeastSide = 0x1p-170;  // far above the error of Fixed
+  static constexpr double kThinnest = 0x1p-36;    // of its depth; doubles must tell the places in a band apart
   static constexpr int kHeadStart = 10;           // levels before a sector is likely to hold a point
   static constexpr int kProbeWork = 2000, kFactorWork = 25, kSolveWork = 50 * N, kSolutionWork = 5 * N;
   static constexpr std::int64_t kFirstRhoSteps = 512, kRhoGrowth = 8, kRhoStepsPerWork = 4;

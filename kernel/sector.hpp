@@ -2,7 +2,8 @@
 //
 // In units of the level's scale, a point has deficit s and tangent t in lane 0. It belongs if it is
 // in the unit disc in every lane, s <= depth and |t| <= slope (1 - s). A cap is the sector that
-// just holds it. Points are anchor + n long + m short: n ranges over a box that covers the region,
+// just holds it, and a band is the part of a sector that is within some thickness of its depth.
+// Points are anchor + n long + m short: n ranges over a box that covers the region,
 // and m over the chords of that line. Both boxes are widened by far more than their rounding, and
 // each point is then measured afresh from its exact coordinates.
 #pragma once
@@ -26,11 +27,17 @@ template <int N> class Sector {
   static constexpr double kSlack = 0x1p-32, kRoomError = 0x1p-44;
   static constexpr int kLineWork = 10, kPointWork = 12, kLevelWork = 50 * N;
 
-  Sector(const Tree<N>& tree, const Fixed& cosine, const Fixed& sine, double depth, double slope)
-      : tree_(tree), plane_(tree, cosine, sine), depth_(depth), slope_(slope), width_(std::min(slope, 1.0)) {}
+  Sector(const Tree<N>& tree, const Fixed& cosine, const Fixed& sine, double depth, double slope, double thickness)
+      : tree_(tree),
+        plane_(tree, cosine, sine),
+        depth_(depth),
+        thickness_(thickness),
+        inset_(depth - thickness),
+        slope_(slope),
+        width_(std::min(slope, 1.0)) {}
 
   // False if machine words do not suffice.
-  bool prepare() { return plane_.reduce(depth_ / 2, width_); }
+  bool prepare() { return plane_.reduce(thickness_ / 2, width_); }
 
   // Four times the norm of a level, which is that of its doubled elements.
   Real squared_radius(int level) const {
@@ -48,11 +55,12 @@ template <int N> class Sector {
   bool list(int level, int line_points, std::int64_t& work, std::int64_t work_limit, Take take) const {
     work += kLevelWork;
     const V radii = radius(level), shrink = 1.0 / radii;
-    const auto anchor = plane_.anchor(level, radii[0] * depth_ / 2);
+    const auto anchor = plane_.anchor(level, radii[0] * (inset_ + thickness_ / 2));
     if (!anchor) return false;
     const auto& basis = plane_.basis();
     PlaneVector<N> start = Plane<N>::whiten(basis, plane_.point(*anchor, level)).scaled(shrink);
-    start.x.set(0, start.x[0] - 1);  // the region is now within the square or the disc of radius 1
+    start.x.set(
+        0, start.x[0] - 1 - 2 * inset_ / thickness_);  // the region is now within the square or the disc of radius 1
     const PlaneVector<N> along = basis.whitened[0].scaled(shrink), across = basis.whitened[1].scaled(shrink);
 
     bool going = true, complete = true;
@@ -83,7 +91,7 @@ template <int N> class Sector {
  private:
   const Tree<N>& tree_;
   Plane<N> plane_;
-  double depth_, slope_, width_;
+  double depth_, thickness_, inset_, slope_, width_;
 
   struct Chords {
     V low, high;
@@ -98,8 +106,8 @@ template <int N> class Sector {
     const V half = sqrt(max(room + square_slack, 0.0) * inverse);
     Chords chords{foot - half, foot + half, std::abs(room[1]) < square_slack};
 
-    const double s = (base.x[0] + 1) * depth_ / 2, t = base.y[0] * width_;
-    const double ds = along.x[0] * depth_ / 2, dt = along.y[0] * width_;
+    const double s = inset_ + (base.x[0] + 1) * thickness_ / 2, t = base.y[0] * width_;
+    const double ds = along.x[0] * thickness_ / 2, dt = along.y[0] * width_;
     // The disc is where c + 2 b m - a m^2 >= 0.
     const double a = ds * ds + dt * dt, b = ds * (1 - s) - t * dt;
     const double c = s * (2 - s) - t * t + square_slack * (depth_ + width_ * width_);
@@ -114,7 +122,8 @@ template <int N> class Sector {
       if (rate < 0) low = std::max(low, limit / rate);
       if (rate == 0 && limit < 0) low = INFINITY;
     };
-    require(ds, depth_ * (1 + slack) - s);
+    require(ds, depth_ + thickness_ * slack - s);
+    if (inset_) require(-ds, s - inset_);
     for (const double side : {1.0, -1.0}) require(side * dt + slope_ * ds, slope_ * (1 - s + slack) - side * t);
     chords.low.set(0, low), chords.high.set(0, high);
     return chords;

@@ -25,7 +25,8 @@ _WEAVING = (0, 3, 7, 11, 14, 17, 19, 21)  # T gates beyond one rotation's, by th
 _T_PER_CONTROLLED_PAULI = 3  # in a weave, on each control and product of controls
 _GENERAL_SAVING = 3  # a general gate has more words near it than a rotation has
 _EULER = 7 / 3  # how much more a general gate costs past the direct search
-_FALLBACK_SHARE = 0.4  # of a woven group's error, since a bit of precision costs it that much less
+_FALLBACK_T_PER_BIT, _SHARED_T_PER_BIT = 0.6, 1.1
+_MAX_FALLBACK_CONTROLS = 5
 _FALLBACK_GATES = 4  # two-qubit gates
 _AND_T, _AND_GATES = 4, 4
 _ADDER_GATES = 14  # beside its AND
@@ -36,6 +37,18 @@ _ROUNDING_SHARE = 0.02  # of the error that is left, for each pass that rounds
 def ancillas_for(controls: int) -> int:
     """One for each product of two or more controls."""
     return (1 << controls) - controls - 1
+
+
+def _can_be_had(axes: int, controls: int, ancillas: int) -> bool:
+    """A diagonal group's target is an ancilla."""
+    return ancillas_for(controls) + (axes == 0) <= ancillas and (axes > 0 or controls >= 2)
+
+
+def bit_price(blocks: int, by_fallback: bool, mix: bool) -> float:
+    """What one more bit of precision costs a multiplexor. Its best share of the error is in proportion."""
+    if by_fallback:
+        return _FALLBACK_T_PER_BIT if blocks == 1 else _SHARED_T_PER_BIT
+    return _T_PER_BIT / (2 if mix else 1)
 
 
 def inexact_rotations(candidate: Candidate, settings: Settings) -> float:
@@ -64,7 +77,7 @@ class Prices:
         """A mixture for a rotation this near to an exact one nearly always draws the exact one."""
         self.and_gate = _AND_T + _AND_GATES * self.two_qubit_gate
         self.adder = self.and_gate + _ADDER_GATES * self.two_qubit_gate
-        self._t_per_bit = _T_PER_BIT / (2 if settings.mix else 1)
+        self._t_per_bit = bit_price(1, False, settings.mix)
 
     @staticmethod
     def of(candidate: Candidate, settings: Settings) -> "Prices":
@@ -93,32 +106,64 @@ class Prices:
 
     @cached_property
     def fallback(self) -> float:
-        from ..fallback.prices import typical_cost
+        """Of a rotation by itself, with an ancilla."""
+        from ..fallback import prices
 
-        options, error = self.settings.options, self.share * _FALLBACK_SHARE / math.e
+        options = self.settings.options
         gate_set = CLIFFORD_T if self.settings.rootless_qubits else options.gate_set
-        t_gates = typical_cost(error, gate_set, options.sqrt_t_cost, self.settings.mix)
+        if self.settings.mix:
+            t_gates = prices.typical_cost(self._fallback_error(1), gate_set, options.sqrt_t_cost, mix=True)
+        else:
+            t_gates = prices.bit_price(gate_set, options.sqrt_t_cost) * self._fallback_length(1)
         return t_gates + _FALLBACK_GATES * self.two_qubit_gate
+
+    def _fallback_error(self, blocks: int) -> float:
+        """Where there is fallback, most groups use it."""
+        return self.share * bit_price(blocks, True, self.settings.mix) / _SHARED_T_PER_BIT / math.e
+
+    def _fallback_length(self, blocks: int) -> float:
+        from ..fallback import chains, prices
+
+        return prices.cancelling_bits(self._fallback_error(blocks), chains.ROUNDS[self.settings.options.effort], blocks)
 
     def rotation(self, ancillas: int) -> float:
         return min(self.alone, self.fallback) if ancillas else self.alone
 
     def typical_rotation(self, ancillas: int) -> float:
         """Its share of a group's price."""
-        shared = (self._woven + _WEAVING[1]) / TYPICAL_GROUP
-        return self.rotation(ancillas) if self.settings.share == "off" else min(self.rotation(ancillas), shared)
+        if self.settings.share == "off":
+            return self.rotation(ancillas)
+        woven = (self._woven + _WEAVING[1]) / TYPICAL_GROUP
+        return min(self.rotation(ancillas), woven, self._by_fallback(1, 1, ancillas) / 2)
 
     def multiplexor(self, axes: int, controls: int, ancillas: int) -> float:
         """Of a group whose blocks have that many axes; infinite if it cannot be had. A diagonal group has none."""
-        needed = ancillas_for(controls) + (axes == 0)
+        return min(self._as_weave(axes, controls, ancillas), self._by_fallback(axes, controls, ancillas))
+
+    def is_by_fallback(self, axes: int, controls: int, ancillas: int) -> bool:
+        return self._by_fallback(axes, controls, ancillas) < self._as_weave(axes, controls, ancillas)
+
+    def _as_weave(self, axes: int, controls: int, ancillas: int) -> float:
         factor = self._general_factor if axes == 2 else 1
-        if needed > ancillas or factor == math.inf or (axes == 0 and controls < 2):
+        if not _can_be_had(axes, controls, ancillas) or factor == math.inf:
             return math.inf
         if not controls:
-            return factor * max(self.alone - _GENERAL_SAVING, self.alone / 2) if axes == 2 else self.rotation(ancillas)
+            return factor * max(self.alone - _GENERAL_SAVING, self.alone / 2) if axes == 2 else self.alone
         t_gates = factor * self._woven + _WEAVING[controls]
-        controlled_paulis = ((1 << controls) - 1) * factor * self.word_length(self.share) / _T_PER_CONTROLLED_PAULI
-        return t_gates + controlled_paulis * self.two_qubit_gate + ancillas_for(controls) * self.and_gate
+        return t_gates + self._controls(controls, factor * self.word_length(self.share))
+
+    def _by_fallback(self, axes: int, controls: int, ancillas: int) -> float:
+        if axes == 2 or controls > _MAX_FALLBACK_CONTROLS or not _can_be_had(axes, controls, ancillas - 1):
+            return math.inf
+        if not controls:
+            return self.fallback
+        t_gates = self._fallback_length(1 << controls)
+        return t_gates + self._controls(controls, t_gates) + _FALLBACK_GATES * self.two_qubit_gate
+
+    def _controls(self, controls: int, length: float) -> float:
+        """Their products, and their gates in a weave of that length."""
+        controlled_paulis = ((1 << controls) - 1) * length / _T_PER_CONTROLLED_PAULI
+        return controlled_paulis * self.two_qubit_gate + ancillas_for(controls) * self.and_gate
 
     def commuting_groups(self, most: int, ancillas: int) -> list[tuple[float, int]]:
         """For each number of commuting rotations up to the most: their least price, and the size of a first group."""

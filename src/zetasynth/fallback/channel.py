@@ -27,10 +27,13 @@ class Moments(NamedTuple):
 
 
 def gadget_outcomes(gadget: Gadget) -> list[Quaternion]:
-    """After no failure, after one, and so on."""
-    found, zero = [multiply_gates(gadget.last).quaternion()], arb(0)
-    for gates in reversed(gadget.rounds):
-        w, x, y, z = multiply_gates(gates).quaternion()
+    return chain_outcomes([multiply_gates(gates).quaternion() for gates in (*gadget.rounds, gadget.last)])
+
+
+def chain_outcomes(words: Sequence[Quaternion]) -> list[Quaternion]:
+    """Of some rounds and a last word: after no failure, after one, and so on."""
+    found, zero = [words[-1]], arb(0)
+    for w, x, y, z in reversed(words[:-1]):
         success, failure = (w, zero, zero, z), (x, zero, zero, -y)  # the failure with the X that follows it
         found = [success, *(balls.multiply(later, failure) for later in found)]
     return found
@@ -61,3 +64,23 @@ def mixed_distance(weighted: Sequence[tuple[arb, Moments]]) -> arb:
     spread = sum((weight * member.spread for weight, member in weighted), arb(0))
     pull = [sum((weight * member.pull[k] for weight, member in weighted), arb(0)) for k in range(3)]
     return spread + balls.root(sum((c * c for c in pull), arb(0)))
+
+
+def mean(values: Sequence[arb], counts: Sequence[int]) -> arb:
+    return sum([value * count for value, count in zip(values, counts, strict=True)], arb(0)) / sum(counts)
+
+
+def shared_distance(targets: Sequence[Quaternion], found: Sequence[Sequence[Quaternion]], counts: Sequence[int]) -> float:
+    """Bounds half the diamond norm for blocks with those targets and outcomes. So many blocks have each."""
+    blocks = [
+        [balls.multiply(balls.conjugate(target), outcome) for outcome in outcomes]
+        for target, outcomes in zip(targets, found, strict=True)
+    ]
+    common = [mean([p for p, *_ in outcome], counts) for outcome in zip(*blocks, strict=True)]
+    pulls, spreads = [], []
+    for outcomes in blocks:
+        rests = [(p - r, x, y, z) for (p, x, y, z), r in zip(outcomes, common, strict=True)]
+        pull = [sum([r * rest[k] for r, rest in zip(common, rests, strict=True)], arb(0)) for k in (1, 2, 3)]
+        pulls.append(float(balls.root(sum([c * c for c in pull], arb(0))).upper()))
+        spreads.append(float(sum([balls.dot(rest, rest) for rest in rests], arb(0)).upper()))
+    return max(pulls) + max(spreads)

@@ -14,11 +14,9 @@ from ..program.classical import Bit, equals
 from ..program.form import Block, Branch, Measure, Operation, Subcircuit, TwoQubitGate
 from ..program.sequences import GateSequence, sequence_of, step
 
-DATA, ANCILLA = BOTH = (0, 1)
+DATA, ANCILLA = 0, 1  # the ancilla of a multiplexor comes after its controls
 OUTCOME = Bit(0)
-_COPY = TwoQubitGate("cx", DATA, ANCILLA)
-_MEASURE = Measure((ANCILLA,), OUTCOME.index)
-_FLIP_BOTH = Subcircuit(BOTH, sequence_of("x 0, x 1"))
+_FLIP_BOTH = sequence_of("x 0, x 1")
 
 Gates = tuple[str, ...]
 
@@ -31,17 +29,21 @@ class Gadget(NamedTuple):
 
 
 def operations(gadget: Gadget, failures: Sequence[float]) -> list[Operation]:
-    """`failures` holds the probability that each round fails, once it runs.
+    """`failures` holds the probability that each round fails, once it runs."""
+    words = [GateSequence(tuple(step(name, 0) for name in gates)) for gates in (*gadget.rounds, gadget.last)]
+    return rounds_of(words, list(itertools.accumulate(failures, operator.mul)), ANCILLA)
+
+
+def rounds_of(words: Sequence[GateSequence], reaches: Sequence[float], ancilla: int) -> list[Operation]:
+    """The words are on the positions before the ancilla. `reaches` holds the probability that each later one runs.
 
     No branch holds another, or a measurement, so every SDK can express them: once a round has succeeded, the
     ancilla stays in 0, and so do all later outcomes.
     """
-    rounds: list[list[Operation]] = [[_COPY, *_spelled(gates), _COPY] for gates in gadget.rounds]
-    written, *later = *rounds, _spelled(gadget.last)
-    for gates, reach in zip(later, itertools.accumulate(failures, operator.mul), strict=True):
-        written += [_MEASURE, Branch(BOTH, (Block([_FLIP_BOTH, *gates]),), equals(OUTCOME, 1), reach)]
+    copy, measure = TwoQubitGate("cx", DATA, ancilla), Measure((ancilla,), OUTCOME.index)
+    flip_both, positions = Subcircuit((DATA, ancilla), _FLIP_BOTH), tuple(range(ancilla + 1))
+    *rounds, last = (list[Operation]([Subcircuit(positions[:-1], word)] if word.steps else []) for word in words)
+    written, *later = *([copy, *gates, copy] for gates in rounds), last
+    for gates, reach in zip(later, reaches, strict=True):
+        written += [measure, Branch(positions, (Block([flip_both, *gates]),), equals(OUTCOME, 1), reach)]
     return written
-
-
-def _spelled(gates: Gates) -> list[Operation]:
-    return [Subcircuit((DATA,), GateSequence(tuple(step(name, 0) for name in gates)))] if gates else []

@@ -31,6 +31,8 @@ class Point(NamedTuple):
     """arg u - aim."""
     failure: float
     """1 - |u|²."""
+    clearance: float
+    """From the sector's limit on that. In a thin band, it has digits that the failure has not."""
     level: int
     u: Pair
 
@@ -62,20 +64,23 @@ class SectorGrid:
         with balls.Precision(self.bits):
             radii = [2 * abs(scale) for scale in self.order.scale(level)]
             slopes = arb(sector.low).tan(), arb(sector.high).tan()
-            nearest = radii[0] * (math.sqrt(1 - sector.failure) * math.cos(max(-sector.low, sector.high)))
-            for n in integers_in_box(self.ring, self._lines(radii, slopes, nearest)):
+            least = 1 - arb(sector.failure)
+            nearest = radii[0] * least.sqrt() * arb(max(-sector.low, sector.high)).cos()
+            radial = nearest, radii[0] * (least + min(sector.thickness, sector.failure)).sqrt()
+            for n in integers_in_box(self.ring, self._lines(radii, slopes, radial)):
                 if limit <= 0:
                     return Listed(points, False)
                 heights = self.ring.embed(n)
-                chords = self._chords(heights, radii, slopes, nearest)
+                chords = self._chords(heights, radii, slopes, radial)
                 steps = list(itertools.islice(integers_in_box(self.ring, chords), _LINE_POINTS))
                 is_complete &= len(steps) < _LINE_POINTS
                 limit -= 1 + len(steps)
                 for m in steps:
                     miss, failure = self._polar(self.ring.embed(m)[0], heights[0], radii[0])
-                    if sector.low <= miss <= sector.high and 0 <= failure <= sector.failure:
+                    clearance = float(sector.failure - failure)
+                    if sector.low <= miss <= sector.high and failure >= 0 and 0 <= clearance <= sector.thickness:
                         u = self.short[0] * m + self.long[0] * n, self.short[1] * m + self.long[1] * n
-                        points.append(Point(miss, failure, level, u))
+                        points.append(Point(miss, float(failure), clearance, level, u))
         return Listed(points, is_complete)
 
     def words(self, point: Point) -> Iterator[Word]:
@@ -95,21 +100,21 @@ class SectorGrid:
                     yield self.order.read_word(element, point.level)
                     break
 
-    def _polar(self, m: arb, n: arb, radius: arb) -> tuple[float, float]:
+    def _polar(self, m: arb, n: arb, radius: arb) -> tuple[float, arb]:
         """The miss and the failure."""
         (a, b), (c, d) = self.short_lanes[0], self.long_lanes[0]
         radial, tangent = (m * a + n * c) / radius, (m * b + n * d) / radius
         failure = 1 - radial * radial - tangent * tangent
-        return math.atan2(float(tangent), float(radial)), 0.0 if failure.contains(0) else float(failure)
+        return math.atan2(float(tangent), float(radial)), arb(0) if failure.contains(0) else failure
 
-    def _lines(self, radii: list[arb], slopes: Vector, nearest: arb) -> list[Interval]:
+    def _lines(self, radii: list[arb], slopes: Vector, radial: Vector) -> list[Interval]:
         """The range of n: over a trapezium around the sector in lane 0, and over a disc in the others."""
         (a, b), (length, _, across) = self.short_lanes[0], self.frames[0]
-        corners = [radial * (a * slope - b) / (length * across) for radial in (nearest, radii[0]) for slope in slopes]
+        corners = [reach * (a * slope - b) / (length * across) for reach in radial for slope in slopes]
         reaches = [abs(radius / frame[2]) for radius, frame in zip(radii[1:], self.frames[1:], strict=True)]
         return [(min(corners, key=arb.mid), max(corners, key=arb.mid)), *((-reach, reach) for reach in reaches)]
 
-    def _chords(self, heights: list[arb], radii: list[arb], slopes: Vector, nearest: arb) -> list[Interval]:
+    def _chords(self, heights: list[arb], radii: list[arb], slopes: Vector, radial: Vector) -> list[Interval]:
         """The range of m on the line of one n."""
         box = []
         for n, radius, (length, along, across) in zip(heights, radii, self.frames, strict=True):
@@ -117,7 +122,8 @@ class SectorGrid:
             box.append(((-half - n * along) / length, (half - n * along) / length))
         (low, high), (a, b), (c, d), n = box[0], self.short_lanes[0], self.long_lanes[0], heights[0]
         sides = (  # each says that m * rate >= least
-            (a, nearest - n * c),
+            (a, radial[0] - n * c),
+            (-a, n * c - radial[1]),
             (b - slopes[0] * a, n * (slopes[0] * c - d)),
             (slopes[1] * a - b, n * (d - slopes[1] * c)),
         )
@@ -132,7 +138,7 @@ class SectorGrid:
         """A basis over O_K whose first vector is short once the sector is stretched into a disc."""
         ring, lanes = self.ring, self.ring.lanes
         powers = [ring.generator**k for k in range(lanes)]
-        half_depth, half_width = shape.failure / 4, (shape.high - shape.low) / 2
+        half_depth, half_width = min(shape.failure, shape.thickness) / 4, (shape.high - shape.low) / 2
 
         def pair(p: Integer, q: Integer) -> Pair:
             return p * ring.sqrt2 + q, q

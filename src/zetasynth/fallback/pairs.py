@@ -12,9 +12,10 @@ from typing import NamedTuple
 from flint import arb
 
 from ..algebra import balls
-from ..algebra.cliffords import Z
+from ..algebra.cliffords import GATES, Z
+from ..algebra.words import Word
 from . import channel
-from .chains import Chain, Search, Tolerance, cheapest_chain, corrected, uncorrected
+from .chains import Chain, Search, SignedWord, Tolerance, cheapest_chain, corrected, uncorrected
 from .wish import Round, Sector, Wish
 
 _WIDTH = 3  # of the first sector on either side, in units of sqrt(epsilon)
@@ -28,6 +29,7 @@ _MAX_SPAN = 1000  # of that sector; it keeps clear of the near round, and of rou
 _LUCKY_GAIN = 6  # in T gates
 _ANY_SPREAD = 2  # more than any correction can have
 _TRIES = 4
+_Z = Word((), GATES["z"])
 
 Weighted = list[tuple[Fraction, Chain]]
 
@@ -148,7 +150,7 @@ def cheapest_mixture(search: Search, aim: arb, epsilon: float) -> Weighted:
     mixture = next(filter(None, (_finished(search, aim, epsilon, pair) for pair in wish.pairs)), [])
     cost = sum(probability * chain.expected_cost for probability, chain in mixture) if mixture else math.inf
     if wish.alone <= cost + _LUCKY_GAIN:
-        chain = cheapest_chain(search, aim, Tolerance(epsilon, 1))
+        chain = cheapest_chain(search, [aim], Tolerance(epsilon, 1))
         if chain.expected_cost <= cost:
             return [(Fraction(1), chain)]
     return mixture
@@ -174,7 +176,7 @@ def _finished(search: Search, aim: arb, epsilon: float, pair: _Pair) -> Weighted
                 return []
             chain = _chain(search, aim, member, centre, reach)
             with balls.Precision(search.bits):
-                moment = channel.moments(balls.rotation(Z, 2 * aim), channel.gadget_outcomes(chain.gadget))
+                moment = channel.moments(balls.rotation(Z, 2 * aim), chain.outcomes()[0])
                 if moment.pull[2] * side > 0:
                     break
         else:
@@ -199,7 +201,7 @@ def balancing_weight(first: arb, second: arb, epsilon: float) -> Fraction:
 def _chain(search: Search, aim: arb, member: _Member, centre: float, radius: float) -> Chain:
     assert member.found
     if not member.failure:
-        return uncorrected(member.found)
+        return uncorrected(search, aim, member.found)
     with balls.Precision(search.bits):
         shifted = aim + centre
     return corrected(search, shifted, member.found, Tolerance(radius, 2))
@@ -207,7 +209,8 @@ def _chain(search: Search, aim: arb, member: _Member, centre: float, radius: flo
 
 def _twirled(chain: Chain) -> list[Chain]:
     """Only the last word can pull off the axis, and between two Z gates it pulls the other way."""
-    last = chain.gadget.last
-    if "h" not in last:  # a z rotation, or one and a flip, which has no pull
+    *rounds, ((last, (w, x, y, z)),) = chain.stages
+    if "h" not in last.gates():  # a z rotation, or one and a flip, which has no pull
         return [chain]
-    return [chain, chain._replace(gadget=chain.gadget._replace(last=("z", *last, "z")))]
+    twin = SignedWord(_Z @ last @ _Z, (w, x.neg(exact=True), y.neg(exact=True), z))
+    return [chain, chain._replace(stages=(*rounds, (twin,)))]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..algebra.gate_sets import CLIFFORD_T, GateSet
 
 _LUCK = 2.5  # standard deviations: a word that is cheaper than its level's mean by more is not hoped for
+_MATCHING = (-7, -1.2, 2.6, 5.5)  # by the number of controls, from one
 
 
 class LevelPrices(NamedTuple):
@@ -38,6 +39,21 @@ def chain_bits(radius: float, rounds: int) -> float:
     """The mean cost in Clifford+T of a z rotation within that radius, with at most so many rounds."""
     bits = -math.log2(radius)
     return max(0, min(1.3 * bits - 2, bits + 4) if rounds else 3 * bits - 4)
+
+
+def cancelling_bits(radius: float, rounds: int, blocks: int) -> float:
+    """The same where the outcomes' errors cancel, for so many blocks with distinct angles.
+
+    Half a T gate for each bit of precision is for the angles. Making the blocks' failures agree takes up to as much
+    again, and less where there are so few words that all can be listed.
+    """
+    bits, controls = max(-math.log2(radius), 0), (blocks - 1).bit_length()
+    plain = max(3 * bits - 4, 0) + 2 * controls
+    if not rounds:
+        return plain
+    leading = max(0.75 * bits - 1.8, bits + _MATCHING[min(controls, len(_MATCHING)) - 1]) if controls else bits / 2 - 4.3
+    correction = math.log2(1 + bits) * (2 if rounds == 1 else 1.5)
+    return min(plain, max(leading + correction, 0))
 
 
 def typical_cost(epsilon: float, gate_set: GateSet, sqrt_t_cost: float, mix: bool) -> float:

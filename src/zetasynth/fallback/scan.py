@@ -23,10 +23,10 @@ from .wish import Round, Sector, Wish
 _BUDGETS = {"fast": 30_000, "default": 200_000, "proof": 5_000_000}  # of the kernel's work, once the wish is met
 _SAMPLES = {"fast": 8, "default": 40, "proof": 400}  # the same for Python, in words
 
-_LEVEL_WORK = 200_000  # the kernel leaves a level that takes more unfinished
+LEVEL_WORK = 200_000  # the kernel leaves a level that takes more unfinished
 _LEVEL_WORDS = 48  # it gives about so many of a level's cheapest
 _LINE_POINTS = 24
-_RHO_STEPS = 1 << 9  # another easy candidate is worth as much as a hard one
+RHO_STEPS = 1 << 9  # another easy candidate is worth as much as a hard one
 _AIM_BITS = 320
 
 _LEVEL_STEPS = 600  # of Python's grid; a level that needs more is left unfinished
@@ -53,7 +53,7 @@ class Scan:
 
     def _from_kernel(self, sector: Sector) -> int:
         """Returns the first level that it has not searched."""
-        diagonals, level = cache(self._diagonals), 0
+        diagonals, level = cache(partial(diagonals_of, self.gate_set, self.aim)), 0
         while self._goes_on_to(level):
             for rim in self.wish.narrowed(sector, self.prices.hoped(level)).shallower():
                 finds = self._offer_level(diagonals(rim), rim, level)
@@ -66,15 +66,6 @@ class Scan:
             level += 1
         return level
 
-    def _diagonals(self, sector: Sector) -> kernel.Diagonals:
-        half = (sector.high - sector.low) / 2
-        with balls.Precision(_AIM_BITS):
-            sine, cosine = (self.aim.mid() + (sector.low + sector.high) / 2).sin_cos()
-            direction = kernel.fixed((cosine, sine))
-        depth = 1 - math.sqrt(1 - sector.failure) * math.cos(half)
-        native = kernel.load(self.gate_set, kernel.builds()[0])
-        return native.diagonals(direction, depth, math.tan(half), (0, 0), math.inf)
-
     def _offer_level(self, diagonals: kernel.Diagonals, sector: Sector, level: int) -> kernel.Finds:
         """The first level from that one on that holds any word."""
         finds = kernel.Finds._make(
@@ -85,8 +76,8 @@ class Scan:
                 price_limit=self.wish.ceiling,
                 count=_LEVEL_WORDS,
                 line_points=_LINE_POINTS,
-                rho_steps=_RHO_STEPS,
-                work_limit=_LEVEL_WORK,
+                rho_steps=RHO_STEPS,
+                work_limit=LEVEL_WORK,
             )
         )
         if self.prices.variance:
@@ -133,6 +124,18 @@ class Scan:
                 cheapest = partial(_cheapest_conjugate, word)
                 self.wish.offer(Round(cheapest, cheapest().cost(self.options.sqrt_t_cost), point.miss, point.failure))
                 self.share -= 1 / _SAMPLES[self.options.effort]
+
+
+def diagonals_of(gate_set: GateSet, aim: arb, sector: Sector) -> kernel.Diagonals:
+    """The kernel's list of a trapezium around the sector."""
+    half = (sector.high - sector.low) / 2
+    with balls.Precision(_AIM_BITS):
+        sine, cosine = (aim.mid() + (sector.low + sector.high) / 2).sin_cos()
+        direction = kernel.fixed((cosine, sine))
+    least = math.sqrt(1 - sector.failure)
+    depth = 1 - least * math.cos(half)
+    thickness = sector.thickness / (2 * least) + half**2 / 2
+    return kernel.load(gate_set, kernel.builds()[0]).diagonals(direction, depth, math.tan(half), (0, 0), math.inf, thickness)
 
 
 def _cost_and_failure(hit: kernel.Hit) -> tuple[float, float]:

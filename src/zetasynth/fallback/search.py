@@ -113,7 +113,7 @@ def _chains(goal: Goal, aim: arb, epsilon: float, mix: bool) -> Weighted:
     search = Search(options, goal.problem.bits, ROUNDS[options.effort])
     if mix:
         return cheapest_mixture(search, aim, epsilon)
-    return [(Fraction(1), cheapest_chain(search, aim, Tolerance(epsilon, 1)))]
+    return [(Fraction(1), cheapest_chain(search, [aim], Tolerance(epsilon, 1)))]
 
 
 def _off_axis(goal: Goal, frame: rotation.Frame) -> float:

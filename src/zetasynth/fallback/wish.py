@@ -1,5 +1,6 @@
 """What a scan of a sector is looking for. The kernel and Python serve the same wishes."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -15,6 +16,8 @@ class Sector(NamedTuple):
     low: float
     high: float
     failure: float
+    thickness: float = math.inf
+    """A *band* has only those whose 1 - |u|² is within this of the limit."""
 
     def shallower(self) -> Iterator["Sector"]:
         """Itself, and then ever thinner rims of it, for levels that hold too many words to list."""

@@ -37,6 +37,11 @@ def packed(word: Word) -> PackedWord:
     return bytes([axis - 1 for axis, _ in word.syllables]) + _packed_clifford(word.clifford)
 
 
+def unpacked(word: PackedWord) -> Word:
+    syllables = tuple([CLIFFORD_T.syllables[axis] for axis in word[: t_count(word)]])
+    return Word(syllables, Clifford(*[image - 3 for image in word[t_count(word) :]]))
+
+
 def t_count(word: PackedWord) -> int:
     return len(word) - len(IDENTITY)
 

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
+from ..algebra import balls
+from ..algebra.products import multiply_gates
+from ..algebra.words import Word
+
+SIGN_BITS = 64  # enough to tell a quaternion from its negative
 ONE_QUBIT_GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_tdg")
 TWO_QUBIT_GATES = ("cx", "cz")
 T_GATES = ("t", "tdg")
@@ -76,3 +82,12 @@ def _numbered(alphabet: frozenset[Step]) -> tuple[tuple[Step, ...], dict[Step, i
 def sequence_of(text: str) -> GateSequence:
     """From gates that are each followed by their positions: ``h 1, cx 0 1``."""
     return GateSequence(tuple(step(name, *map(int, positions)) for name, *positions in map(str.split, text.split(","))))
+
+
+def gate_sequence(word: Word, target: Sequence[float]) -> GateSequence:
+    """With the phase that brings it nearest to the target's quaternion."""
+    gates = word.gates()
+    product = multiply_gates(gates)
+    with balls.Precision(SIGN_BITS):
+        is_negated = sum([float(own) * c for own, c in zip(product.quaternion(), target, strict=True)]) < 0
+    return GateSequence(tuple([step(name, 0) for name in gates]), 16 * is_negated - product.determinant)

@@ -68,7 +68,13 @@ class Diagonals(Protocol):
 
 class Kernel(Protocol):
     def diagonals(
-        self, aim: list[bytes], depth: float, slope: float, off_axis: tuple[float, float], shortfall: float
+        self,
+        aim: list[bytes],
+        depth: float,
+        slope: float,
+        off_axis: tuple[float, float],
+        shortfall: float,
+        thickness: float = math.inf,
     ) -> Diagonals:
         """See Sector in kernel/sector.hpp, and Nearness in kernel/query.hpp."""
 

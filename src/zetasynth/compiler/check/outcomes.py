@@ -68,16 +68,17 @@ def extend(circuit: Circuit, steps: Iterable[Step], wires: Sequence[int]) -> Non
 
 
 def outcomes(
-    operations: Iterable[Operation], qubits: Sequence[int], starts: Sequence[int], bit: int = 0
+    operations: Iterable[Operation], qubits: Sequence[int], starts: Sequence[int], bit: int = 0, controls: int = 0
 ) -> list[Outcome]:
     """All that can occur, in the order of their measured values. Bit k of a basis state is `qubits[k]`.
 
     Measurements must be into that bit. Each branch's probability, if it states one, is checked on the way.
+    So many of the last qubits may only be controls, and the states leave those out.
     """
     width = len(qubits)
     simulator = _Simulator([bytes(start >> wire & 1 for wire in range(width)) for start in starts], bit)
     wires = {qubit: wire for wire, qubit in enumerate(qubits)}
-    paths = simulator.follow(operations, wires, [_Path((), 1.0, Circuit(width, width))])
+    paths = simulator.follow(operations, wires, [_Path((), 1.0, Circuit(width, width - controls))])
     return [simulator.outcome(path.circuit) for path in sorted(paths, key=lambda path: path.measured)]
 
 

@@ -28,8 +28,9 @@ from ...program.form import (
     Unand,
 )
 from ...program.sequences import CERTAIN, GateSequence
+from .fallback import fallback_outcomes, shared_fallback_error
 from .matrices import above, clifford_run, exact_steps, length, run_quaternion
-from .outcomes import Outcome, extend, is_one, outcomes, times_zeta
+from .outcomes import extend, is_one, outcomes
 
 _GUARD_BITS = 96
 _RADIAN = Angle.of(1.0).rest
@@ -61,12 +62,10 @@ class GateChecker:
                 return self._multiplexor_error([run], choice, phase)
             case Rotation():
                 return self._multiplexor_error([(operation[1:],)], choice)
-            case Multiplexor(qubits, runs, by_fallback=False) if (
-                len(qubits) == len(runs) and len(runs).bit_count() == 1
+            case Multiplexor(qubits, runs, by_fallback) if (
+                len(qubits) == len(runs) + by_fallback and len(runs).bit_count() == 1
             ):
-                return self._multiplexor_error(runs, choice)
-            case Multiplexor((_, _), (run,), by_fallback=True):
-                return self._fallback_error(run, choice)
+                return self._fallback_error(runs, choice) if by_fallback else self._multiplexor_error(runs, choice)
             case And((_, _, _)) | Unand((_, _, _)):
                 if (type(operation), choice) not in self._proved:
                     for option in choice.options:
@@ -94,11 +93,14 @@ class GateChecker:
             members = list(zip(map(balls.ball, choice.probabilities), options, strict=True))
             return _channel_error(members, targets[0]) if len(runs) == 1 else _mixed_weave_error(members, targets)
 
-    def _fallback_error(self, run: Run, choice: Choice) -> float:
+    def _fallback_error(self, runs: Sequence[Run], choice: Choice) -> float:
         with Precision(self.bits):
-            options = [_fallback_outcomes(_as_block(option, 2)) for option in choice.options]
-            members = list(zip(map(balls.ball, choice.probabilities), options, strict=True))
-            return _channel_error(members, self._target(run))
+            options = [fallback_outcomes(_as_block(option, len(runs) + 1), len(runs)) for option in choice.options]
+            weights, targets = list(map(balls.ball, choice.probabilities)), list(map(self._target, runs))
+            if len(runs) > 1:
+                return shared_fallback_error(list(zip(weights, options, strict=True)), targets)
+            members = [(weight, [own for (own,) in found]) for weight, found in zip(weights, options, strict=True)]
+            return _channel_error(members, targets[0])
 
     def _target(self, run: Run) -> Quaternion:
         if not all(axis in (X, Y, Z) for axis, _ in run):
@@ -216,26 +218,6 @@ def _as_block(option: GateSequence | Block, width: int) -> Block:
     return (
         option if isinstance(option, Block) else Block([Subcircuit(tuple(range(width)), option)], Angle(option.phase))
     )
-
-
-def _fallback_outcomes(block: Block) -> list[Quaternion]:
-    """The block's phase is that of its first outcome, in which no round fails."""
-    first, *others = map(_on_data, outcomes(block.operations, (0, 1), starts=(0, 1)))
-    if not block.double_phase.is_multiple(1):
-        raise VerificationError("a gate sequence has the wrong phase")
-    return [_with_phase(first, int(block.double_phase.eighths)), *(product.quaternion() for product in others)]
-
-
-def _on_data(outcome: Outcome) -> Product:
-    """The outcome must be a multiple of a unitary on the data. The determinant is then that of the unitary."""
-    (top, bottom, *dirty), (top_right, bottom_right, *also_dirty) = outcome.columns
-    if any(map(any, dirty + also_dirty)):
-        raise VerificationError("a fallback circuit does not leave its ancilla clean")
-    top_conjugate, bottom_conjugate = ([a[0], *(-c for c in a[:0:-1])] for a in (top, bottom))
-    for power in range(16):
-        if times_zeta(top_conjugate, power) == bottom_right and times_zeta(bottom_conjugate, power + 8) == top_right:
-            return Product(top, bottom, outcome.halvings, power)
-    raise VerificationError("an outcome of a fallback circuit depends on the data")
 
 
 def _prove_and(block: Block) -> None:

@@ -4,8 +4,10 @@ import functools
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
+from ...algebra.cliffords import Z
 from ...program.angle import Angle
 from ...program.form import Block, Operation, Rewrite, Rotation, TwoQubitGate
+from ...program.numeric import ONTO_Z
 from ..ancillas.pool import Pool, map_with_pool
 from ..candidate import Candidate, with_replacements
 from ..connectivity import Connectivity
@@ -85,26 +87,46 @@ class _Placer:
     def _gathered(
         self, shape: Shape, members: list[Member], gathering: Gathering, free: tuple[int, ...]
     ) -> list[Operation]:
-        target, controls, are_neighbours = gathering.target, gathering.controls, self.connectivity.are_neighbours
+        target, controls = gathering.target, gathering.controls
+        inputs, onto_z = controls if target is None else (target, *controls), list[Operation]()
         if shape.is_hamming_weight:
-            rule = self.rules.hamming_weight(members, controls, len(free), are_neighbours)
+            rule = self.rules.hamming_weight(members, controls, len(free), self.connectivity.are_neighbours)
         elif target is not None and not controls:
             return [Rotation(target, axis, angle) for axis, _, angle in members]
         else:
-            moves_target = target is not None and not all(are_neighbours(target, control) for control in controls)
-            rule = self.rules.multiplexor(tuple(members), len(controls), moves_target)
-        inputs = controls if target is None else (target, *controls)
-        return [Rewrite((*inputs, *free[: rule.clean]), rule)]
+            by_fallback = self._is_by_fallback(shape, free)
+            if by_fallback and target is not None:
+                onto_z += [Rotation(target, *onto) for onto in ONTO_Z[members[0].axis]]
+                members = [member._replace(axis=Z) for member in members]
+            rule = self.rules.multiplexor(tuple(members), len(controls), self._moves_target(gathering), by_fallback)
+        return [*onto_z, Rewrite((*inputs, *free[: rule.clean]), rule), *undone(onto_z)]
+
+    def _is_by_fallback(self, shape: Shape, free: tuple[int, ...]) -> bool:
+        return bool(shape.controls) and self.prices.is_by_fallback(len(shape.axes), len(shape.controls), len(free))
+
+    def _moves_target(self, gathering: Gathering) -> bool:
+        target, are_neighbours = gathering.target, self.connectivity.are_neighbours
+        return target is not None and not all(are_neighbours(target, control) for control in gathering.controls)
+
+    def _fits(self, shape: Shape, gathering: Gathering, free: tuple[int, ...]) -> bool:
+        """The search has counted the free ancillas at one member's place, and the group may stand at another's."""
+        if shape.is_hamming_weight:
+            count = len(shape.operators)
+            adders, copies = count - count.bit_count(), count - len(gathering.controls)
+            return adders + copies <= len(free)
+        products = max(ancillas_for(len(shape.controls)), self._moves_target(gathering))
+        return products + (not shape.axes) + self._is_by_fallback(shape, free) <= len(free)
 
     def _surroundings(self, shape: Shape, site: _Site) -> _Surroundings | None:
         """None if the members are better off alone."""
         count, direct = len(shape.operators), gather(shape, self.connectivity, site.is_retired)
         # The gates that spread a lone rotation can gather it, unless they went through an ancilla that is in use.
         may_go_anywhere = site.free or (count == 1 and not direct)
-        options = filter(None, [direct, gather_anywhere(shape) if may_go_anywhere else None])
-        gathering = min(options, key=self._gate_count, default=None) if may_go_anywhere else direct
-        if gathering is None or _ancillas_needed(shape, gathering) > len(site.free):
+        found = [direct, gather_anywhere(shape) if may_go_anywhere else None]
+        options = [own for own in found if own and self._fits(shape, own, site.free)]
+        if not options:
             return None
+        gathering = min(options, key=self._gate_count) if may_go_anywhere else options[0]
         saving = (count - 1) * self.prices.rotation(len(site.free))
         if count > 1 and 2 * len(gathering.two_qubit_gates) * self.prices.two_qubit_gate > saving:
             return None
@@ -119,12 +141,3 @@ class _Placer:
         if isinstance(gate, TwoQubitGate) and not self.connectivity.are_neighbours(gate.control, gate.target):
             return Rewrite((gate.control, gate.target, ancilla), BRIDGE)
         return gate
-
-
-def _ancillas_needed(shape: Shape, gathering: Gathering) -> int:
-    """The search has counted the free ones at one member's place, and the group may stand at another's."""
-    if shape.is_hamming_weight:
-        count = len(shape.operators)
-        adders, copies = count - count.bit_count(), count - len(gathering.controls)
-        return adders + copies
-    return ancillas_for(len(shape.controls)) + (not shape.axes)

@@ -115,15 +115,15 @@ class Rules:
             size = sizes[len(rotations)][1]
             (target, _, own), *others = rotations[:size]
             rotations = rotations[size:]
+            by_fallback = self.prices.is_by_fallback(1, len(others), len(spare))
             if not others:
-                by_fallback = self.prices.rotation(len(spare)) < self.prices.alone
                 rule = self.one_qubit(((Z, own),), by_fallback)
                 gates.append(Rewrite((target, *spare[: rule.clean]), rule))
                 continue
             # Z on another bit becomes Z on the target times Z on a control.
             gathering = [cx(target, other.qubit) for other in others]
             members = [Member(Z, (), own), *(Member(Z, (k,), other.angle) for k, other in enumerate(others))]
-            rule = self.multiplexor(tuple(members), len(others), False)
+            rule = self.multiplexor(tuple(members), len(others), False, by_fallback)
             rewrite = Rewrite((target, *(other.qubit for other in others), *spare[: rule.clean]), rule)
             gates += [*gathering, rewrite, *gathering]
         return gates
@@ -157,7 +157,7 @@ def _one_qubit(run: Run, by_fallback: bool) -> Rule:
     return Rule(old, Block([Multiplexor(qubits, (run,), by_fallback)]), len(qubits), clean=int(by_fallback))
 
 
-def _multiplexor(members: tuple[Member, ...], controls: int, moves_target: bool) -> Rule:
+def _multiplexor(members: tuple[Member, ...], controls: int, moves_target: bool, by_fallback: bool) -> Rule:
     """The positions are the target, unless the group is diagonal, then the controls, and then the ancillas.
 
     Each control needs gates with the target. Where that is not allowed, the target moves to an ancilla.
@@ -176,7 +176,9 @@ def _multiplexor(members: tuple[Member, ...], controls: int, moves_target: bool)
     elif moves_target:
         wires[0] = next(ancillas)
         compute += [cx(0, wires[0]), cx(wires[0], 0)]
-    multiplexor = Multiplexor(tuple(wires), tuple([_block_run(members, block) for block in range(1 << controls)]))
+    wires += [next(ancillas)] if by_fallback else []
+    runs = tuple([_block_run(members, block) for block in range(1 << controls)])
+    multiplexor = Multiplexor(tuple(wires), runs, by_fallback)
     old, width = _pauli_rotations(members, first_control), next(ancillas)
     return Rule(old, Block([*compute, multiplexor, *undone(compute)]), width, clean=width - inputs)
 

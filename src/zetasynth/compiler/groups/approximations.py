@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...algebra.gate_sets import CLIFFORD_T, GateSet
 from ...algebra.words import Word
@@ -11,10 +11,14 @@ from ...batch import mix_job, solve_job
 from ...multiplexors import mixtures, words
 from ...multiplexors.weaving import PackedWord, weave
 from ...options import Options
+from ...program.angle import Angle
 from ...program.form import Choice, Run
-from ...program.sequences import CERTAIN, GateSequence
-from .runs import RunTarget, gate_sequence
+from ...program.sequences import CERTAIN, GateSequence, gate_sequence
+from .runs import RunTarget
 from .symmetry import Classified, Representative
+
+if TYPE_CHECKING:
+    from ...fallback.multiplexor import Image
 
 ROUNDING = 1e-5
 """Of a search's radius. It is added to the distances that doubles give, and those exceed the radius by less."""
@@ -29,7 +33,13 @@ class Request(NamedTuple):
     """One, or its blocks."""
     gate_set: GateSet
     by_fallback: bool = False
-    """Then it is one z rotation, with an ancilla."""
+    """Then each is a z rotation, and there is an ancilla."""
+
+    def images(self, bits: int) -> "list[Image]":
+        """For fallback."""
+        from ...fallback.multiplexor import images_of
+
+        return images_of([Angle.sum([angle for _, angle in run]) for run in self.runs], bits)
 
 
 class Member(NamedTuple):
@@ -85,8 +95,10 @@ class Search(NamedTuple):
 def approximations(search: Search) -> list[list[Approximation]]:
     """For each member. Its first is its nearest, and is within the radius, but for twice the rounding."""
     runs, gate_set, by_fallback = search.members[0].request
-    if by_fallback:
-        found: Sequence[Sequence[Approximation | words.Match]] = [[_by_fallback(search)]] * len(search.members)
+    if by_fallback and search.mix and len(runs) == 1:
+        found: Sequence[Sequence[Approximation | words.Match]] = [[_by_mixed_fallback(search)]] * len(search.members)
+    elif by_fallback:
+        found = _by_fallback(search)
     elif len(runs) == 1 and gate_set is not CLIFFORD_T:
         found = _with_sqrt_t(search)
     else:
@@ -95,10 +107,18 @@ def approximations(search: Search) -> list[list[Approximation]]:
     return [[Approximation(cost, distance + margin, gates) for cost, distance, gates in own] for own in found]
 
 
-def _by_fallback(search: Search) -> Approximation:
+def _by_fallback(search: Search) -> list[list[Approximation]]:
+    from ...fallback.multiplexor import SharedChain, aims_of
+
+    images = [member.request.images(search.bits) for member in search.members]
+    shared = SharedChain(aims_of(images[0]), search.bits, search.single_options(), 2**search.depth)
+    return [[Approximation(shared.chain.expected_cost, shared.distance, Choice((shared.block(own),)))] for own in images]
+
+
+def _by_mixed_fallback(search: Search) -> Approximation:
     from ...fallback.search import solve_fallback
 
-    found = solve_fallback(RunTarget(search.members[0].request.runs[0]), search.single_options(), search.mix)
+    found = solve_fallback(RunTarget(search.members[0].request.runs[0]), search.single_options(), mix=True)
     choice = Choice(tuple(member.block for member in found.members), found.probabilities)
     return Approximation(found.expected_cost, found.distance, choice)
 

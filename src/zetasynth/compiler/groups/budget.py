@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...options import MIN_EPSILON
 from ...program.form import Choice
 from ...search.glance import LEAST_EPSILON
+from ..prices import bit_price
 from ..settings import Settings
 from .approximations import ROUNDING, Approximation, Member, Request, Search
 from .runs import operator_norm
@@ -21,7 +22,7 @@ from .runs import operator_norm
 _KEPT_BACK = 1e-5  # of the allowance, for the check's own rounding
 _GRID_BITS = 18  # representatives lie on a grid that is this much finer than a share
 _ROUNDS = 5  # a round takes this fraction of the classes that are left
-_FALLBACK_CLAIM = 0.4
+_FALLBACK_USE = 0.92  # of its radius
 _USE_MARGIN = 0.03
 _LEAST_SHARE = 1 / 4  # of the mean; no choice leaves the later classes less
 _EXTRA_SEARCHES = {"fast": 4, "default": 14, "proof": 200}  # the time for more words, shared out by weight
@@ -39,15 +40,10 @@ class RequestClass:
     members: list[Member] = field(default_factory=list)
     weight: float = 0
 
-    @property
-    def claim(self) -> float:
-        """Its best share is in proportion to what a bit of precision costs it."""
-        return _FALLBACK_CLAIM if self.members[0].request.by_fallback else 1
-
     def likely_use(self, mix: bool) -> float:
         """The fraction of its radius that it is likely to use, and a little more. The worst block counts."""
         if mix or self.members[0].request.by_fallback:
-            return 1
+            return 1 if mix else _FALLBACK_USE
         dimensions = 3 * len(self.vectors)
         return min(dimensions / (dimensions + 1) + _USE_MARGIN, 1)
 
@@ -61,7 +57,7 @@ class Budget:
         self.grid_bits = _GRID_BITS - math.floor(math.log2(min(self.share, 1)))
         self.slack = math.ldexp(8, -self.grid_bits)
         """What the step from a representative to a member can add to an error."""
-        self.bit_cost = 1.5 if settings.mix else 3
+        self.bit_cost = bit_price(1, False, settings.mix)
         self.claims = 0.0
         """The sum of weight times claim, over the members that have not chosen."""
         self.reserved = 0.0
@@ -70,23 +66,23 @@ class Budget:
     def rounds(self, classes: list[RequestClass]) -> Iterator[list[Search]]:
         """Each must be passed to `choose` before the next is asked for. The list is emptied, to free its memory."""
         mix = self.settings.mix
-        self.claims = math.fsum([equal.weight * equal.claim for equal in classes])
+        self.claims = math.fsum([equal.weight * self._claim(equal.members[0]) for equal in classes])
         yield self._nearly_cliffords(classes)
         classes.sort(key=lambda equal: -equal.weight)
         while classes:
             count = math.ceil(len(classes) / _ROUNDS)
             now, classes[:] = classes[:count], classes[count:]
-            later = math.fsum([equal.weight * equal.claim * equal.likely_use(mix) for equal in classes])
-            error = self.left / (math.fsum([equal.weight * equal.claim for equal in now]) + later)
+            later = math.fsum([equal.weight * self._claim(equal.members[0]) * equal.likely_use(mix) for equal in classes])
+            error = self.left / (math.fsum([equal.weight * self._claim(equal.members[0]) for equal in now]) + later)
             self.reserved = later * min(error, self.share * _LEAST_SHARE)
-            yield [self._search(equal, self._radius(error * equal.claim)) for equal in now]
+            yield [self._search(equal, self._radius(error * self._claim(equal.members[0]))) for equal in now]
 
     def choose(self, offers: list[tuple[Member, list[Approximation]]]) -> Iterator[tuple[Request, Choice]]:
         """For the members of one round, each with its approximations."""
         least = math.fsum([member.weight * self._error(own[0].distance) for member, own in offers])
         spare = self.left - self.reserved - least
         for member, (nearest, *others) in sorted(offers, key=lambda offer: -offer[0].weight):
-            self.claims -= member.weight * (_FALLBACK_CLAIM if member.request.by_fallback else 1)
+            self.claims -= member.weight * self._claim(member)
             best, least_error = nearest, self._error(nearest.distance)
             for rival in others:
                 is_affordable = member.weight * (self._error(rival.distance) - least_error) < spare
@@ -110,6 +106,10 @@ class Budget:
                 others.append(equal)
         classes[:] = others
         return searches
+
+    def _claim(self, member: Member) -> float:
+        """Its best share, beside that of a plain word."""
+        return bit_price(len(member.blocks), member.request.by_fallback, self.settings.mix) / self.bit_cost
 
     def _is_better(self, one: Approximation, other: Approximation, weight: float) -> bool:
         left_by_one, left_by_other = (self.left - weight * self._error(c.distance) for c in (one, other))

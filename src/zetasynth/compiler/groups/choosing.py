@@ -153,8 +153,8 @@ class _Chooser:
 
 def _native_prices(prices: Prices, ancillas: int) -> Any:
     """See Prices in kernel/passes/groups.hpp."""
-    # They change only where one more control, or a diagonal group's target, becomes possible.
-    steps = {ancillas_for(controls) + target for controls in range(MAX_CONTROLS + 1) for target in (0, 1)}
+    # They change only where one more control, a diagonal group's target or fallback becomes possible.
+    steps = {ancillas_for(controls) + more for controls in range(MAX_CONTROLS + 1) for more in range(3)}
     by_ancillas: list[_ShapePrices] = []
     for free in range(min(ancillas, max(steps)) + 1):
         by_ancillas.append(_shape_prices(prices, free) if free in steps else by_ancillas[-1])

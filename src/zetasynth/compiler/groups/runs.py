@@ -12,10 +12,9 @@ from ...algebra.products import multiply_gates
 from ...algebra.words import Word
 from ...program.angle import ZERO
 from ...program.form import Run
-from ...program.sequences import GateSequence, step
+from ...program.sequences import SIGN_BITS, gate_sequence
 from ...targets import Target, Unitary
 
-_SIGN_BITS = 64  # enough to tell a quaternion from its negative
 
 
 @dataclass(frozen=True)
@@ -30,15 +29,6 @@ class RunTarget(Target):
             while len(factors) > 1:
                 factors = [*map(balls.multiply, factors[1::2], factors[::2]), *factors[len(factors) & -2 :]]
             return Unitary(factors[0], arb(0))
-
-
-def gate_sequence(word: Word, target: Sequence[float]) -> GateSequence:
-    """With the phase that brings it nearest to the target's quaternion."""
-    gates = word.gates()
-    product = multiply_gates(gates)
-    with balls.Precision(_SIGN_BITS):
-        is_negated = sum([float(own) * c for own, c in zip(product.quaternion(), target, strict=True)]) < 0
-    return GateSequence(tuple([step(name, 0) for name in gates]), 16 * is_negated - product.determinant)
 
 
 def operator_norm(distance: float) -> float:

@@ -12,7 +12,7 @@ from ...program.form import Choice
 from ..settings import Settings
 from .approximations import Approximation, Member, Request, approximations
 from .budget import Budget, RequestClass
-from .symmetry import Classifier
+from .symmetry import Classified, Classifier
 
 _REMEMBERED = 1 << 14
 _MANY_REQUESTS = 50_000  # their gates would take much of the memory
@@ -25,7 +25,7 @@ def synthesize(
     if not weights:
         return {}
     budget = Budget(math.fsum(weights.values()), allowance, settings)
-    classes = _classes(weights, budget.grid_bits)
+    classes = _classes(weights, budget.grid_bits, settings.mix)
     seconds = rough_seconds(replace(settings.options, epsilon=Fraction(budget.share)), settings.mix)
     workers.expect(len(classes), seconds)
     choices: dict[Request, Choice] = {}
@@ -40,18 +40,23 @@ def synthesize(
     return choices
 
 
-def _classes(weights: dict[Request, float], bits: int) -> list[RequestClass]:
+def _classes(weights: dict[Request, float], bits: int, mix: bool) -> list[RequestClass]:
     classify = functools.lru_cache(_REMEMBERED)(Classifier(bits).classify)
     classes: dict[tuple[object, ...], RequestClass] = {}
     for request, weight in weights.items():
         blocks = tuple(map(classify, request.runs))
         vectors = tuple(sorted({block.vector for block in blocks}))
-        # Fallback gates are not carried over by a symmetry, and a weave is always over Clifford+T.
-        form = blocks[0] if request.by_fallback else len(blocks) == 1
-        key = vectors, form, request.gate_set if len(blocks) == 1 else CLIFFORD_T
+        key = vectors, _form(request, blocks, bits, mix), request.gate_set if len(blocks) == 1 else CLIFFORD_T
         if (equal := classes.get(key)) is None:
             furthest = math.ldexp(math.sqrt(max([x * x + y * y + z * z for x, y, z in vectors])), -bits)
             equal = classes[key] = RequestClass(vectors, furthest)
         equal.members.append(Member(request, weight, blocks))
         equal.weight += weight
     return list(classes.values())
+
+
+def _form(request: Request, blocks: tuple[Classified, ...], bits: int, mix: bool) -> object:
+    """What else the members of a class must share. Fewer symmetries carry fallback over, and none a mixture of it."""
+    if not request.by_fallback:
+        return len(blocks) == 1
+    return blocks[0] if mix and len(blocks) == 1 else tuple(sorted([image.aim for image in request.images(bits)]))
