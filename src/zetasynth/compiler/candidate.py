@@ -22,6 +22,7 @@ from ..program.form import (
     map_blocks,
 )
 from ..program.limits import MAX_OPERATIONS, too_many_gates
+from .small_angles import binned_offsets
 
 BlockPass = Callable[[Block, float], Block]
 """Takes a block, and how often it can run."""
@@ -70,6 +71,11 @@ class Candidate:
             for angle, count in collections.Counter(angles_in(block.operations)).items():
                 angles[angle] += count * repeats
         return angles
+
+    @cached_property
+    def offsets(self) -> dict[float, float]:
+        """How often rotations run that are about so far from an exact one."""
+        return binned_offsets(self.angles)
 
     @cached_property
     def error(self) -> float:

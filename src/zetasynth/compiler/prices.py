@@ -15,6 +15,7 @@ from ..search.kernel import MIN_CAP
 from .candidate import Candidate, angles_in
 from .pauli import kernel
 from .settings import Settings
+from .small_angles import Claimant, common_unit, distance_at, offset_of, price_fraction
 
 MAX_CONTROLS = 7
 TYPICAL_GROUP = 2.4  # rotations
@@ -27,6 +28,7 @@ _GENERAL_SAVING = 3  # a general gate has more words near it than a rotation has
 _EULER = 7 / 3  # how much more a general gate costs past the direct search
 _FALLBACK_T_PER_BIT, _SHARED_T_PER_BIT = 0.6, 1.1
 _MAX_FALLBACK_CONTROLS = 5
+_JOINING = 0.7  # of a rotation's share of a group's price: what one more member costs the group
 _FALLBACK_GATES = 4  # two-qubit gates
 _AND_T, _AND_GATES = 4, 4
 _ADDER_GATES = 14  # beside its AND
@@ -73,15 +75,36 @@ class Prices:
         groups = rotations / (1 if settings.share == "off" else TYPICAL_GROUP)
         self.share = max(error / max(groups, 1), MIN_EPSILON)
         """The error of one group."""
-        self.negligible = math.sqrt(self.share) / 2 if settings.mix else 0.0
-        """A mixture for a rotation this near to an exact one nearly always draws the exact one."""
         self.and_gate = _AND_T + _AND_GATES * self.two_qubit_gate
         self.adder = self.and_gate + _ADDER_GATES * self.two_qubit_gate
         self._t_per_bit = bit_price(1, False, settings.mix)
 
     @staticmethod
     def of(candidate: Candidate, settings: Settings) -> "Prices":
-        return Prices(settings, inexact_rotations(candidate, settings), max(settings.epsilon - candidate.error, 0))
+        rotations, error = inexact_rotations(candidate, settings), max(settings.epsilon - candidate.error, 0)
+        prices = Prices(settings, rotations, error)
+        if settings.mix and rotations and error:
+            claim = error / prices.share / rotations  # of each rotation, on its group's share
+            claimants = [Claimant(offset, count, claim) for offset, count in candidate.offsets.items()]
+            prices.share = max(common_unit(claimants, error), MIN_EPSILON) if claimants else prices.share
+        return prices
+
+    @cached_property
+    def negligible(self) -> float:
+        """A rotation this near to an exact one is cheaper alone than as one more member of a group."""
+        ancillas = self.settings.ancillas
+        if not self.settings.mix or not self.rotation(ancillas):
+            return 0.0
+        return distance_at(_JOINING * self.typical_rotation(ancillas) / self.rotation(ancillas), self._own_share)
+
+    @cached_property
+    def _own_share(self) -> float:
+        """Of a rotation by itself."""
+        return self._fallback_error(1) * math.e if self.settings.ancillas else self.share
+
+    def by_fallback(self, angle: Angle) -> float:
+        """Of that rotation by itself."""
+        return self.fallback * (price_fraction(offset_of(angle), self._own_share) if self.settings.mix else 1)
 
     def word_length(self, error: float) -> float:
         """The T count of a rotation over Clifford+T."""
@@ -134,14 +157,14 @@ class Prices:
         if self.settings.share == "off":
             return self.rotation(ancillas)
         woven = (self._woven + _WEAVING[1]) / TYPICAL_GROUP
-        return min(self.rotation(ancillas), woven, self._by_fallback(1, 1, ancillas) / 2)
+        return min(self.rotation(ancillas), woven, self._as_fallback(1, 1, ancillas) / 2)
 
     def multiplexor(self, axes: int, controls: int, ancillas: int) -> float:
         """Of a group whose blocks have that many axes; infinite if it cannot be had. A diagonal group has none."""
-        return min(self._as_weave(axes, controls, ancillas), self._by_fallback(axes, controls, ancillas))
+        return min(self._as_weave(axes, controls, ancillas), self._as_fallback(axes, controls, ancillas))
 
     def is_by_fallback(self, axes: int, controls: int, ancillas: int) -> bool:
-        return self._by_fallback(axes, controls, ancillas) < self._as_weave(axes, controls, ancillas)
+        return self._as_fallback(axes, controls, ancillas) < self._as_weave(axes, controls, ancillas)
 
     def _as_weave(self, axes: int, controls: int, ancillas: int) -> float:
         factor = self._general_factor if axes == 2 else 1
@@ -152,7 +175,7 @@ class Prices:
         t_gates = factor * self._woven + _WEAVING[controls]
         return t_gates + self._controls(controls, factor * self.word_length(self.share))
 
-    def _by_fallback(self, axes: int, controls: int, ancillas: int) -> float:
+    def _as_fallback(self, axes: int, controls: int, ancillas: int) -> float:
         if axes == 2 or controls > _MAX_FALLBACK_CONTROLS or not _can_be_had(axes, controls, ancillas - 1):
             return math.inf
         if not controls:

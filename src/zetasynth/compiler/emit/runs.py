@@ -55,7 +55,7 @@ def _settled(
         raise unbounded(f"r{'xyz'[inexact[0].axis - 1]}({inexact[0].angle.radians():.6g})")
     exact_price = sum(prices.exact_rotation(angle) for angle in angles_in(gates) if angle.is_multiple(step))
     if inexact:
-        by_fallback = exact_price + len(inexact) * prices.fallback if free else math.inf
+        by_fallback = exact_price + sum(map(prices.by_fallback, angles_in(inexact))) if free else math.inf
         is_split = by_fallback < (prices.alone if len(inexact) == 1 else prices.multiplexor(2, 0, 0))
     else:
         # Where √T is dear, an exact run may cost more than an approximation.

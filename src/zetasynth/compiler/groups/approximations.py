@@ -35,6 +35,10 @@ class Request(NamedTuple):
     by_fallback: bool = False
     """Then each is a z rotation, and there is an ancilla."""
 
+    @property
+    def shares_rounds(self) -> bool:
+        return self.by_fallback and len(self.runs) > 1
+
     def images(self, bits: int) -> "list[Image]":
         """For fallback."""
         from ...fallback.multiplexor import images_of
@@ -73,6 +77,8 @@ class Search(NamedTuple):
     bits: int
     radius: float
     options: Options
+    claim: float
+    """Only the budget reads this."""
     mix: bool = False
     depth: int = 0
     """Each level doubles the time that is spent on more words."""
@@ -161,7 +167,7 @@ def _weaves(search: Search) -> list[list[words.Match]]:
         words.Arrangement(search.sources(member), [block.symmetry for block in member.blocks])
         for member in search.members
     ]
-    _, vectors, bits, radius, options, _, depth, is_hasty = search
+    _, vectors, bits, radius, options, _, _, depth, is_hasty = search
     if not depth:
         found = words.first_matches(vectors, bits, arrangements, radius, is_hasty)
         return found or words.matches(search.targets, arrangements, radius, 0, options)

@@ -1,7 +1,7 @@
 """Shares a circuit's error among its classes of equal requests.
 
-A request costs about 3 log2(1/error) whatever it is, so equal shares are best on average, except for fallback.
-But most use only some of theirs, and some can be far cheaper with a little more. So the classes are searched in
+A request costs about 3 log2(1/error) whatever it is, so equal shares are best on average, except for fallback and
+small angles. But most use only some of theirs, and some can be far cheaper with a little more. So the classes are searched in
 rounds, the heaviest first, and each round is given what the earlier ones left. Of a request's approximations, the
 one is taken that costs least together with what its error is likely to cost all that come after it.
 """
@@ -9,6 +9,7 @@ one is taken that costs least together with what its error is likely to cost all
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...errors import InputError
 from ...options import MIN_EPSILON
@@ -16,6 +17,7 @@ from ...program.form import Choice
 from ...search.glance import LEAST_EPSILON
 from ..prices import bit_price
 from ..settings import Settings
+from ..small_angles import Claimant, best_share, common_unit
 from .approximations import ROUNDING, Approximation, Member, Request, Search
 from .runs import operator_norm
 
@@ -23,6 +25,7 @@ _KEPT_BACK = 1e-5  # of the allowance, for the check's own rounding
 _GRID_BITS = 18  # representatives lie on a grid that is this much finer than a share
 _ROUNDS = 5  # a round takes this fraction of the classes that are left
 _FALLBACK_USE = 0.92  # of its radius
+_MIXED_DROPPING = 1 / 16  # of a share; further from a Clifford, a mixture is worth its search
 _USE_MARGIN = 0.03
 _LEAST_SHARE = 1 / 4  # of the mean; no choice leaves the later classes less
 _EXTRA_SEARCHES = {"fast": 4, "default": 14, "proof": 200}  # the time for more words, shared out by weight
@@ -39,6 +42,8 @@ class RequestClass:
     """Of the furthest one."""
     members: list[Member] = field(default_factory=list)
     weight: float = 0
+    claim: float = 1
+    """Its best share of the error, beside that of a plain word."""
 
     def likely_use(self, mix: bool) -> float:
         """The fraction of its radius that it is likely to use, and a little more. The worst block counts."""
@@ -46,6 +51,12 @@ class RequestClass:
             return 1 if mix else _FALLBACK_USE
         dimensions = 3 * len(self.vectors)
         return min(dimensions / (dimensions + 1) + _USE_MARGIN, 1)
+
+
+class Offer(NamedTuple):
+    member: Member
+    claim: float
+    approximations: list[Approximation]
 
 
 class Budget:
@@ -66,23 +77,24 @@ class Budget:
     def rounds(self, classes: list[RequestClass]) -> Iterator[list[Search]]:
         """Each must be passed to `choose` before the next is asked for. The list is emptied, to free its memory."""
         mix = self.settings.mix
-        self.claims = math.fsum([equal.weight * self._claim(equal.members[0]) for equal in classes])
+        self._weigh_claims(classes)
+        self.claims = math.fsum([equal.weight * equal.claim for equal in classes])
         yield self._nearly_cliffords(classes)
         classes.sort(key=lambda equal: -equal.weight)
         while classes:
             count = math.ceil(len(classes) / _ROUNDS)
             now, classes[:] = classes[:count], classes[count:]
-            later = math.fsum([equal.weight * self._claim(equal.members[0]) * equal.likely_use(mix) for equal in classes])
-            error = self.left / (math.fsum([equal.weight * self._claim(equal.members[0]) for equal in now]) + later)
+            later = math.fsum([equal.weight * equal.claim * equal.likely_use(mix) for equal in classes])
+            error = self.left / (math.fsum([equal.weight * equal.claim for equal in now]) + later)
             self.reserved = later * min(error, self.share * _LEAST_SHARE)
-            yield [self._search(equal, self._radius(error * self._claim(equal.members[0]))) for equal in now]
+            yield [self._search(equal, self._radius(error * equal.claim)) for equal in now]
 
-    def choose(self, offers: list[tuple[Member, list[Approximation]]]) -> Iterator[tuple[Request, Choice]]:
-        """For the members of one round, each with its approximations."""
-        least = math.fsum([member.weight * self._error(own[0].distance) for member, own in offers])
+    def choose(self, offers: list[Offer]) -> Iterator[tuple[Request, Choice]]:
+        """For the members of one round."""
+        least = math.fsum([member.weight * self._error(own[0].distance) for member, _, own in offers])
         spare = self.left - self.reserved - least
-        for member, (nearest, *others) in sorted(offers, key=lambda offer: -offer[0].weight):
-            self.claims -= member.weight * self._claim(member)
+        for member, claim, (nearest, *others) in sorted(offers, key=lambda offer: -offer[0].weight):
+            self.claims -= member.weight * claim
             best, least_error = nearest, self._error(nearest.distance)
             for rival in others:
                 is_affordable = member.weight * (self._error(rival.distance) - least_error) < spare
@@ -95,21 +107,32 @@ class Budget:
 
     def _nearly_cliffords(self, classes: list[RequestClass]) -> list[Search]:
         """Takes those out that save more by becoming Cliffords than the others lose by the error that takes."""
-        worthwhile = min(self.share * (1 if self.settings.mix else max(1, math.log(1 / self.share) / 2)), 0.3)
+        worthwhile = min(self.share * (_MIXED_DROPPING if self.settings.mix else max(1, math.log(1 / self.share) / 2)), 0.3)
         room, searches, others = self.left / 2, [], []
         for equal in sorted(classes, key=lambda equal: equal.clifford_distance):
             radius = max(equal.clifford_distance * 1.001, self.share * 2**-10)
             if radius < worthwhile and (error := equal.weight * self._error(radius * (1 + 2 * ROUNDING))) < room:
                 room -= error
-                searches.append(Search(equal.members, equal.vectors, self.grid_bits, radius, self.settings.options))
+                searches.append(Search(equal.members, equal.vectors, self.grid_bits, radius, self.settings.options, equal.claim))
             else:
                 others.append(equal)
         classes[:] = others
         return searches
 
-    def _claim(self, member: Member) -> float:
-        """Its best share, beside that of a plain word."""
-        return bit_price(len(member.blocks), member.request.by_fallback, self.settings.mix) / self.bit_cost
+    def _weigh_claims(self, classes: list[RequestClass]) -> None:
+        """So that a little more error would save the same in every class."""
+        mix = self.settings.mix
+        for equal in classes:
+            request = equal.members[0].request
+            equal.claim = bit_price(len(request.runs), request.by_fallback, mix) / self.bit_cost
+        if not mix:
+            return
+        # A round that several blocks share is no mixture, and gains little from small angles.
+        distances = [math.inf if own.members[0].request.shares_rounds else own.clifford_distance for own in classes]
+        claimants = [Claimant(distance, own.weight, own.claim) for distance, own in zip(distances, classes, strict=True)]
+        unit = common_unit(claimants, self.left)
+        for distance, equal in zip(distances, classes, strict=True):
+            equal.claim = best_share(distance, equal.claim * unit) / unit
 
     def _is_better(self, one: Approximation, other: Approximation, weight: float) -> bool:
         left_by_one, left_by_other = (self.left - weight * self._error(c.distance) for c in (one, other))
@@ -120,7 +143,7 @@ class Budget:
         options, mix = self.settings.options, self.settings.mix
         searches = _EXTRA_SEARCHES[options.effort] * equal.weight / self.weight
         depth = int(1 + searches).bit_length() - 1 if self.share >= LEAST_EPSILON else 0
-        return Search(equal.members, equal.vectors, self.grid_bits, radius, options, mix, depth, searches < _HASTY)
+        return Search(equal.members, equal.vectors, self.grid_bits, radius, options, equal.claim, mix, depth, searches < _HASTY)
 
     def _error(self, distance: float) -> float:
         return operator_norm(distance) + self.slack

@@ -10,8 +10,8 @@ from ...batch import rough_seconds
 from ...parallel import Workers, progress_bar
 from ...program.form import Choice
 from ..settings import Settings
-from .approximations import Approximation, Member, Request, approximations
-from .budget import Budget, RequestClass
+from .approximations import Member, Request, approximations
+from .budget import Budget, Offer, RequestClass
 from .symmetry import Classified, Classifier
 
 _REMEMBERED = 1 << 14
@@ -31,9 +31,9 @@ def synthesize(
     choices: dict[Request, Choice] = {}
     with progress_bar(len(classes), settings.progress) as advance:
         for searches in budget.rounds(classes):
-            offers: list[tuple[Member, list[Approximation]]] = []
+            offers: list[Offer] = []
             for search, found in zip(searches, workers.map(approximations, searches, seconds), strict=True):
-                offers += zip(search.members, found, strict=True)
+                offers += [Offer(member, search.claim, own) for member, own in zip(search.members, found, strict=True)]
                 advance()
             for request, choice in budget.choose(offers):
                 choices[request] = choice.packed() if len(weights) > _MANY_REQUESTS else choice
