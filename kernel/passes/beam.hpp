@@ -6,7 +6,7 @@
 
 #include <map>
 
-#include "groups.hpp"
+#include "ladders.hpp"
 
 namespace passes {
 
@@ -24,7 +24,7 @@ class Beam {
 
  public:
   Beam(const Segment& segment, const Prices& prices, Coupling& coupling)
-      : segment_(segment), prices_(prices), finder_(segment, prices, coupling) {}
+      : segment_(segment), prices_(prices), finder_(segment, prices, coupling), ladders_(segment, prices) {}
 
   // Keeps `width` states at each stage, and tries `seeds` rotations to start the next group of each.
   template <class Poll> Schedule search(std::size_t width, int seeds, Poll poll) {
@@ -43,7 +43,9 @@ class Beam {
         state.step = static_cast<int>(steps_.size()) - 1;
         pass_fixed_nodes(state.remaining, [](int) {});
         if (state.remaining.next(0) >= 0) {
-          finder_.explore(state.remaining, seeds, [&](const Group& group) { offer(state, group); });
+          const auto offer_next = [&](const Group& group) { offer(state, group); };
+          finder_.explore(state.remaining, seeds, offer_next);
+          ladders_.explore(state.remaining, offer_next);
         } else if (state.price < best_price) {
           best_price = state.price;
           best_step = state.step;
@@ -71,6 +73,7 @@ class Beam {
   const Segment& segment_;
   const Prices& prices_;
   GroupFinder finder_;
+  LadderFinder ladders_;
   std::size_t width_ = 0;
   int stage_ = 0;
   std::map<int, std::vector<State>> stages_;  // each with its best state first

@@ -140,8 +140,8 @@ nb::list hosted(const Vocabulary& vocabulary, const nb::list& operations, int st
 using ShapePrices = std::pair<std::array<std::vector<Price>, 3>, std::vector<Price>>;
 
 void construct_prices(Prices* self, const std::vector<ShapePrices>& given, Price two_qubit_gate, Price adder,
-                      Price rotation) {
-  new (self) Prices{{}, two_qubit_gate, adder, rotation};
+                      Price rotation, int gradient_bits) {
+  new (self) Prices{{}, two_qubit_gate, adder, rotation, gradient_bits};
   for (const auto& [multiplexors, commuting] : given) self->by_ancillas.push_back({multiplexors, commuting});
 }
 
@@ -171,7 +171,7 @@ class PauliForm {
       nb::list controls;
       for (const Group::Product& control : group.controls) controls.append(indices_in(group, control));
       const nb::tuple shape = nb::make_tuple(nb::tuple(paulis), indices_in(group, group.axes), nb::tuple(controls),
-                                             group.is_hamming_weight);
+                                             static_cast<int>(group.kind));
       result.append(nb::make_tuple(position, positions, shape));
     }
     return result;
@@ -183,11 +183,11 @@ class PauliForm {
   Segment segment_;
   Schedule schedule_{};
 
-  std::vector<int> angle_classes(const nb::list& operations, const nb::object& class_of) const {
-    std::vector<int> classes(circuit_.size());
+  AngleClasses angle_classes(const nb::list& operations, const nb::object& class_of) const {
+    AngleClasses classes(circuit_.size());
     for (int position = 0; position < circuit_.size(); ++position)
       if (circuit_.operations[position].kind == Kind::kRotation)
-        classes[position] = nb::cast<int>(class_of(field(operations[position], 2)));
+        classes[position] = nb::cast<AngleClasses::value_type>(class_of(field(operations[position], 2)));
     return classes;
   }
 
@@ -225,23 +225,24 @@ nb::tuple to_python(const Gathering& gathering, const SignedOperators& operators
 
 // With no coupling, any pair will do.
 nb::object gather(const SignedOperators& operators, const std::vector<int>& axis_members,
-                  const std::vector<std::vector<int>>& control_members, bool is_hamming_weight,
-                  const Coupling* coupling, const nb::object& is_retired) {
+                  const std::vector<std::vector<int>>& control_members, int kind, const Coupling* coupling,
+                  const nb::object& is_retired) {
   const auto product = [&](const std::vector<int>& members) {
     Factors factors;
     for (int member : members)
       for (const auto& [qubit, axis] : operators.at(member).second) multiply(factors, qubit, axis);
     return factors;
   };
+  const bool is_sum = kind != Group::kMultiplexor;
   std::vector<Factors> axes, controls;
   for (int member : axis_members) axes.push_back(product({member}));
   for (const std::vector<int>& members : control_members) controls.push_back(product(members));
-  for (int member = 0; is_hamming_weight && member < static_cast<int>(operators.size()); ++member)
+  for (int member = 0; is_sum && member < static_cast<int>(operators.size()); ++member)
     controls.push_back(product({member}));
   const Coupling all_pairs;
   const auto retired = [&](int qubit) { return !is_retired.is_none() && nb::cast<bool>(is_retired(qubit)); };
   Gatherer gatherer(axes, controls, coupling ? *coupling : all_pairs, retired);
-  if (!coupling) return to_python(is_hamming_weight ? gatherer.diagonalised() : gatherer.anywhere(), operators);
+  if (!coupling) return to_python(is_sum ? gatherer.diagonalised() : gatherer.anywhere(), operators);
   const std::optional<Gathering> best = gatherer.along_couplings();
   return best ? nb::object(to_python(*best, operators)) : nb::none();
 }

@@ -28,8 +28,9 @@ struct Prices {
   };
   std::vector<Shapes> by_ancillas;  // the last is for any more
   Price two_qubit_gate;
-  Price adder;     // one step of a Hamming weight, with one ancilla
-  Price rotation;  // a guess at one inexact rotation's share of its group's price
+  Price adder;        // one step of a Hamming weight, with one ancilla
+  Price rotation;     // a guess at one inexact rotation's share of its group's price
+  int gradient_bits;  // of the phase gradient, if there is one
 
   const Shapes& with(int ancillas) const {
     return by_ancillas[std::min<std::size_t>(ancillas, by_ancillas.size() - 1)];
@@ -37,12 +38,31 @@ struct Prices {
 };
 
 struct Group {
+  enum Kind { kMultiplexor, kHammingWeight, kLadder };
   using Product = std::array<int, 3>;  // of the operators of these nodes; -1 stands for none
   std::vector<int> members;
   std::vector<int> axes;  // the nodes that give A and B
   std::vector<Product> controls;
-  bool is_hamming_weight = false;
+  Kind kind = kMultiplexor;
   Price price = 0;  // with the two-qubit gates that it is likely to need, less the exact rotations that it holds
+};
+
+// Of the products of some commuting operators.
+class Basis {
+ public:
+  std::size_t size() const { return generators_.size(); }
+
+  // False if it is such a product already.
+  bool add(Pauli rest) {
+    for (const auto& [pivot, generator] : generators_)
+      if (rest.has(pivot)) rest *= generator;
+    if (rest.is_scalar()) return false;
+    generators_.emplace_back(rest.pivot(), std::move(rest));
+    return true;
+  }
+
+ private:
+  std::vector<std::pair<Pauli::Word, Pauli>> generators_;
 };
 
 class GroupFinder {
@@ -286,15 +306,11 @@ class GroupFinder {
   // The ready rotations of the seed's class. Those whose operators are products of the others' come last,
   // since each takes one more ancilla. Returns how many are independent.
   std::size_t list_equal_rotations(const Node& seed, std::vector<int>& listed, std::size_t most) const {
-    std::vector<std::pair<Pauli::Word, Pauli>> basis;
+    Basis basis;
     std::vector<int> dependent;
     const auto add = [&](int node) {
       if (nodes_[node].angle_class != seed.angle_class || !is_ready(node)) return true;
-      Pauli rest = nodes_[node].paulis[0];
-      for (const auto& [pivot, generator] : basis)
-        if (rest.has(pivot)) rest *= generator;
-      (rest.is_scalar() ? dependent : listed).push_back(node);
-      if (!rest.is_scalar()) basis.emplace_back(rest.pivot(), std::move(rest));
+      (basis.add(nodes_[node].paulis[0]) ? listed : dependent).push_back(node);
       return listed.size() < most;
     };
     scan([&](int w) { return segment_.inexact.words[w]; }, kLook + 8 * static_cast<int>(most), add);
@@ -317,7 +333,7 @@ class GroupFinder {
       return adders * prices_.adder + gathering + prices_.with(left).commuting[inexact] + kT * (inexact < bits);
     };
     Group group;
-    group.is_hamming_weight = true;
+    group.kind = Group::kHammingWeight;
     for (int count = 2; count <= static_cast<int>(listed.size()); ++count) {
       // A size is worth offering only where one more member would cost more than an adder, or cannot be had.
       const Price price = price_of(count), next = price_of(count + 1);

@@ -66,7 +66,7 @@ inline std::vector<Placement> place(const Segment& segment, Schedule schedule) {
   const std::vector<int>& times = schedule.times;
   const auto stands_earlier = [&](int a, int b) { return nodes[a].position < nodes[b].position; };
   const auto group_of = [&](int node) {
-    return times[node] % 2 ? schedule.groups[times[node] / 2] : Group{{node}, {node}, {}, false, 0};
+    return times[node] % 2 ? schedule.groups[times[node] / 2] : Group{{node}, {node}, {}, Group::kMultiplexor, 0};
   };
   std::vector<int> by_position(segment.size());
   std::iota(by_position.begin(), by_position.end(), 0);

@@ -39,6 +39,7 @@ struct Node {
   std::vector<HashedPauli> paulis;
   bool is_rotation;
   int angle_class;  // equal for inexact angles that a Hamming weight can serve together; negative if exact
+  int exponent;     // if its angle is 2 pi over that power of two, up to its sign and Cliffords; else 0
   int qubit;        // where a rotation stands
   int ancillas;     // how many are free there
   bool ends_run;    // whether it is the last inexact rotation of its run
@@ -54,6 +55,8 @@ struct Node {
   std::uint64_t hash() const { return paulis[0].hash; }
 };
 
+using AngleClasses = std::vector<std::pair<int, int>>;  // each with its exponent
+
 class Segment {
   static constexpr int kDepthInView = 12;
 
@@ -62,7 +65,7 @@ class Segment {
   NodeSet rotations, inexact;
 
   // `angle_classes` has an entry for each operation.
-  Segment(const Circuit& circuit, const CliffordTable& table, const std::vector<int>& angle_classes, int ancillas)
+  Segment(const Circuit& circuit, const CliffordTable& table, const AngleClasses& angle_classes, int ancillas)
       : width_(circuit.width()) {
     read(circuit, table, angle_classes, ancillas);
     connect();
@@ -92,7 +95,7 @@ class Segment {
   int width_;
   std::unordered_map<std::uint64_t, std::vector<int>> twins_;
 
-  void read(const Circuit& circuit, const CliffordTable& table, const std::vector<int>& angle_classes, int ancillas) {
+  void read(const Circuit& circuit, const CliffordTable& table, const AngleClasses& angle_classes, int ancillas) {
     Frame frame(circuit.width(), table);
     std::vector<int> open_runs(circuit.width(), -1);  // the last inexact node of each wire's run
     int exact_count = 0;
@@ -102,10 +105,10 @@ class Segment {
       if (!operation.is_one_qubit()) circuit.for_each_wire(operation, [&](int wire) { open_runs[wire] = -1; });
       const bool is_rotation = operation.kind == Kind::kRotation;
       if (!is_rotation && operation.kind != Kind::kOpaque) continue;
-      Node node{position, {}, is_rotation, -1, 0, ancillas, true, exact_count, 0, 0, NodeSet(), NodeSet()};
+      Node node{position, {}, is_rotation, -1, 0, 0, ancillas, true, exact_count, 0, 0, NodeSet(), NodeSet()};
       if (is_rotation) {
         node.paulis.push_back(frame.pauli(operation.wire, operation.value));
-        node.angle_class = angle_classes[position];
+        std::tie(node.angle_class, node.exponent) = angle_classes[position];
         node.qubit = circuit.qubits[operation.wire];
         exact_count += !node.is_inexact();
       } else {

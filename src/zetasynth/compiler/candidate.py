@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 from ..program.angle import Angle
 from ..program.derivation import Proposal
@@ -55,9 +56,9 @@ class Candidate:
             return map_blocks(self.program, change)
         return replace(self.program, body=change(self.program.body, 1))
 
-    def with_claims(self, body: Block) -> "Candidate":
+    def with_claims(self, body: Block, kind: Literal["claims", "gradient"] = "claims") -> "Candidate":
         program = map_blocks(replace(self.program, body=body), lambda block, _: applied(block))
-        return Candidate(program, (*self.proposals, Proposal("claims", body)))
+        return Candidate(program, (*self.proposals, Proposal(kind, body)))
 
     def after(self, proposal: Proposal) -> "Candidate":
         """For a proposal that is a program as it stands."""

@@ -53,10 +53,10 @@ def contenders(grouped: Callable[[Settings], Grouping], settings: Settings) -> l
 
 
 def _useful_ancillas(grouping: Grouping) -> int:
-    """A Hamming weight has adders and copies. Beside a multiplexor's products, one can be a target or a bridge."""
+    """A sum has adders and copies. Beside a multiplexor's products, one can be a target, and one for fallback."""
     shapes = {group.shape for groups in grouping.groups for group in groups}
-    needs = [2 * len(own.operators) if own.is_hamming_weight else ancillas_for(len(own.controls)) + 1 for own in shapes]
-    return ancillas_used(grouping.candidate.program) + max(needs, default=1)
+    needs = [2 * len(own.operators) if own.kind else ancillas_for(len(own.controls)) + 2 for own in shapes]
+    return ancillas_used(grouping.candidate.program) + 2 * len(grouping.register) + max(needs, default=1)
 
 
 def cheapest(planned: list[Candidate], settings: Settings) -> Candidate:

@@ -97,7 +97,11 @@ class Tolerance(NamedTuple):
             left = _LIKELY_USABLE - likely_excess(miss, failure) / self.radius
         else:
             left = MARGIN - (1 - failure) * (abs(math.sin(miss)) / self.radius) ** self.power
-        return Tolerance(self.radius * (left / failure) ** (1 / self.power), self.power, self.cancels) if left > 0 else None
+        return (
+            Tolerance(self.radius * (left / failure) ** (1 / self.power), self.power, self.cancels)
+            if left > 0
+            else None
+        )
 
 
 class Search(NamedTuple):
@@ -178,7 +182,11 @@ def cheapest_chain(search: Search, aims: Sequence[arb], tolerance: Tolerance) ->
 def _shared_chain(search: Search, aims: Sequence[arb], tolerance: Tolerance) -> Chain:
     radius, blocks = tolerance.radius, len(aims)
     plain = cancelling_bits(radius, 0, blocks)
-    if search.rounds and plain > cancelling_bits(radius, search.rounds, blocks) and not are_exact(aims, tolerance.word_radius):
+    if (
+        search.rounds
+        and plain > cancelling_bits(radius, search.rounds, blocks)
+        and not are_exact(aims, tolerance.word_radius)
+    ):
         words = max(round(_BAND_WORDS[search.options.effort] * search.reach), _LEAST_BAND_WORDS)
         for cost, found in shared_rounds(aims, search.counts, radius, search.rounds, words):
             if chain := _with_cancelling(search, aims, radius, found, cost):
@@ -200,14 +208,18 @@ def corrected(search: Search, aim: arb, found: Round, tolerance: Tolerance) -> C
     return _followed(search, stage, found.cost, [rest], tolerance)
 
 
-def _with_cancelling(search: Search, aims: Sequence[arb], radius: float, words: Sequence[Word], cost: float) -> Chain | None:
+def _with_cancelling(
+    search: Search, aims: Sequence[arb], radius: float, words: Sequence[Word], cost: float
+) -> Chain | None:
     stage = _signed(search, words, aims)
     with balls.Precision(search.bits):
         correction = correction_for([own.quaternion for own in stage], aims, search.counts, radius * MARGIN)
     return correction and _followed(search, stage, cost, correction.aims, Tolerance(correction.radius, 1, cancels=True))
 
 
-def _followed(search: Search, stage: tuple[SignedWord, ...], cost: float, aims: Sequence[arb], tolerance: Tolerance) -> Chain:
+def _followed(
+    search: Search, stage: tuple[SignedWord, ...], cost: float, aims: Sequence[arb], tolerance: Tolerance
+) -> Chain:
     failure = sum(float(x) ** 2 + float(y) ** 2 for _, (_, x, y, _) in stage) / len(stage)
     correction = cheapest_chain(search.after(failure), aims, tolerance)
     return Chain((stage, *correction.stages), cost + failure * correction.expected_cost)

@@ -70,7 +70,9 @@ def mean(values: Sequence[arb], counts: Sequence[int]) -> arb:
     return sum([value * count for value, count in zip(values, counts, strict=True)], arb(0)) / sum(counts)
 
 
-def shared_distance(targets: Sequence[Quaternion], found: Sequence[Sequence[Quaternion]], counts: Sequence[int]) -> float:
+def shared_distance(
+    targets: Sequence[Quaternion], found: Sequence[Sequence[Quaternion]], counts: Sequence[int]
+) -> float:
     """Bounds half the diamond norm for blocks with those targets and outcomes. So many blocks have each."""
     blocks = [
         [balls.multiply(balls.conjugate(target), outcome) for outcome in outcomes]

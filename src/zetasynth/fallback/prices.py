@@ -51,7 +51,9 @@ def cancelling_bits(radius: float, rounds: int, blocks: int) -> float:
     plain = max(3 * bits - 4, 0) + 2 * controls
     if not rounds:
         return plain
-    leading = max(0.75 * bits - 1.8, bits + _MATCHING[min(controls, len(_MATCHING)) - 1]) if controls else bits / 2 - 4.3
+    leading = (
+        max(0.75 * bits - 1.8, bits + _MATCHING[min(controls, len(_MATCHING)) - 1]) if controls else bits / 2 - 4.3
+    )
     correction = math.log2(1 + bits) * (2 if rounds == 1 else 1.5)
     return min(plain, max(leading + correction, 0))
 

@@ -135,7 +135,9 @@ def diagonals_of(gate_set: GateSet, aim: arb, sector: Sector) -> kernel.Diagonal
     least = math.sqrt(1 - sector.failure)
     depth = 1 - least * math.cos(half)
     thickness = sector.thickness / (2 * least) + half**2 / 2
-    return kernel.load(gate_set, kernel.builds()[0]).diagonals(direction, depth, math.tan(half), (0, 0), math.inf, thickness)
+    return kernel.load(gate_set, kernel.builds()[0]).diagonals(
+        direction, depth, math.tan(half), (0, 0), math.inf, thickness
+    )
 
 
 def _cost_and_failure(hit: kernel.Hit) -> tuple[float, float]:

@@ -12,9 +12,10 @@ class Proposal(NamedTuple):
     claims    the program so far, with some of its operations replaced by claims such as `Rewrite`
     ands      the program so far, with products of controls held in ancillas
     fusing    the program so far, with neighbouring controlled gates joined
+    gradient  as `claims`, but with a phase gradient that is prepared first, and discarded after its last use
     """
 
-    kind: Literal["claims", "ands", "fusing"]
+    kind: Literal["claims", "ands", "fusing", "gradient"]
     body: Block
 
 
@@ -39,3 +40,17 @@ class DerivedRule(Rule):
 @dataclass(frozen=True, eq=False)
 class ReversibleRule(Rule):
     """Both sides are X gates with any numbers of controls."""
+
+
+@dataclass(frozen=True, eq=False)
+class GradientRule(Rule):
+    """It holds if the positions just before its ancillas are the first qubits of a phase gradient, which it keeps.
+
+    Qubit k of a phase gradient is |+> after a z rotation by -2π / 2**(k + FIRST_EXPONENT).
+    """
+
+    bits: int = 0
+
+
+FIRST_EXPONENT = 4
+"""Greater angles are powers of T."""

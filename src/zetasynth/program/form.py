@@ -235,6 +235,11 @@ class Release(Instruction):
 
 
 @dataclass(frozen=True, slots=True)
+class Discard(Instruction):
+    """Makes an ancilla clean again, whatever it holds, by a measurement."""
+
+
+@dataclass(frozen=True, slots=True)
 class Flow(Instruction):
     """Control flow. A reader may leave `qubits` empty: lowering adds those of the bodies."""
 

@@ -45,14 +45,20 @@ def counter(wires: list[int], ancillas: Iterator[int]) -> tuple[list[Operation],
     """Its gates, and the wires of the count's bits, the lowest first. Each adder's carry takes the next ancilla."""
     gates, bits, column = list[Operation](), list[int](), list(wires)
     while column:
-        carries = []
-        while len(column) > 1:
-            total, *others = [column.pop() for _ in range(min(len(column), 3))]
-            carries.append(next(ancillas))
-            gates += _adder(total, others, carries[-1])
-            column.append(total)
+        carries = add_column(gates, column, ancillas)
         bits, column = bits + column, carries
     return gates, bits
+
+
+def add_column(gates: list[Operation], column: list[int], ancillas: Iterator[int]) -> list[int]:
+    """Appends adders until the column has at most one wire left. Returns the wires of their carries."""
+    carries = []
+    while len(column) > 1:
+        total, *others = [column.pop() for _ in range(min(len(column), 3))]
+        carries.append(next(ancillas))
+        gates += _adder(total, others, carries[-1])
+        column.append(total)
+    return carries
 
 
 def weighted_rotations(block: Block, bits: list[int], angle: Angle, tolerance: float) -> list[Rotation]:

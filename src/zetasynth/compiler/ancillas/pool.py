@@ -9,6 +9,7 @@ from ...program.form import (
     Allocate,
     And,
     Block,
+    Discard,
     Flow,
     Operation,
     Program,
@@ -20,7 +21,7 @@ from ...program.form import (
 )
 from ...program.limits import MAX_QUBITS
 
-_TAKERS, _GIVERS = (And, Allocate), (Unand, Release)
+_TAKERS, _GIVERS = (And, Allocate), (Unand, Release, Discard)
 
 
 def ancillas_after(program: Program, most: int) -> tuple[int, ...]:

@@ -34,7 +34,7 @@ def check_ancillas(block: Block, first: int, in_use: frozenset[int], at_loop: fr
         _require(all(qubit >= first and qubit not in busy for qubit in qubits[inputs:]))
         if isinstance(operation, form.And | form.Allocate):
             busy.add(qubits[-1])
-        elif isinstance(operation, form.Unand | form.Release):
+        elif isinstance(operation, form.Unand | form.Release | form.Discard):
             busy.discard(qubits[-1])
     _require(busy == in_use)
 

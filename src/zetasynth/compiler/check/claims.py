@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...errors import VerificationError
 from ...program import form
-from ...program.derivation import DerivedRule, ReversibleRule
+from ...program.derivation import DerivedRule, GradientRule, ReversibleRule
 from ...program.form import Alias, Block, Flow, Folded, Halved, Operation, Rewrite, Rule
 from .controlled import controlled_gate_error
 from .equivalence import leaves_its_loop
@@ -22,7 +22,8 @@ _MARKS = (form.Allocate, form.Release)
 class Claims:
     """Each distinct rule is checked once."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_gradient: bool = False) -> None:
+        self._has_gradient = has_gradient
         self._measured: dict[Rule, tuple[list[Operation], float]] = {}
         self.take_ancillas = False
         """Whether some rule so far needs a clean qubit."""
@@ -62,13 +63,17 @@ class Claims:
         qubits, rule = rewrite
         if not len(set(qubits)) == len(qubits) == rule.width >= rule.clean >= 0 or min(qubits, default=0) < 0:
             raise VerificationError("a rule is not used on distinct qubits")
+        if isinstance(rule, GradientRule) and not self._has_gradient:
+            raise VerificationError("a phase gradient is used where there is none")
         self.take_ancillas |= rule.clean > 0
         new, error = self._measured.get(rule) or self._measured.setdefault(rule, self._measure(rule))
         return [on(qubits, gate) for gate in rule.old], [on(qubits, gate) for gate in new], error
 
     def _measure(self, rule: Rule) -> tuple[list[Operation], float]:
         """A rule may hold rewrites itself. Its claim is then about their old sides."""
+        had_gradient, self._has_gradient = self._has_gradient, False
         inner_old, inner_new, inner_error = self.sides(rule.new)
+        self._has_gradient = had_gradient
         if inner_old is not rule.new:
             _require_spare_ancillas(rule)
             inner_old.double_phase = rule.new.double_phase

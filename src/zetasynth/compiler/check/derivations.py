@@ -13,6 +13,7 @@ from .catalysis import catalysis_error
 from .claims import Claims
 from .equivalence import paired_bodies, require_equal, with_control_of
 from .fusing import check_fusing
+from .gradient import without_gradient
 from .plans import PlanReader
 from .synthesized import GateChecker
 
@@ -30,6 +31,10 @@ def checked_error(source: Program, proposals: Sequence[Proposal], planned: Progr
         if kind == "claims":
             current, error, takes_ancillas = _after_claims(current, proposed)
             has_ancillas |= takes_ancillas
+            errors.append(error)
+        elif kind == "gradient":
+            current, error = _after_gradient(current, proposed)
+            has_ancillas = True
             errors.append(error)
         elif kind == "ands":
             check_ands(current, proposed, frozenset(range(own_qubits, planned.qubit_count)))
@@ -56,6 +61,14 @@ def _after_claims(current: Block, proposed: Block) -> tuple[Block, float, bool]:
     old, new, error = claims.sides(proposed)
     require_equal(current, old)
     return new, error, claims.take_ancillas
+
+
+def _after_gradient(current: Block, proposed: Block) -> tuple[Block, float]:
+    claims = Claims(has_gradient=True)
+    old, _, _ = claims.sides(without_gradient(proposed))
+    require_equal(current, old)
+    _, new, error = claims.sides(proposed)
+    return new, error
 
 
 def _check_declarations(source: Program, planned: Program) -> None:

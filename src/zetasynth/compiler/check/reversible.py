@@ -13,6 +13,7 @@ from functools import cache
 from ...algebra.cliffords import X, Z
 from ...errors import VerificationError
 from ...program.angle import ZERO, Angle
+from ...program.derivation import GradientRule
 from ...program.form import (
     And,
     CliffordGate,
@@ -25,6 +26,7 @@ from ...program.form import (
     Unand,
     qubits_of,
 )
+from .gradient import gradient_angle
 from .phases import phase_error, total_error
 
 _MAX_GROUP_INPUTS = 8
@@ -34,15 +36,21 @@ _CONSTANT = 1  # the bit of a parity that complements it
 
 def reversible_rule_error(rule: Rule) -> float:
     """Bounds the operator norm of the difference between the rule's sides, with its ancillas at 0."""
-    inputs, rotations = rule.width - rule.clean, []
+    inputs, rotations = _register_of(rule).start, []
     for old in rule.old:
         if not isinstance(old, PauliRotation) or not _are_positions(old.qubits, inputs):
             raise VerificationError("a rule does not replace rotations on its own qubits")
         rotations.append(old)
-    if Multiplexor in map(type, rule.new.operations):
+    if Multiplexor in map(type, rule.new.operations) and not isinstance(rule, GradientRule):
         _check_group(rotations, rule)
         return 0.0
     return _diagonal_error(rotations, rule)
+
+
+def _register_of(rule: Rule) -> range:
+    """The positions of its phase gradient."""
+    inputs = rule.width - rule.clean
+    return range(inputs - (rule.bits if isinstance(rule, GradientRule) else 0), inputs)
 
 
 def _are_positions(qubits: tuple[int, ...], count: int) -> bool:
@@ -67,7 +75,7 @@ def _follow(rule: Rule, wires: list[int], one: int, product: Callable[[int, int]
             wires[ancilla] ^= both
         else:
             yield gate
-    if wires != start:
+    if any(wires[position] != start[position] for position in range(rule.width) if position not in _register_of(rule)):
         raise VerificationError("a gadget does not give its qubits back")
 
 
@@ -152,6 +160,10 @@ def _diagonal_error(rotations: list[PauliRotation], rule: Rule) -> float:
     for rotation in rotations:
         parity, angle = _as_parity(rotation, start)
         difference.add(parity, -angle)
+    # The gates permute a phase gradient's basis states. It stays as it was if each brings the phase that belongs there.
+    for bit, position in enumerate(_register_of(rule)):
+        difference.add(start[position], gradient_angle(bit))
+        difference.add(wires[position], -gradient_angle(bit))
     for (first, second), variable in reversed(ands.items()):
         difference.substitute(variable, first, second)
     return difference.error()

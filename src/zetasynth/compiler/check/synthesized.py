@@ -19,6 +19,7 @@ from ...program.form import (
     Block,
     Choice,
     CliffordGate,
+    Discard,
     Multiplexor,
     Operation,
     Release,
@@ -66,10 +67,10 @@ class GateChecker:
                 len(qubits) == len(runs) + by_fallback and len(runs).bit_count() == 1
             ):
                 return self._fallback_error(runs, choice) if by_fallback else self._multiplexor_error(runs, choice)
-            case And((_, _, _)) | Unand((_, _, _)):
+            case And((_, _, _)) | Unand((_, _, _)) | Discard((_,)):
                 if (type(operation), choice) not in self._proved:
                     for option in choice.options:
-                        (_prove_and if isinstance(operation, And) else _prove_unand)(_as_block(option, 3))
+                        _PROOFS[type(operation)](_as_block(option, len(operation.qubits)))
                     self._proved.add((type(operation), choice))
                 return 0.0
             case Allocate() | Release() if all(option == GateSequence(()) for option in choice.options):
@@ -229,3 +230,11 @@ def _prove_and(block: Block) -> None:
 def _prove_unand(block: Block) -> None:
     if not all(outcome.scalar(_WITHOUT_PRODUCT) for outcome in outcomes(block.operations, range(3), _WITH_PRODUCT)):
         raise VerificationError("the gates that erase an AND do not undo it")
+
+
+def _prove_discard(block: Block) -> None:
+    if any(any(one) for outcome in outcomes(block.operations, (0,), (0, 1)) for _, one in outcome.columns):
+        raise VerificationError("a discarded ancilla is not left clean")
+
+
+_PROOFS = {And: _prove_and, Unand: _prove_unand, Discard: _prove_discard}

@@ -17,6 +17,7 @@ from ...program.form import (
     Branch,
     Choice,
     CliffordGate,
+    Discard,
     Measure,
     Multiplexor,
     Operation,
@@ -38,13 +39,16 @@ from .placing import Placement
 from .rules import by_way_of
 from .runs import unbounded
 
-_SYNTHESIZED = frozenset([CliffordGate, Rotation, Multiplexor, And, Unand, Allocate, Release])
+_SYNTHESIZED = frozenset([CliffordGate, Rotation, Multiplexor, And, Unand, Allocate, Release, Discard])
 _ONE_GATE = {name: GateSequence((step(name, 0),)) for name in ONE_QUBIT_GATES}
 _PHASE_GATES = {Angle(eighths): name for name, eighths in TURNS.items()}
 
 # Four T gates make an AND, and a measurement erases it (Jones; Gidney).
 _AND = Choice((sequence_of("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2, sdg 2"),))
 _NO_GATES = Choice((GateSequence(()),))
+_FLIP_BACK = Branch((0,), (Block([Subcircuit((0,), sequence_of("x 0"))]),), equals(Bit(0), 1), probability=0.5)
+_DISCARD = Choice((Block([Measure((0,), 0), _FLIP_BACK]),))
+_FIXED_GATES: dict[type, Choice] = {And: _AND, Allocate: _NO_GATES, Release: _NO_GATES, Discard: _DISCARD}
 
 
 def synthesized(placement: Placement, workers: Workers) -> Candidate:
@@ -77,7 +81,7 @@ def synthesized(placement: Placement, workers: Workers) -> Candidate:
         elif isinstance(operation, Unand):
             choice = _unand(connectivity.are_neighbours(*operation.qubits[:2]))
         else:
-            choice = _AND if isinstance(operation, And) else _NO_GATES
+            choice = _FIXED_GATES[type(operation)]
         return Synthesized(qubits_of(operation), choice, operation)
 
     def planned(block: Block, _: float) -> Block:

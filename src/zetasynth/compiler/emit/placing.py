@@ -2,16 +2,18 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 from ...algebra.cliffords import Z
 from ...program.angle import Angle
-from ...program.form import Block, Operation, Rewrite, Rotation, TwoQubitGate
+from ...program.form import Block, Discard, Operation, Rewrite, Rotation, TwoQubitGate, qubits_of
 from ...program.numeric import ONTO_Z
+from ..ancillas import gradient
 from ..ancillas.pool import Pool, map_with_pool
 from ..candidate import Candidate, with_replacements
 from ..connectivity import Connectivity
-from ..groups.choosing import Group, Grouping, Shape
+from ..groups.choosing import Group, Grouping, Kind, Shape
 from ..pauli import kernel
 from ..prices import Prices, ancillas_for
 from ..settings import Settings
@@ -44,7 +46,7 @@ class Placement(NamedTuple):
 
 def placed(grouping: Grouping) -> Placement:
     program, prices, rules = grouping.candidate.program, grouping.prices, Rules(grouping.prices)
-    placer, waiting = _Placer(prices, grouping.connectivity, rules), grouping.groups[::-1]
+    placer, waiting = _Placer(prices, grouping.connectivity, rules, grouping.register), grouping.groups[::-1]
 
     def place(block: Block, repeats: float, pool: Pool) -> Block:
         if waiting and (groups := waiting.pop()):
@@ -53,12 +55,31 @@ def placed(grouping: Grouping) -> Placement:
         return kernel.cancelled(with_settled_runs(block, repeats, pool, prices, rules))
 
     body = map_with_pool(program.body, grouping.ancillas, place)
-    return Placement(grouping.candidate.with_claims(body), prices.settings, grouping.connectivity)
+    if grouping.register:
+        candidate = _with_gradient(grouping, body, rules)
+    else:
+        candidate = grouping.candidate.with_claims(body)
+    return Placement(candidate, prices.settings, grouping.connectivity)
+
+
+def _with_gradient(grouping: Grouping, body: Block, rules: Rules) -> Candidate:
+    """It is discarded after its last use, so that the circuit's own last measurements stay last."""
+    register, operations = grouping.register, body.operations
+    end = max((at + 1 for at, own in enumerate(operations) if register[0] in qubits_of(own)), default=0)
+    if not end:
+        return grouping.candidate.with_claims(body)
+    preparation, discards = gradient.preparation(register), [Discard((qubit,)) for qubit in register]
+    body = replace(body, operations=[*preparation, *operations[:end], *discards, *operations[end:]])
+    candidate = grouping.candidate.with_claims(body, "gradient")
+    body, first = candidate.program.body, len(preparation) - len(register)
+    operations = body.operations.copy()
+    operations[first : len(preparation)] = rules.on_bits(cast(list[Rotation], preparation[first:]), grouping.ancillas)
+    return candidate.with_claims(replace(body, operations=operations))
 
 
 class _Placer:
-    def __init__(self, prices: Prices, connectivity: Connectivity, rules: Rules) -> None:
-        self.prices, self.connectivity, self.rules = prices, connectivity, rules
+    def __init__(self, prices: Prices, connectivity: Connectivity, rules: Rules, register: tuple[int, ...]) -> None:
+        self.prices, self.connectivity, self.rules, self.register = prices, connectivity, rules, register
         self.surroundings = functools.lru_cache(REMEMBERED)(self._surroundings)
         self.gates = functools.lru_cache(REMEMBERED)(self._gates)
 
@@ -74,8 +95,8 @@ class _Placer:
 
     def _gates(self, shape: Shape, angles: tuple[Angle, ...], site: _Site) -> list[Operation]:
         surroundings = self.surroundings(shape, site)
-        if surroundings is None:
-            alone = [Shape((own,), axes=(0,), controls=(), is_hamming_weight=False) for own in shape.operators]
+        if surroundings is None or (shape.kind == Kind.LADDER and not self._has_carries(angles, site.free)):
+            alone = [Shape((own,), axes=(0,), controls=(), kind=Kind.MULTIPLEXOR) for own in shape.operators]
             return [gate for own, angle in zip(alone, angles, strict=True) for gate in self.gates(own, (angle,), site)]
         gathering, before, after = surroundings
         members = [
@@ -89,7 +110,10 @@ class _Placer:
     ) -> list[Operation]:
         target, controls = gathering.target, gathering.controls
         inputs, onto_z = controls if target is None else (target, *controls), list[Operation]()
-        if shape.is_hamming_weight:
+        if shape.kind == Kind.LADDER:
+            ladder = self.rules.ladder(members, controls, self.connectivity.are_neighbours)
+            return [Rewrite((*controls, *self.register[: ladder.bits], *free[: ladder.clean]), ladder)]
+        if shape.kind == Kind.HAMMING_WEIGHT:
             rule = self.rules.hamming_weight(members, controls, len(free), self.connectivity.are_neighbours)
         elif target is not None and not controls:
             return [Rotation(target, axis, angle) for axis, _, angle in members]
@@ -104,13 +128,18 @@ class _Placer:
     def _is_by_fallback(self, shape: Shape, free: tuple[int, ...]) -> bool:
         return bool(shape.controls) and self.prices.is_by_fallback(len(shape.axes), len(shape.controls), len(free))
 
+    def _has_carries(self, angles: tuple[Angle, ...], free: tuple[int, ...]) -> bool:
+        return gradient.ands_for([own.exponent for own in self.rules.dyadic(angles)]) <= len(free)
+
     def _moves_target(self, gathering: Gathering) -> bool:
         target, are_neighbours = gathering.target, self.connectivity.are_neighbours
         return target is not None and not all(are_neighbours(target, control) for control in gathering.controls)
 
     def _fits(self, shape: Shape, gathering: Gathering, free: tuple[int, ...]) -> bool:
         """The search has counted the free ancillas at one member's place, and the group may stand at another's."""
-        if shape.is_hamming_weight:
+        if shape.kind == Kind.LADDER:  # its carries depend on its angles
+            return len(gathering.controls) == len(shape.operators)
+        if shape.kind == Kind.HAMMING_WEIGHT:
             count = len(shape.operators)
             adders, copies = count - count.bit_count(), count - len(gathering.controls)
             return adders + copies <= len(free)

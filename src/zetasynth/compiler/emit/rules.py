@@ -2,12 +2,13 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...algebra.cliffords import X, Z
 from ...program.angle import HALF_TURN, QUARTER_TURN, Angle
 from ...program.control import inverse_of, simplified
+from ...program.derivation import FIRST_EXPONENT, GradientRule
 from ...program.form import (
     And,
     Block,
@@ -23,7 +24,7 @@ from ...program.form import (
     qubits_of,
 )
 from ...program.numeric import ONTO_Z
-from ..ancillas import hamming
+from ..ancillas import gradient, hamming
 from ..ancillas.hamming import cx
 from ..pauli import kernel
 from ..prices import Prices, ancillas_for
@@ -97,17 +98,38 @@ class Rules:
         block = Block(copies.copy())
         angle, flips = hamming.with_common_angle(block, wires, [member.angle for member in members])
         adders, bits = hamming.counter(wires, ancillas)
-        counting = flips + _bridged(adders, lambda a, b: max(a, b) >= width or are_neighbours(qubits[a], qubits[b]))
+        counting = flips + _bridged(adders, qubits, are_neighbours)
         rotations = hamming.weighted_rotations(block, bits, angle, self.prices.tolerance)
-        phasing = self._on_bits(rotations, spare=range(next(ancillas), width + free))
+        phasing = self.on_bits(rotations, spare=range(next(ancillas), width + free))
         block.operations += [*counting, *phasing, *undone(copies + counting)]
         block.operations = list(map(_with_exact_gates, block.operations))
         block.shift(Angle.sum([rotation.angle for rotation in rotations]).plus(angle, -len(wires)))
         end = max([width, *(max(qubits_of(operation)) + 1 for operation in block.operations)])
         return Rule(_pauli_rotations(members, 0), block, end, clean=end - width)
 
-    def _on_bits(self, rotations: list[Rotation], spare: range) -> list[Operation]:
-        """The z rotations of a count's bits, in groups. All bits but the lowest are in ancillas."""
+    def ladder(
+        self, members: list[Member], qubits: tuple[int, ...], are_neighbours: Callable[[int, int], bool]
+    ) -> GradientRule:
+        """For a diagonal group on those qubits, whose angles are dyadic."""
+        angles = self.dyadic([member.angle for member in members])
+        bits = max(own.exponent for own in angles) + 1 - FIRST_EXPONENT
+        register = range(len(qubits), len(qubits) + bits)
+        ancillas = itertools.count(register.stop)
+        wires, copies = _onto_wires(members, ancillas)
+        block = Block(copies.copy())
+        counting, adding = gradient.ladder(block, wires, angles, register, ancillas)
+        counting = _bridged(counting, qubits, are_neighbours)
+        block.operations += [*counting, *adding, *undone(copies + counting)]
+        block.operations = list(map(_with_exact_gates, block.operations))
+        width = next(ancillas)
+        return GradientRule(_pauli_rotations(members, 0), block, width, width - register.stop, bits)
+
+    def dyadic(self, angles: Iterable[Angle]) -> list[gradient.Dyadic]:
+        """For the members of a ladder."""
+        return [own for angle in angles if (own := gradient.as_dyadic(angle, self.prices.tolerance))]
+
+    def on_bits(self, rotations: list[Rotation], spare: Sequence[int]) -> list[Operation]:
+        """Some z rotations, in groups. All but the first must be on ancillas."""
         gates: list[Operation] = [rotation for rotation in rotations if rotation.angle.is_multiple(2)]
         rotations = [rotation for rotation in rotations if not rotation.angle.is_multiple(2)]
         sizes = self.prices.commuting_groups(len(rotations), len(spare))
@@ -201,11 +223,14 @@ def _factors(axis: int, controls: tuple[int, ...], first_control: int) -> tuple[
     return tuple(factors), tuple(factors.values())
 
 
-def _bridged(adders: list[Operation], are_neighbours: Callable[[int, int], bool]) -> list[Operation]:
-    """A gate that is not allowed goes through the ancilla of the next AND, which is still clean."""
+def _bridged(
+    adders: list[Operation], qubits: tuple[int, ...], are_neighbours: Callable[[int, int], bool]
+) -> list[Operation]:
+    """A gate between those qubits that is not allowed goes through the ancilla of the next AND, which is still clean."""
     gates, ancilla = list[Operation](), -1
     for gate in reversed(adders):
         ancilla = gate.qubits[-1] if isinstance(gate, And) else ancilla
-        is_far = isinstance(gate, TwoQubitGate) and not are_neighbours(gate.control, gate.target)
+        is_own = isinstance(gate, TwoQubitGate) and max(gate.control, gate.target) < len(qubits)
+        is_far = is_own and not are_neighbours(*[qubits[position] for position in qubits_of(gate)])
         gates += by_way_of(gate, ancilla) if is_far else [gate]  # type: ignore[arg-type]
     return gates[::-1]

@@ -118,7 +118,9 @@ def _by_fallback(search: Search) -> list[list[Approximation]]:
 
     images = [member.request.images(search.bits) for member in search.members]
     shared = SharedChain(aims_of(images[0]), search.bits, search.single_options(), 2**search.depth)
-    return [[Approximation(shared.chain.expected_cost, shared.distance, Choice((shared.block(own),)))] for own in images]
+    return [
+        [Approximation(shared.chain.expected_cost, shared.distance, Choice((shared.block(own),)))] for own in images
+    ]
 
 
 def _by_mixed_fallback(search: Search) -> Approximation:

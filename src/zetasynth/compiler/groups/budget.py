@@ -107,13 +107,17 @@ class Budget:
 
     def _nearly_cliffords(self, classes: list[RequestClass]) -> list[Search]:
         """Takes those out that save more by becoming Cliffords than the others lose by the error that takes."""
-        worthwhile = min(self.share * (_MIXED_DROPPING if self.settings.mix else max(1, math.log(1 / self.share) / 2)), 0.3)
+        worthwhile = min(
+            self.share * (_MIXED_DROPPING if self.settings.mix else max(1, math.log(1 / self.share) / 2)), 0.3
+        )
         room, searches, others = self.left / 2, [], []
         for equal in sorted(classes, key=lambda equal: equal.clifford_distance):
             radius = max(equal.clifford_distance * 1.001, self.share * 2**-10)
             if radius < worthwhile and (error := equal.weight * self._error(radius * (1 + 2 * ROUNDING))) < room:
                 room -= error
-                searches.append(Search(equal.members, equal.vectors, self.grid_bits, radius, self.settings.options, equal.claim))
+                searches.append(
+                    Search(equal.members, equal.vectors, self.grid_bits, radius, self.settings.options, equal.claim)
+                )
             else:
                 others.append(equal)
         classes[:] = others
@@ -129,7 +133,9 @@ class Budget:
             return
         # A round that several blocks share is no mixture, and gains little from small angles.
         distances = [math.inf if own.members[0].request.shares_rounds else own.clifford_distance for own in classes]
-        claimants = [Claimant(distance, own.weight, own.claim) for distance, own in zip(distances, classes, strict=True)]
+        claimants = [
+            Claimant(distance, own.weight, own.claim) for distance, own in zip(distances, classes, strict=True)
+        ]
         unit = common_unit(claimants, self.left)
         for distance, equal in zip(distances, classes, strict=True):
             equal.claim = best_share(distance, equal.claim * unit) / unit
@@ -143,7 +149,9 @@ class Budget:
         options, mix = self.settings.options, self.settings.mix
         searches = _EXTRA_SEARCHES[options.effort] * equal.weight / self.weight
         depth = int(1 + searches).bit_length() - 1 if self.share >= LEAST_EPSILON else 0
-        return Search(equal.members, equal.vectors, self.grid_bits, radius, options, equal.claim, mix, depth, searches < _HASTY)
+        return Search(
+            equal.members, equal.vectors, self.grid_bits, radius, options, equal.claim, mix, depth, searches < _HASTY
+        )
 
     def _error(self, distance: float) -> float:
         return operator_norm(distance) + self.slack

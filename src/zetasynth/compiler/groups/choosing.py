@@ -1,15 +1,20 @@
 """Divides a program's rotations into few and cheap groups. The search is in kernel/passes/beam.hpp."""
 
+import collections
+import enum
 import functools
+import itertools
 import math
 import operator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...program.angle import Angle
+from ...program.derivation import FIRST_EXPONENT
 from ...program.form import Block, CliffordGate, Operation, TwoQubitGate
+from ..ancillas.gradient import as_dyadic
 from ..ancillas.hamming import size_and_sign
-from ..ancillas.pool import Pool, map_with_pool
+from ..ancillas.pool import Pool, ancillas_used, map_with_pool
 from ..candidate import Candidate, inexact_count
 from ..connectivity import Connectivity
 from ..pauli import kernel
@@ -22,6 +27,7 @@ _QUICK = 0.15  # of the work, for comparing decompositions
 _HOPELESS = 2.5  # times the fewest rotations
 _CHANCE = 1.02  # a form with more rotations than the written one must gain more than a quick search varies
 _MAX_COUNT_BITS = 8
+_LEAST_GRADIENT_ANCILLAS = 2
 _DEAREST, _FORBIDDEN = 10**6, -1
 _LEAST_GATE_PRICE = 0.005  # so that near partners are preferred even if two-qubit gates are free
 _EXACT, _ROOT, _OTHER = -1, 0, 1  # classes of angles; see kernel/passes/segment.hpp
@@ -32,6 +38,13 @@ _ShapePrices = tuple[list[list[int]], list[int]]
 """Of multiplexors, by their axes and then their controls; and of commuting rotations, by their number."""
 
 
+class Kind(enum.IntEnum):
+    MULTIPLEXOR = 0
+    HAMMING_WEIGHT = 1
+    LADDER = 2
+    """An addition into the phase gradient."""
+
+
 class Shape(NamedTuple):
     """All about a group but its angles. See kernel/passes/groups.hpp."""
 
@@ -40,7 +53,7 @@ class Shape(NamedTuple):
     axes: tuple[int, ...]
     controls: tuple[tuple[int, ...], ...]
     """Each is the product of those members' operators."""
-    is_hamming_weight: bool
+    kind: int
 
 
 class Group(NamedTuple):
@@ -62,6 +75,8 @@ class Grouping:
     prices: Prices
     connectivity: Connectivity
     ancillas: tuple[int, ...]
+    register: tuple[int, ...] = ()
+    """Further ancillas, which hold the phase gradient."""
 
     @functools.cached_property
     def inexact_rotations(self) -> int:
@@ -77,27 +92,52 @@ def best_grouping(
     for lowered, decompositions in forms:
         counts = [inexact_rotations(form, settings) for form in decompositions]
         prices = Prices.of(decompositions[counts.index(min(counts))], settings)
-        chooser = _Chooser(prices, Connectivity(lowered, settings), ancillas)
-        hopeful = [pair for pair in zip(decompositions, counts, strict=True) if pair[1] <= _HOPELESS * min(counts)]
+        connectivity = Connectivity(lowered, settings)
+        chooser = functools.cache(functools.partial(_Chooser, prices, connectivity, ancillas))
+        hopeful = [
+            (form, count, chooser(register))
+            for form, count in zip(decompositions, counts, strict=True)
+            if count <= _HOPELESS * min(counts)
+            for register in dict.fromkeys([(), _register_for(form, prices, ancillas)])
+        ]
         if len(forms) == len(hopeful) == 1:
-            return chooser.grouping(hopeful[0][0])
-        for form, count in hopeful:
-            quick = chooser.grouping(form, _QUICK)
-            options.append((quick.price * (_CHANCE if quick.groups and count > counts[0] else 1), quick, chooser))
-    _, quick, chooser = min(options, key=operator.itemgetter(0))
+            return hopeful[0][2].grouping(hopeful[0][0])
+        for form, count, own in hopeful:
+            quick = own.grouping(form, _QUICK)
+            options.append((quick.price * (_CHANCE if quick.groups and count > counts[0] else 1), quick, own))
+    _, quick, best = min(options, key=operator.itemgetter(0))
     if not quick.groups:
         return quick
-    return min(chooser.grouping(quick.candidate), quick, key=lambda grouping: grouping.price)
+    return min(best.grouping(quick.candidate), quick, key=lambda grouping: grouping.price)
+
+
+def _register_for(form: Candidate, prices: Prices, ancillas: tuple[int, ...]) -> tuple[int, ...]:
+    """The ancillas of a phase gradient that may pay. As many again must be left for its carries."""
+    if len(ancillas) < _LEAST_GRADIENT_ANCILLAS or prices.settings.share == "off":
+        return ()
+    uses: dict[int, float] = collections.defaultdict(float)
+    for angle, count in form.angles.items():
+        if count < math.inf and not angle.is_multiple(prices.step) and (own := as_dyadic(angle, prices.tolerance)):
+            uses[own.exponent - FIRST_EXPONENT] += count
+    unused = ancillas[ancillas_used(form.program) :] if uses else ()
+    rotation = prices.typical_rotation(len(ancillas))
+    gains = (uses[bit] * (rotation - prices.adder) - rotation for bit in range(len(unused) // 2))
+    totals = [0, *itertools.accumulate(gains)]
+    return unused[: totals.index(max(totals))]
 
 
 class _Chooser:
-    def __init__(self, prices: Prices, connectivity: Connectivity, ancillas: tuple[int, ...]) -> None:
-        self.prices, self.connectivity, self.ancillas = prices, connectivity, ancillas
+    def __init__(
+        self, prices: Prices, connectivity: Connectivity, ancillas: tuple[int, ...], register: tuple[int, ...]
+    ) -> None:
+        self.prices, self.connectivity, self.register = prices, connectivity, register
+        self.ancillas = tuple([ancilla for ancilla in ancillas if ancilla not in register])
         self._sizes: dict[float, int] = {}
-        self._native_prices = functools.cache(functools.partial(_native_prices, prices, len(ancillas)))
+        self._native_prices = functools.cache(lambda: _native_prices(prices, len(self.ancillas), len(register)))
 
     def grouping(self, candidate: Candidate, share_of_work: float = 1) -> Grouping:
         settings, groups = self.prices.settings, list[list[Group]]()
+        self._bits_used = 0
         if settings.share == "off" and self.prices.multiplexor(2, 0, 0) < 2 * self.prices.alone:
             candidate = candidate.rearranged(lambda block, _: kernel.hosted(block, self.prices.step))
         if settings.share == "off" or not inexact_rotations(candidate, settings):
@@ -107,7 +147,10 @@ class _Chooser:
             candidate = candidate.rearranged(lambda block, _: kernel.layered(block, self.prices.step))
             price = self._choose(candidate.program.body, beam, groups)
         price = price if is_bounded(candidate, settings) else math.inf
-        return Grouping(candidate, groups, price, self.prices, self.connectivity, self.ancillas)
+        register, unused = self.register[: self._bits_used], self.register[self._bits_used :]
+        price += self.prices.commuting_groups(len(register), len(self.ancillas))[-1][0] if register else 0
+        ancillas = tuple(sorted(self.ancillas + unused))
+        return Grouping(candidate, groups, price, self.prices, self.connectivity, ancillas, register)
 
     def _choose(self, body: Block, beam: Beam, groups: list[list[Group]]) -> float:
         """Appends the groups of each block, and returns the price of all."""
@@ -130,12 +173,19 @@ class _Chooser:
         for first in range(0, len(nodes), _MAX_NODES):
             start, end = nodes[first], nodes[min(first + _MAX_NODES, len(nodes)) - 1] + 1
             segment, free = operations[start:end], len(pool.free_at(start))
-            form = kernel.native.PauliForm(kernel.vocabulary(), segment, functools.cache(self._angle_class), free)
+            class_of = functools.cache(lambda angle: (self._angle_class(angle), self._exponent(angle)))
+            form = kernel.native.PauliForm(kernel.vocabulary(), segment, class_of, free)
             price += form.search(self._native_prices(), self.connectivity.native, *beam)
             for position, members, shape in form.placements():
                 known = shapes.get(shape) or shapes.setdefault(shape, Shape(*shape))
                 groups.append(Group(start + position, [start + member for member in members], known))
+                if known.kind == Kind.LADDER:
+                    exponent = max(map(self._exponent, angles_in([segment[member] for member in members])))
+                    self._bits_used = max(self._bits_used, exponent + 1 - FIRST_EXPONENT)
         return groups, price / kernel.native.T_PRICE
+
+    def _exponent(self, angle: Angle) -> int:
+        return own.exponent if self.register and (own := as_dyadic(angle, self.prices.tolerance)) else 0
 
     def _angle_class(self, angle: Angle) -> int:
         """Equal where a Hamming weight can serve both. Its lowest bits say after how many doublings it is exact."""
@@ -151,7 +201,7 @@ class _Chooser:
         return _MAX_COUNT_BITS * self._sizes.setdefault(size, len(self._sizes) + 1) + doublings - 1
 
 
-def _native_prices(prices: Prices, ancillas: int) -> Any:
+def _native_prices(prices: Prices, ancillas: int, gradient_bits: int) -> Any:
     """See Prices in kernel/passes/groups.hpp."""
     # They change only where one more control, a diagonal group's target or fallback becomes possible.
     steps = {ancillas_for(controls) + more for controls in range(MAX_CONTROLS + 1) for more in range(3)}
@@ -159,7 +209,8 @@ def _native_prices(prices: Prices, ancillas: int) -> Any:
     for free in range(min(ancillas, max(steps)) + 1):
         by_ancillas.append(_shape_prices(prices, free) if free in steps else by_ancillas[-1])
     gate = _units(max(prices.two_qubit_gate, _LEAST_GATE_PRICE))
-    return kernel.native.Prices(by_ancillas, gate, _units(prices.adder), _units(prices.typical_rotation(ancillas)))
+    adder, rotation = _units(prices.adder), _units(prices.typical_rotation(ancillas))
+    return kernel.native.Prices(by_ancillas, gate, adder, rotation, gradient_bits)
 
 
 def _shape_prices(prices: Prices, free: int) -> _ShapePrices:

@@ -1,20 +1,15 @@
 """Runs of rotations on one qubit, as targets and as words."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flint import arb
 
 from ...algebra import balls
 from ...algebra.cliffords import Z
-from ...algebra.products import multiply_gates
-from ...algebra.words import Word
 from ...program.angle import ZERO
 from ...program.form import Run
-from ...program.sequences import SIGN_BITS, gate_sequence
 from ...targets import Target, Unitary
-
 
 
 @dataclass(frozen=True)
