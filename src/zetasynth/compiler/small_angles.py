@@ -1,7 +1,7 @@
 """What a mixture costs for a gate that is near a Clifford, and how much of the error it should get.
 
 At a distance d and an error e, it is the Clifford but for a fraction d²/e of the draws, so it costs that fraction of an
-ordinary gate. Equal shares are then wrong: the error is shared so that one more unit of it would save the same everywhere.
+ordinary gate. Equal shares are then wrong: a little more error should save the same everywhere.
 """
 
 import collections
@@ -44,7 +44,7 @@ def _steepness(ordinary: float) -> float:
 
 
 def price_fraction(distance: float, ordinary: float) -> float:
-    """Of an ordinary gate's price, where such a gate gets that error. Both include what their errors cost the others."""
+    """Of an ordinary gate's price, where such a gate gets that error. Both include what errors cost the others."""
     return min(2 * distance / math.sqrt(ordinary * _steepness(ordinary)), 1)
 
 

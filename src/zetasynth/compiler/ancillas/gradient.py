@@ -86,7 +86,7 @@ def ladder(block: Block, wires: list[int], angles: list[Dyadic], register: range
 def _addition(
     summands: list[tuple[list[int], int]], ancillas: Iterator[int]
 ) -> tuple[list[Operation], list[Operation], int]:
-    """From the lowest bit: each qubit, and the wire to add to it if there is one. The last carry is there in between."""
+    """From the lowest bit: the wire to add, if there is one, and its qubit. Between the halves is the last carry."""
     forward, backward, carried = list[Operation](), list[Operation](), list[int]()
     for column, qubit in summands:
         carry = next(ancillas)

@@ -19,7 +19,7 @@ _Columns = Sequence[list[Amplitude]]
 
 
 def fallback_outcomes(block: Block, count: int) -> Outcomes:
-    """The positions are the target, the products of the controls, and the ancilla. The first outcome has the block's phase."""
+    """On the target, the products of the controls, and the ancilla. The first outcome has the block's phase."""
     controls = range(1, count)
     starts = [
         target | sum((wire & own == wire) << wire + 1 for wire in controls) for own in range(count) for target in (0, 1)

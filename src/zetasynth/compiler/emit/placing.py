@@ -55,10 +55,7 @@ def placed(grouping: Grouping) -> Placement:
         return kernel.cancelled(with_settled_runs(block, repeats, pool, prices, rules))
 
     body = map_with_pool(program.body, grouping.ancillas, place)
-    if grouping.register:
-        candidate = _with_gradient(grouping, body, rules)
-    else:
-        candidate = grouping.candidate.with_claims(body)
+    candidate = _with_gradient(grouping, body, rules) if grouping.register else grouping.candidate.with_claims(body)
     return Placement(candidate, prices.settings, grouping.connectivity)
 
 

@@ -226,7 +226,7 @@ def _factors(axis: int, controls: tuple[int, ...], first_control: int) -> tuple[
 def _bridged(
     adders: list[Operation], qubits: tuple[int, ...], are_neighbours: Callable[[int, int], bool]
 ) -> list[Operation]:
-    """A gate between those qubits that is not allowed goes through the ancilla of the next AND, which is still clean."""
+    """A gate that those qubits may not have goes through the ancilla of the next AND, which is still clean."""
     gates, ancilla = list[Operation](), -1
     for gate in reversed(adders):
         ancilla = gate.qubits[-1] if isinstance(gate, And) else ancilla

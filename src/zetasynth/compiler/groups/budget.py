@@ -1,9 +1,9 @@
 """Shares a circuit's error among its classes of equal requests.
 
 A request costs about 3 log2(1/error) whatever it is, so equal shares are best on average, except for fallback and
-small angles. But most use only some of theirs, and some can be far cheaper with a little more. So the classes are searched in
-rounds, the heaviest first, and each round is given what the earlier ones left. Of a request's approximations, the
-one is taken that costs least together with what its error is likely to cost all that come after it.
+small angles. But most use only some of theirs, and some can be far cheaper with a little more. So the classes are
+searched in rounds, the heaviest first, and each round is given what the earlier ones left. Of a request's
+approximations, the one is taken that costs least together with what its error is likely to cost all that come after it.
 """
 
 import math

@@ -15,7 +15,7 @@ from ...program.form import Block, CliffordGate, Operation, TwoQubitGate
 from ..ancillas.gradient import as_dyadic
 from ..ancillas.hamming import size_and_sign
 from ..ancillas.pool import Pool, ancillas_used, map_with_pool
-from ..candidate import Candidate, inexact_count
+from ..candidate import Candidate, angles_in, inexact_count
 from ..connectivity import Connectivity
 from ..pauli import kernel
 from ..prices import MAX_CONTROLS, Prices, ancillas_for, inexact_rotations, is_bounded
