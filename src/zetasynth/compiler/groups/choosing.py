@@ -20,7 +20,7 @@ from .effort import Beam, beam_for
 _MAX_NODES = 8192  # no group reaches from one segment into the next; this keeps the time linear
 _QUICK = 0.15  # of the work, for comparing decompositions
 _HOPELESS = 2.5  # times the fewest rotations
-_CHANCE = 1.02  # a form with more rotations than the written one must gain more than a quick search varies
+_CHANCE = 1.025  # a form with more rotations than the written one must gain more than a quick search varies
 _MAX_COUNT_BITS = 8
 _DEAREST, _FORBIDDEN = 10**6, -1
 _LEAST_GATE_PRICE = 0.005  # so that near partners are preferred even if two-qubit gates are free
