@@ -1,6 +1,5 @@
 """What the Pauli core promises: merges at any distance, loops as cheap as their gates, order, and one price."""
 
-import gc
 import itertools
 import json
 import math
@@ -188,14 +187,6 @@ def test_packed_gates_give_the_same_circuit(monkeypatch):
     for own, wanted in zip(options, plain, strict=True):
         packed = compiled(circuit, **own)
         assert (packed.to_qasm(), packed.to_dict()) == (wanted.to_qasm(), wanted.to_dict())
-
-
-def test_the_collector_s_thresholds_are_restored():
-    thresholds = gc.get_threshold()
-    compiled(lattice_steps(2, random.Random(1))).sample()
-    with pytest.raises(zs.InputError):
-        zs.compile_circuit(HEAD + "nothing q[0];", 1e-3)
-    assert gc.get_threshold() == thresholds
 
 
 def test_general_blocks_share_their_runs():

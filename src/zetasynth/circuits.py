@@ -9,7 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .collector import no_full_collections
 from .display import Displayed, Summary, counts_text
 from .errors import InputError, quote, require
 from .files import decode
@@ -51,8 +50,7 @@ class CompiledCircuit(Displayed):
         """Built when it is first asked for. For a mixed circuit, one sample; the counts and `cost` are that one's."""
         from .qiskit.writing import to_circuit
 
-        with no_full_collections():
-            return to_circuit(self._written, self._shell)
+        return to_circuit(self._written, self._shell)
 
     def sample(self, rng: Any = None) -> QuantumCircuit:
         """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
@@ -133,9 +131,8 @@ def compile_circuit(
     )
     source = random_bytes(seed)
     require("qiskit", "qiskit")
-    with no_full_collections():
-        program, shell = _read(circuit)
-        return realised(compile_program(program, settings), source, shell)
+    program, shell = _read(circuit)
+    return realised(compile_program(program, settings), source, shell)
 
 
 def realised(plan: Plan, source: RandomBytes, shell: Shell | None) -> CompiledCircuit:

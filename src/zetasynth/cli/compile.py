@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING, Any
 
 from ..algebra.gate_sets import CLIFFORD_T
 from ..circuits import qasm_lines
-from ..collector import no_full_collections
 from ..cost_model import catalyst_cost
 from ..errors import InputError, require
 from ..files import refuse_overwriting, replacing
 from ..mixing.mixture import random_bytes
 from ..options import SHARES, TWO_QUBIT_COST, check_count, check_options
 from .arguments import add_command, add_search_options, print_fields, search_options
+from .collector import no_full_collections
 
 if TYPE_CHECKING:
     from ..compiler.settings import Settings

@@ -4,7 +4,6 @@ import warnings
 from dataclasses import replace
 from fractions import Fraction
 
-from ..collector import no_full_collections
 from ..parallel import Workers
 from ..program.form import Program, copied
 from ..synthesis import FLOAT_EPSILON
@@ -22,7 +21,6 @@ from .simplify.lowering import lowerings
 from .simplify.stage import decompositions
 
 
-@no_full_collections()
 def compile_program(source: Program, settings: Settings) -> Plan:
     epsilon = settings.options.epsilon
     catalyst = Catalyst(epsilon) if settings.catalyze else None

@@ -11,13 +11,11 @@ _NEVER = 2**31 - 1
 def no_full_collections() -> Iterator[None]:
     """A program is millions of tuples with no cycle, and full collections would take a quarter of the time.
 
-    Young objects are still collected. Where calls overlap, the one that changed the setting restores it.
+    Young objects are still collected. The setting is the whole process's, so only the command may change it.
     """
     young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, _NEVER)
     try:
-        if old != _NEVER:
-            gc.set_threshold(young, middle, _NEVER)
         yield
     finally:
-        if old != _NEVER:
-            gc.set_threshold(young, middle, old)
+        gc.set_threshold(young, middle, old)
