@@ -43,9 +43,9 @@ def as_dyadic(angle: Angle, tolerance: float) -> Dyadic | None:
     return Dyadic(exponent, sign, clifford, error) if clifford.is_multiple(4) else None
 
 
-def preparation(register: Sequence[int]) -> list[Operation]:
+def preparation(register: Sequence[int]) -> tuple[list[Operation], list[Rotation]]:
     gates: list[Operation] = [gate for qubit in register for gate in (Allocate((qubit,)), CliffordGate(qubit, "h"))]
-    return gates + [Rotation(qubit, Z, -turn_over(exponent)) for exponent, qubit in enumerate(register, FIRST_EXPONENT)]
+    return gates, [Rotation(qubit, Z, -turn_over(exponent)) for exponent, qubit in enumerate(register, FIRST_EXPONENT)]
 
 
 def ands_for(exponents: Sequence[int]) -> int:

@@ -13,7 +13,7 @@ from .catalysis import catalysis_error
 from .claims import Claims
 from .equivalence import paired_bodies, require_equal, with_control_of
 from .fusing import check_fusing
-from .gradient import without_gradient
+from .gradient import parts_of
 from .plans import PlanReader
 from .synthesized import GateChecker
 
@@ -65,8 +65,9 @@ def _after_claims(current: Block, proposed: Block) -> tuple[Block, float, bool]:
 
 def _after_gradient(current: Block, proposed: Block) -> tuple[Block, float]:
     claims = Claims(has_gradient=True)
-    old, _, _ = claims.sides(without_gradient(proposed))
-    require_equal(current, old)
+    opening, preparation, rest = parts_of(proposed)
+    require_equal(preparation, claims.sides(opening)[0])
+    require_equal(current, claims.sides(rest)[0])
     _, new, error = claims.sides(proposed)
     return new, error
 

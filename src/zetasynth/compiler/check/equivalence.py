@@ -94,8 +94,6 @@ def _footprint(operation: Operation) -> tuple[list[tuple[int, int]] | None, bool
     if isinstance(operation, form.Controlled):
         target = [] if isinstance(operation, form.ControlledPhase) else [(operation.target, X)]
         return [(qubit, Z) for qubit in form.qubits_of(operation)] + target, True, None
-    if isinstance(operation, form.Multiplexor):
-        return [(qubit, axis) for qubit in operation.qubits for axis in (Z, X)], True, None
     if not isinstance(operation, form.Instruction):
         raise VerificationError(f"a pass has moved gates past a {type(operation).__name__}")
     if any(isinstance(inner, Jump) for inner in _reachable(operation)):

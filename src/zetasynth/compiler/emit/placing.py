@@ -65,13 +65,10 @@ def _with_gradient(grouping: Grouping, body: Block, rules: Rules) -> Candidate:
     end = max((at + 1 for at, own in enumerate(operations) if register[0] in qubits_of(own)), default=0)
     if not end:
         return grouping.candidate.with_claims(body)
-    preparation, discards = gradient.preparation(register), [Discard((qubit,)) for qubit in register]
-    body = replace(body, operations=[*preparation, *operations[:end], *discards, *operations[end:]])
-    candidate = grouping.candidate.with_claims(body, "gradient")
-    body, first = candidate.program.body, len(preparation) - len(register)
-    operations = body.operations.copy()
-    operations[first : len(preparation)] = rules.on_bits(cast(list[Rotation], preparation[first:]), grouping.ancillas)
-    return candidate.with_claims(replace(body, operations=operations))
+    opening, rotations = gradient.preparation(register)
+    prepared = [*opening, *rules.on_bits(rotations, grouping.ancillas), *operations[:end]]
+    body = replace(body, operations=[*prepared, *(Discard((qubit,)) for qubit in register), *operations[end:]])
+    return grouping.candidate.with_claims(body, "gradient")
 
 
 class _Placer:
