@@ -167,8 +167,8 @@ def test_errors_hold_with_sqrt_t_and_fallback(mix):
     angles = (0.3, 0.3 + 1e-16, -0.3, 0.3 + 2 * math.pi, 1e-9)
     requests += [Request((rotation(Z, angle),), CLIFFORD_T, by_fallback=True) for angle in angles]
     choices = checked(dict.fromkeys(requests, 1), 1e-4, mix=mix, gate_set="clifford+sqrt_t")
-    assert choices[requests[3]].options is choices[requests[4]].options
-    assert choices[requests[3]].options is not choices[requests[6]].options
+    assert choices[requests[3]].options == choices[requests[4]].options
+    assert choices[requests[3]].options != choices[requests[6]].options
 
 
 def test_the_lightest_classes_keep_within_their_errors():

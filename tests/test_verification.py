@@ -63,6 +63,8 @@ WIDE_X = circuit_of("mcx [0,1,2] 3")
 LAYER = circuit_of("rz 0.3 0, rz -0.3 1, rz 0.3 2, rz 0.3 3")
 UNEQUAL_LAYER = circuit_of("rz 0.3 0, rz 0.5 1, rz 0.7 2, rz 0.9 3")
 POLYNOMIAL = parity_phases(4, range(1, 13))
+PAIR = circuit_of("rz 0.3 0, rz 1.1 1, cz 0 1")
+DYADIC = circuit_of(", ".join([f"rz {math.pi / 8} 0, rz {math.pi / 16} 1, h 0, h 1, cx 0 1"] * 24))
 CX = TwoQubitGate("cx", 0, 1)
 STEP = "rz 0.3 0, rx 0.5 0"
 ROOTS = {"gate_set": "clifford+sqrt_t", "catalyze": True}
@@ -154,6 +156,17 @@ def with_nothing_settled(steps):
         yield step._replace(after=step.after + suffix, settled=[])
 
 
+def with_early_discard(real, grouping, body, rules):
+    candidate = real(grouping, body, rules)
+    operations = candidate.proposals[-1].body.operations
+    discards = [operation for operation in operations if isinstance(operation, form.Discard)]
+    others = [operation for operation in operations if operation not in discards]
+    middle = len(others) // 2
+    again = [form.Allocate(discard.qubits) for discard in discards]
+    moved = [*others[:middle], *discards, *again, *others[middle:], *discards]
+    return grouping.candidate.with_claims(replace(body, operations=moved), "gradient")
+
+
 def lopsided(choice):
     rest = [Fraction(1, 10**6)] * (len(choice.options) - 1)
     return replace(choice, probabilities=(1 - sum(rest), *rest))
@@ -177,7 +190,7 @@ class Bug(NamedTuple):
 
 SHORT_PERIODS = {"simplify.loops:_MIN_PERIOD": 2}
 NO_MATRICES = {"simplify.blocks:numeric.compare": lambda *_: (Angle(0), 0.0)}
-NO_FALLBACK = {"prices:Prices.fallback": 1000.0}
+NO_FALLBACK = {"prices:Prices.fallback": 1000.0, "prices:_MAX_FALLBACK_CONTROLS": 0}
 NO_RIVALS = {"rivals:_SMALL_ROTATIONS": 0, "rivals:_CLEAR_GAIN": math.inf}
 
 BUGS = {
@@ -303,6 +316,31 @@ BUGS = {
         {"ancillas": 1},
     ),
     "fallback is not corrected": Bug("emit.gates:synthesize", in_choices(uncorrected), ROTATION, {"ancillas": 1}),
+    "shared fallback is not corrected": Bug("emit.gates:synthesize", in_choices(uncorrected), PAIR, {"ancillas": 1}),
+    "shared rounds leak their controls": Bug(
+        "groups.approximations:Search.single_options",
+        then(lambda own: replace(own, epsilon=100 * own.epsilon)),
+        PAIR,
+        {"ancillas": 1},
+        {"groups.budget:Budget._error": lambda *_: 1e-9},
+    ),
+    "a phase gradient turns the wrong way": Bug(
+        "ancillas.gradient:preparation",
+        then(lambda own: (own[0], [gate._replace(angle=-gate.angle) for gate in own[1]])),
+        DYADIC,
+        {"ancillas": 4},
+        NO_FALLBACK,
+    ),
+    "an addition loses a gate": Bug(
+        "ancillas.gradient:_addition",
+        then(lambda own: (own[0], own[1][:-1], own[2])),
+        DYADIC,
+        {"ancillas": 4},
+        NO_FALLBACK,
+    ),
+    "a phase gradient is discarded too soon": Bug(
+        "emit.placing:_with_gradient", with_early_discard, DYADIC, {"ancillas": 4}, NO_FALLBACK
+    ),
     "the gates of an AND lose their S": Bug("emit.gates:Synthesized", without_last_gate, TOFFOLI, {"ancillas": 1}),
     "erasing an AND is not corrected": Bug("emit.gates:_unand", then(uncorrected), TOFFOLI, {"ancillas": 1}),
     "a mixture is lopsided": Bug("emit.gates:synthesize", in_choices(lopsided), ROTATION, {"mix": True}),
@@ -317,7 +355,7 @@ BUGS = {
     "the pool lends a busy ancilla": Bug(
         "ancillas.pool:Pool.free_at",
         lambda real, own, _: real(own, 0),
-        circuit_of("mcp 0.3 [0,1] 2"),
+        circuit_of("ccx 0 1 2, rz 0.3 2, ccx 0 1 2"),
         {"ancillas": 2},
     ),
     "the pool lends a data qubit": Bug(

@@ -35,20 +35,20 @@ class BandWord(NamedTuple):
     word: PackedWord
 
 
-def band_for(radius: float, failure: float, blocks: int, words: int) -> Sector:
+def band_for(radius: float, spread: float, failure: float, blocks: int, words: int) -> Sector:
     """Around that failure probability, and so thick that a match is likely among so many words for each block."""
-    middle, window = math.asin(math.sqrt(failure)), math.sqrt(radius)
-    half = min(_THICKEST * middle, window * words ** (blocks / (blocks - 1)) / blocks)
-    width = window * math.tan(middle + half)
+    middle = math.asin(math.sqrt(failure))
+    half = min(_THICKEST * middle, spread * words ** (blocks / (blocks - 1)) / blocks)
+    width = math.sqrt(radius) * math.tan(middle + half)
     return Sector(-width, width, math.sin(middle + half) ** 2, math.sin(2 * half) * math.sin(2 * middle))
 
 
-def matches(aims: Sequence[arb], band: Sector, radius: float, words: int) -> Iterator[list[tuple[BandWord, ...]]]:
-    """For each level from 0: the sets of words, one for each aim, that may be within the radius."""
+def matches(aims: Sequence[arb], band: Sector, spread: float, words: int) -> Iterator[list[tuple[BandWord, ...]]]:
+    """For each level from 0: the sets of words, one for each aim, whose α are within that spread of their middle."""
     listers = [_Lister(aim, band, _SURPLUS * words) for aim in aims]
     for level in itertools.count():
         lists = list(itertools.takewhile(bool, (lister.up_to(level) for lister in listers)))
-        found = _nearest_sets(lists, 2 * math.sqrt(radius)) if len(lists) == len(aims) else ()
+        found = _nearest_sets(lists, 2 * spread) if len(lists) == len(aims) else ()
         yield [own for own in found if any(t_count(word.word) >= level for word in own)]
 
 

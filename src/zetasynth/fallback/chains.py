@@ -188,7 +188,7 @@ def _shared_chain(search: Search, aims: Sequence[arb], tolerance: Tolerance) -> 
         and not are_exact(aims, tolerance.word_radius)
     ):
         words = max(round(_BAND_WORDS[search.options.effort] * search.reach), _LEAST_BAND_WORDS)
-        for cost, found in shared_rounds(aims, search.counts, radius, search.rounds, words):
+        for cost, found in shared_rounds(aims, search.counts, radius, search.rounds, words, search.reach):
             if chain := _with_cancelling(search, aims, radius, found, cost):
                 return chain
     cost, found = shared_words(aims, min(tolerance.word_radius, _MAX_MISS), search.options)

@@ -6,6 +6,9 @@ from typing import NamedTuple
 from ..algebra.gate_sets import CLIFFORD_T, GateSet
 
 _LUCK = 2.5  # standard deviations: a word that is cheaper than its level's mean by more is not hoped for
+MAX_SPREAD = 0.01
+"""Of the blocks' α, either way. With more, the mean cost would depend on the controls by over a percent."""
+
 _MATCHING = (-7, -1.2, 2.6, 5.5)  # by the number of controls, from one
 
 
@@ -54,6 +57,7 @@ def cancelling_bits(radius: float, rounds: int, blocks: int) -> float:
     leading = (
         max(0.75 * bits - 1.8, bits + _MATCHING[min(controls, len(_MATCHING)) - 1]) if controls else bits / 2 - 4.3
     )
+    leading += max(-math.log2(MAX_SPREAD) - bits / 2, 0) * (1 - 1 / blocks)
     correction = math.log2(1 + bits) * (2 if rounds == 1 else 1.5)
     return min(plain, max(leading + correction, 0))
 

@@ -16,7 +16,7 @@ from ..search import kernel
 from ..targets import rz
 from . import bands
 from .cancelling import likely_excess
-from .prices import cancelling_bits
+from .prices import MAX_SPREAD, cancelling_bits
 
 _AS_IT_IS = Symmetry(False, IDENTITY, IDENTITY)
 _BURDEN = 2.2  # in T gates: the correction's cost times the failure probability, where their sum is least
@@ -30,17 +30,20 @@ Woven = tuple[float, list[Word]]
 """A weave's T count, and a word for each aim."""
 
 
-def shared_rounds(aims: Sequence[arb], counts: Sequence[int], radius: float, rounds: int, size: int) -> list[Woven]:
-    """From the most promising. About `size` words are listed for each aim."""
+def shared_rounds(
+    aims: Sequence[arb], counts: Sequence[int], radius: float, rounds: int, size: int, reach: float
+) -> list[Woven]:
+    """From the most promising. About `size` words are listed for each aim. The round runs with that probability."""
 
     def correction(left: float) -> float:
         return cancelling_bits(left, rounds - 1, len(aims))
 
     failure = min(_BURDEN / max(correction(radius / _MAX_FAILURE), 1), _MAX_FAILURE)
     last_level = 2 * cancelling_bits(radius, rounds, len(aims)) + _MOST_LEVELS
-    band = bands.band_for(radius, failure, len(aims), size)
+    spread = min(math.sqrt(radius), MAX_SPREAD / min(reach, 1))
+    band = bands.band_for(radius, spread, failure, len(aims), size)
     found: list[tuple[float, int, list[bytes]]] = []
-    for level, sets in enumerate(bands.matches(aims, band, radius, size)):
+    for level, sets in enumerate(bands.matches(aims, band, spread, size)):
         burdens = []
         for own in sets:
             left, failure = _USABLE * radius - _excess(own, counts), own[0].failure
