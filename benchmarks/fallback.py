@@ -18,6 +18,7 @@ ONE_ROUND = {
     (True, 1e-10): (20.5, 15.7),
 }
 DEEP_TARGETS = 3
+SHARED_EPSILONS = (1e-4, 1e-6, 1e-8, 1e-10)
 
 
 def timed(function, targets, epsilon, **options):
@@ -56,6 +57,20 @@ def deep_rows(zs, kinds):
             yield kind, f"{epsilon:g}", *cells
 
 
+def shared_rows(zs, rng, count):
+    def cost(width, epsilon, **options):
+        gates = "".join(f"rz({rng.uniform(0, math.tau)}) q[{k}]; " for k in range(width))
+        links = "".join(f"cz q[0], q[{k}]; " for k in range(1, width))
+        text = f'OPENQASM 2.0; include "qelib1.inc"; qreg q[{width}]; {gates}{links}'
+        return zs.compile_circuit(text, epsilon, workers=1, **options).expected_cost
+
+    for width, ancillas, mix in ((1, 1, False), (1, 1, True), (2, 1, False), (3, 2, False)):
+        costs = (
+            [cost(width, epsilon, ancillas=ancillas, mix=mix) for _ in range(count)] for epsilon in SHARED_EPSILONS
+        )
+        yield f"{width}, mixed" if mix else width, ancillas, *(f"{statistics.fmean(own):.1f}" for own in costs)
+
+
 def section(count, table):
     import zetasynth as zs
 
@@ -67,3 +82,5 @@ def section(count, table):
     header = ["targets", "ε", *GATE_SETS, *(f"{name}, mixed" for name in GATE_SETS)]
     kinds = {"z rotations": rotations[:DEEP_TARGETS], "general": general}
     table("Fallback circuits at high precision, in L = log2(1/ε)", header, deep_rows(zs, kinds))
+    header = ["commuting rotations", "ancillas", *(f"ε = {epsilon:g}" for epsilon in SHARED_EPSILONS)]
+    table("Fallback in circuits", header, shared_rows(zs, rng, count // 2))

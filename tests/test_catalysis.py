@@ -111,3 +111,11 @@ def test_the_command_reports_the_catalyst(run, tmp_path, gate, loads):
     source.write_text(qasm2.dumps(small_circuit(9)))
     report = json.loads(run("compile", source, "-e", 1e-2, "--sqrt-t", "--json")[1])
     assert (report["repays_catalyst"], round(report["catalyst_cost"])) == (True, 40)
+
+
+def test_the_qubits_of_catalysis_are_counted(run, tmp_path):
+    source = tmp_path / "in.qasm"
+    source.write_text('OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; rz(pi/8) q[0];')
+    result = zs.compile_circuit(source, 1e-4, gate_set="clifford+sqrt_t", catalyze=True)
+    assert result.ancillas == result.circuit.num_qubits - 1 == 4
+    assert "4, of which 4 are for catalysis" in run("compile", source, "-e", 1e-4, "--sqrt-t", "--catalyze")[1]

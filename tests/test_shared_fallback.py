@@ -1,4 +1,4 @@
-"""Fallback rounds that rotations share, phase gradients and small angles. All outcomes are followed, on entangled input."""
+"""Shared fallback, phase gradients and small angles. All outcomes are followed, on entangled input."""
 
 import math
 import random

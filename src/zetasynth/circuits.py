@@ -40,7 +40,7 @@ class CompiledCircuit(Displayed):
     t_depth: int
     """The most T and √T gates on any path through the circuit."""
     ancillas: int
-    """How many clean qubits were added after the circuit's own, apart from those of catalysis."""
+    """How many qubits were added after the circuit's own. Those of catalysis come last, and are beyond the limit."""
     _written: Program = field(repr=False)
     _plan: Plan = field(repr=False, compare=False)
     _shell: Shell | None = field(repr=False, compare=False)

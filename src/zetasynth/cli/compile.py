@@ -104,7 +104,7 @@ def _run(args: argparse.Namespace) -> int:
         if args.json:
             print(json.dumps(report))
         else:
-            _describe(args, report)
+            _describe(args, report, catalysis_qubits=first.ancillas - plan.ancillas)
     return 0
 
 
@@ -140,12 +140,14 @@ def _catalyst_report(args: argparse.Namespace, expected_cost: float, plain_cost:
     return {"catalyst_cost": startup, "clifford_t_cost": known_cost, "repays_catalyst": total < plain_cost}
 
 
-def _describe(args: argparse.Namespace, report: dict[str, Any]) -> None:
+def _describe(args: argparse.Namespace, report: dict[str, Any], catalysis_qubits: int) -> None:
     fields = {"T count": report["t_count"], "sqrt(T) count": report["sqrt_t_count"], "cost": f"{report['cost']:.12g}"}
     fields |= {"T depth": report["t_depth"], "two-qubit gates": report["two_qubit_count"]}
     if args.mix:
         fields = {f"{name}, first sample": value for name, value in fields.items()}
-    if args.ancillas:
+    if catalysis_qubits:
+        fields["ancillas"] = f"{report['ancillas']}, of which {catalysis_qubits} are for catalysis"
+    elif args.ancillas:
         fields["ancillas"] = f"{report['ancillas']} of {args.ancillas}"
     if args.mix or args.catalyze or args.ancillas:
         fields["expected cost"] = f"{report['expected_cost']:.8g}"

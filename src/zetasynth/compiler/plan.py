@@ -57,4 +57,5 @@ class Plan:
             expected = means(written.body).t + other_draws
         t_count, sqrt_t_count, two_qubit_count, t_depth = counted
         costs = cost_of(t_count, sqrt_t_count, self.sqrt_t_cost), float(expected)
-        return written, Report(t_count, sqrt_t_count, *costs, error, two_qubit_count, t_depth, self.ancillas)
+        added = self.ancillas + written.qubit_count - self.program.qubit_count  # the rest are for catalysis
+        return written, Report(t_count, sqrt_t_count, *costs, error, two_qubit_count, t_depth, added)
