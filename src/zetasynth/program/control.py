@@ -1,12 +1,15 @@
-"""The inverse of a gate, and a gate under control. Both take and give blocks of gates and barriers."""
+"""A gate under control. It takes and gives blocks of gates and barriers."""
 
+import collections
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ..algebra.cliffords import Z
 from . import numeric
 from .angle import HALF_TURN, ZERO, Angle
+from .conjugation import Pairing, pairings
 from .form import (
+    And,
     Barrier,
     Block,
     CliffordGate,
@@ -18,38 +21,62 @@ from .form import (
     Rotation,
     Run,
     TwoQubitGate,
+    Unand,
     qubits_of,
     with_runs,
 )
 from .gates import CLIFFORD_ROTATIONS, controlled_x, phase_gate
-
-_INVERSES = {"s": "sdg", "sdg": "s", "sx": "sxdg", "sxdg": "sx"}
-_REACH = 64  # how many gates back on a qubit an inverse is sought
-
-
-def inverse(block: Block) -> Block:
-    operations = [inverse_of(operation) for operation in reversed(block.operations)]
-    return replace(block, operations=operations, double_phase=-block.double_phase)
+from .inverses import inverse_of
+from .prices import rough_cost
+from .work_qubits import has_ands, unitary_and
 
 
 def controlled(block: Block, controls: Sequence[int], states: Sequence[int]) -> Block:
     """The block acts, with its phase, where each control has its state."""
-    result = Block(error=block.error, rounded_gate=block.rounded_gate)
+    options = [_controlled(block, tuple(controls), pairing) for pairing in pairings(block.operations)]
+    result = min(options, key=lambda option: rough_cost(option.operations)) if len(options) > 1 else options[0]
     flips = [CliffordGate(control, "x") for control, state in zip(controls, states, strict=True) if not state]
-    result.operations += flips
-    builder = _Controlling(result, tuple(controls), block.double_phase)
-    free, segment = _cancelling(block.operations), list[Operation]()
+    result.operations = [*flips, *result.operations, *flips]
+    return result
+
+
+def _controlled(block: Block, controls: tuple[int, ...], pairing: Pairing) -> Block:
+    """The gates that are paired get no control."""
+    result = Block(error=block.error, rounded_gate=block.rounded_gate)
+    builder = _Controlling(result, controls, block.double_phase)
+    free, segment = {*pairing, *pairing.values()}, list[Operation]()
+    unsure = _unsure_ands(block.operations, pairing) if has_ands(block) else set()
     for index, operation in enumerate(block.operations):
-        if index in free:
-            builder.add(segment)
-            segment = []
-            result.operations.append(operation)
-        else:
+        if index not in free:
             segment.append(operation)
+            continue
+        builder.add(segment)
+        segment = []
+        if isinstance(operation, And | Unand) and index in unsure:
+            result.extend(unitary_and(operation))
+        else:
+            result.operations.append(operation)
     builder.add(segment)
     builder.finish()
-    result.operations += flips
     return result
+
+
+def _unsure_ands(operations: list[Operation], pairing: Pairing) -> set[int]:
+    """The paired ANDs whose qubit may not be clean when the other gates are switched off."""
+    unsure, closing = set[int](), set(pairing.values())
+    starts_clean: dict[int, bool] = {}
+    open_pairs: collections.Counter[int] = collections.Counter()
+    for index, operation in enumerate(operations):
+        qubits = qubits_of(operation)
+        for qubit in qubits:
+            starts_clean.setdefault(qubit, isinstance(operation, And) and qubit == qubits[-1])
+        if index in pairing:
+            if not (isinstance(operation, And) and starts_clean[qubits[-1]]) or open_pairs[qubits[-1]]:
+                unsure |= {index, pairing[index]}
+            open_pairs.update(qubits)
+        elif index in closing:
+            open_pairs.subtract(qubits)
+    return unsure
 
 
 def simplified(run: Run) -> Run:
@@ -60,40 +87,6 @@ def simplified(run: Run) -> Run:
         if not total.is_multiple(32):
             merged.append((axis, total))
     return tuple(merged)
-
-
-def inverse_of(operation: Operation) -> Operation:
-    if isinstance(operation, Rotation):
-        return Rotation(operation.qubit, operation.axis, -operation.angle)
-    if isinstance(operation, CliffordGate):
-        return CliffordGate(operation.qubit, _INVERSES.get(operation.name, operation.name))
-    if isinstance(operation, ControlledRun):
-        return replace(operation, run=numeric.inverse_run(operation.run))
-    if isinstance(operation, ControlledPhase):
-        return replace(operation, angle=-operation.angle)
-    assert isinstance(operation, TwoQubitGate | ControlledX | Barrier)
-    return operation
-
-
-def _cancelling(operations: list[Operation]) -> set[int]:
-    """The positions of nested pairs of inverses. With the other gates switched off they cancel, so need no control."""
-    stacks: dict[int, list[int]] = {}
-    closed, paired = set[int](), set[int]()
-    for index, operation in enumerate(operations):
-        if isinstance(operation, Barrier):
-            continue
-        own, wanted = [stacks.setdefault(qubit, []) for qubit in qubits_of(operation)], inverse_of(operation)
-        recent = (i for i in reversed(own[0][-_REACH:]) if i not in closed)
-        partner = next((i for i in recent if operations[i] == wanted), None)
-        for stack in own:
-            if partner is None:
-                stack.append(index)
-            # The gates between the two must be switched off, so they can no longer be paired.
-            while partner is not None and stack and stack[-1] >= partner:
-                closed.add(stack.pop())
-        if partner is not None:
-            paired |= {partner, index}
-    return paired
 
 
 class _Controlling:
@@ -125,6 +118,8 @@ class _Controlling:
                 emit(ControlledPhase((*controls, item.control, item.target), HALF_TURN))
             elif isinstance(item, ControlledX | ControlledRun):
                 emit(replace(item, controls=controls + item.controls))
+            elif isinstance(item, And | Unand):
+                controlled_x(self.result, controls + item.qubits[:2], item.qubits[2])
             elif isinstance(item, ControlledPhase):
                 emit(ControlledPhase(controls + item.qubits, item.angle))
             else:

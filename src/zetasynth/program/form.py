@@ -340,7 +340,7 @@ class Block:
         if error:
             self.rounded_gate = self.rounded_gate or gate
 
-    def extend(self, other: Block, qubits: Sequence[int] | None = None) -> None:
+    def extend(self, other: Block, qubits: Sequence[int] | Mapping[int, int] | None = None) -> None:
         """Appends the other block, whose qubit k can be put on `qubits[k]`."""
         if len(self.operations) + len(other.operations) > MAX_OPERATIONS:
             raise too_many_gates()

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from .control import inverse_of
 from .form import (
     CliffordGate,
     ControlledPhase,
@@ -13,6 +12,7 @@ from .form import (
     TwoQubitGate,
     qubits_of,
 )
+from .inverses import inverse_of
 
 
 def fused(operations: list[Operation]) -> list[Operation]:

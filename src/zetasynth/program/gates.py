@@ -316,6 +316,7 @@ GATES: dict[str, Gate] = {
     "sycamore": Gate(0, 2, _with_angles("fsim", QUARTER_TURN, Angle.of(math.pi / 6))),
     "phased_swap": Gate(1, 2, _phased_swap),
     "molmer_sorensen": Gate(3, 2, _molmer_sorensen),
+    "temporary_and": _sequence(3, "h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2, sdg 2"),
     "ccp": _phase(3),
     "ccix": Gate(0, 3, _controlled_ix),
 }

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..algebra.cliffords import X, Y, Z
 from ..errors import InputError, quote
-from . import borrowed, diagonals, numeric
+from . import borrowed, diagonals, numeric, permutations
 from .angle import QUARTER_TURN, ZERO
 from .control import controlled
 from .form import Block, ControlledPhase, ControlledRun, Operation, Rotation, TwoQubitGate
@@ -22,7 +22,7 @@ from .prices import rough_cost
 
 MAX_QUBITS = 9
 _MAX_DEVIATION = 1e-3  # from a unitary; a smaller one is charged to the error bound
-_ACCURATE = 1e-11  # a structured form that misses by more is not used
+ACCURATE = 1e-11  # a structured form that misses by more is not used
 _MAX_VERIFIED_QUBITS = 4  # wider matrices are measured level by level, and not from all their gates
 
 
@@ -65,6 +65,18 @@ def diagonal(entries: Any, qubits: Sequence[int]) -> Block:
     gap = float(np.abs(np.exp(1j * (phases + double_phase.radians() / 2)) - entries).max())
     _charge(block, gap, numeric.rounding(2, 2 * len(qubits)))
     return block
+
+
+def reversible(matrix: Matrix, qubits: Sequence[int], gates: int = 0) -> Block | None:
+    """If the matrix permutes the basis states, with any phases. It may be a product of that many gates."""
+    states, images = np.arange(len(matrix)), np.abs(matrix).argmax(axis=0)
+    rest = matrix.copy()
+    rest[images, states] = 0
+    if (gap := float(np.linalg.norm(rest))) >= ACCURATE or (images == states).all():
+        return None
+    block = diagonal(matrix[images, states], qubits)
+    block.extend(permutations.circuit(images, qubits))
+    return _charge(block, gap, numeric.rounding(len(matrix), gates))
 
 
 class TwoQubitDecomposition(NamedTuple):
@@ -129,24 +141,26 @@ def _cheapest(matrix: Matrix, qubits: tuple[int, ...]) -> Block:
     for block in _structured(matrix, qubits):
         if not block.error and rough_cost(block.operations) == 0:
             return block
-        if block.error < _ACCURATE:
+        if block.error < ACCURATE:
             options.append(block)
     if len(qubits) == 2:
         forms = [_measured(Block(gates.operations), matrix, qubits) for gates in cartan_gates(matrix, qubits)]
-        options += [form for form in forms if form.error < _ACCURATE]
+        options += [form for form in forms if form.error < ACCURATE]
     return min(options, key=lambda option: rough_cost(option.operations)) if options else _shannon(matrix, qubits)
 
 
 def _structured(matrix: Matrix, qubits: tuple[int, ...]) -> Iterator[Block]:
-    """The forms that a Clifford, a diagonal matrix, a product or a controlled gate has."""
+    """The forms that a Clifford, a diagonal matrix, a permutation, a product or a controlled gate has."""
     size, slack = len(matrix), numeric.rounding(len(matrix), 0)
     magnitudes = np.abs(matrix)
-    is_flat = np.ptp(magnitudes[magnitudes > _ACCURATE]) < _ACCURATE
+    is_flat = np.ptp(magnitudes[magnitudes > ACCURATE]) < ACCURATE
     if qubits and is_flat and (clifford := borrowed.clifford_circuit(matrix)):
         yield _measured(_on(clifford, qubits), matrix, qubits)
-    if (gap := numeric.operator_norm(matrix - np.diag(np.diag(matrix)))) < _ACCURATE:
+    if (gap := numeric.operator_norm(matrix - np.diag(np.diag(matrix)))) < ACCURATE:
         yield _charge(diagonal(np.diag(matrix), qubits), gap, slack)
         return
+    if len(qubits) > 2 and (block := reversible(matrix, qubits)):
+        yield block
     for position, qubit in enumerate(qubits):
         others = qubits[:position] + qubits[position + 1 :]
         # parts[i, j] takes the qubit from j to i.
@@ -163,7 +177,7 @@ def _split_off(parts: Matrix, qubit: int, others: tuple[int, ...]) -> Block | No
     rest = largest * np.sqrt(len(largest) / np.vdot(largest, largest).real)
     own = np.einsum("ijkl,kl->ij", parts, rest.conj()) / len(rest)
     gap = float(np.linalg.norm(parts - np.multiply.outer(own, rest)))
-    if gap >= _ACCURATE:
+    if gap >= ACCURATE:
         return None
     block = _cheapest(own, (qubit,))
     block.extend(_cheapest(rest, others))
@@ -176,7 +190,7 @@ def _one_sided(parts: Matrix, qubit: int, others: tuple[int, ...]) -> Block | No
         phase = parts[1 - state, 1 - state, 0, 0]
         idle = parts[1 - state, 1 - state] - phase * np.eye(len(parts[0, 0]))
         gap = float(sum(map(np.linalg.norm, (parts[0, 1], parts[1, 0], idle))))
-        if gap < _ACCURATE:
+        if gap < ACCURATE:
             inner = _cheapest(parts[state, state] / phase, others)
             # Controls double what rotations cost, which soon passes the cost of a general matrix.
             if len(others) > 1 and rough_cost(inner.operations) > 25 * 4 ** len(others):
@@ -210,7 +224,7 @@ def _demultiplexed(zero: Matrix, one: Matrix, lower: tuple[int, ...], top: int) 
 
     squares, v = schur(zero @ one.conj().T, output="complex")
     phases = np.angle(np.diag(squares)) / 2
-    if len(phases) == 2 and abs(abs(phases.sum()) - np.pi) < _ACCURATE:  # both squares are -1; keep them opposite
+    if len(phases) == 2 and abs(abs(phases.sum()) - np.pi) < ACCURATE:  # both squares are -1; keep them opposite
         phases[1] -= np.copysign(np.pi, phases[1])
     d = np.diag(np.exp(1j * phases))
     w = d @ v.conj().T @ one

@@ -7,11 +7,13 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from . import matrices, numeric
-from .control import controlled, inverse
+from .control import controlled
 from .form import Block, ControlledPhase, Rotation, qubits_of
+from .inverses import inverse
 from .limits import MAX_GATES, too_many_gates
 from .prices import ROUGH, rough_cost
 from .spectrum import multiplicity_of_minus_one
+from .work_qubits import written_out
 
 __all__ = ["controlled", "inverse", "power"]
 
@@ -58,6 +60,7 @@ def _matrix_power(block: Block, qubits: list[int], exponent: float) -> Block:
 
     if len(qubits) > _MAX_MATRIX_QUBITS:
         raise InputError(f"a fractional power of a gate on more than {_MAX_MATRIX_QUBITS} qubits is not supported")
+    block = written_out(block)
     matrix = numeric.block_matrix(block, qubits)
     triangle, vectors = schur(matrix, output="complex")
     eigenvalues, is_whole = np.diag(triangle), exponent == int(exponent)

@@ -13,7 +13,7 @@ from dataclasses import replace
 from ..algebra.cliffords import X, Y, Z
 from . import borrowed, diagonals, numeric
 from .angle import HALF_TURN, ZERO, Angle
-from .control import inverse_of, simplified
+from .control import simplified
 from .form import (
     Allocate,
     Block,
@@ -30,6 +30,7 @@ from .form import (
     qubits_of,
 )
 from .gates import CLIFFORD_ROTATIONS, phase_gate
+from .inverses import inverse_of
 from .limits import MAX_OPERATIONS, too_many_gates
 
 Price = Callable[[Block], float]

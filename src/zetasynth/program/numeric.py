@@ -73,7 +73,7 @@ def _gate_matrix(operation: Operation, qubits: tuple[int, ...]) -> Matrix:
 
 
 def _product(operations: Sequence[Operation], qubits: Sequence[int]) -> Matrix:
-    gates = (_as_controlled(operation) for operation in operations if not isinstance(operation, Barrier))
+    gates = (as_controlled(operation) for operation in operations if not isinstance(operation, Barrier))
     return controlled_product(gates, qubits, complex)
 
 
@@ -100,7 +100,8 @@ def block_matrix(block: Block, qubits: Sequence[int]) -> Matrix:
     return cmath.exp(0.5j * block.double_phase.radians()) * product(block.operations, qubits)
 
 
-def _as_controlled(operation: Operation) -> tuple[tuple[int, ...], int, Matrix]:
+def as_controlled(operation: Operation) -> tuple[tuple[int, ...], int, Matrix]:
+    """Its controls, its target, and the matrix on that."""
     if isinstance(operation, Rotation):
         return (), operation.qubit, run_matrix((operation[1:],))
     if isinstance(operation, TwoQubitGate):

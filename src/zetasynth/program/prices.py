@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..algebra.cliffords import Z
-from .form import ControlledPhase, ControlledRun, ControlledX, Operation, Rotation, Run, runs_of
+from .form import And, ControlledPhase, ControlledRun, ControlledX, Operation, Rotation, Run, Unand, runs_of
 
 
 class Estimate(NamedTuple):
@@ -40,6 +40,8 @@ def rough_cost(operations: list[Operation]) -> float:
 
 
 def _control_cost(operation: Operation) -> float:
+    if isinstance(operation, And | Unand):
+        return 4
     if isinstance(operation, ControlledX):
         return 8 * len(operation.controls) - 9
     if isinstance(operation, ControlledRun):

@@ -1,0 +1,66 @@
+"""Integer arithmetic as Toffolis, for gates that their SDK has only in Fourier form, or only into a register at 0.
+
+A register lists its qubits from the least significant. Sums are modulo its size, and no circuit needs a clean qubit.
+"""
+
+from collections.abc import Sequence
+
+from .form import Block
+from .gates import controlled_x
+from .inverses import inverse
+
+Qubits = Sequence[int]
+
+
+def addition(addend: Qubits, total: Qubits, idle: Qubits = (), controls: Qubits = ()) -> Block | None:
+    """None if the addend is two or more bits shorter than the total, and too few qubits are idle to make that up."""
+    missing = len(total) - 1 - len(addend)
+    if missing <= 0:
+        return _ripple(addend[: len(total)], total, controls)
+    if missing > len(idle):
+        return None
+    block = _ripple([*addend, *idle[:missing]], total, controls)
+    block.extend(inverse(_ripple(idle[:missing], total[len(addend) :], controls)))
+    return block
+
+
+def multiplication(first: Qubits, second: Qubits, total: Qubits, idle: Qubits = ()) -> Block | None:
+    """Adds the product to the total."""
+    block = Block()
+    for place, bit in enumerate(first[: len(total)]):
+        row = addition(second, total[place:], [*first[:place], *first[place + 1 :], *total[:place], *idle], [bit])
+        if row is None:
+            return None
+        block.extend(row)
+    return block
+
+
+def _ripple(addend: Qubits, total: Qubits, controls: Qubits) -> Block:
+    """Takahashi, Tani and Kunihiro's adder. The addend is as long as the total, or one bit shorter."""
+    block, top = Block(), len(total) - 1
+
+    def flip(target: int, *sources: int) -> None:
+        controlled_x(block, sources, target)
+
+    if len(addend) > top:
+        flip(total[top], *controls, addend[top])
+    if not top:
+        return block
+    for bit in range(1, top):
+        flip(total[bit], addend[bit])
+    if top > 1:
+        flip(total[top], *controls, addend[top - 1])
+    for bit in reversed(range(1, top - 1)):
+        flip(addend[bit + 1], addend[bit])
+    for bit in range(top - 1):
+        flip(addend[bit + 1], addend[bit], total[bit])
+    flip(total[top], *controls, addend[top - 1], total[top - 1])
+    for bit in reversed(range(1, top)):
+        flip(total[bit], *controls, addend[bit])
+        flip(addend[bit], addend[bit - 1], total[bit - 1])
+    flip(total[0], *controls, addend[0])
+    for bit in range(1, top - 1):
+        flip(addend[bit + 1], addend[bit])
+    for bit in range(1, top):
+        flip(total[bit], addend[bit])
+    return block
