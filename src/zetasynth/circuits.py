@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
     from .compiler.plan import Plan
+    from .compiler.settings import Settings
     from .program.form import Program
     from .qiskit.shell import Shell
 
@@ -131,7 +132,7 @@ def compile_circuit(
     )
     source = random_bytes(seed)
     require("qiskit", "qiskit")
-    program, shell = _read(circuit)
+    program, shell = _read(circuit, settings)
     return realised(compile_program(program, settings), source, shell)
 
 
@@ -149,7 +150,7 @@ def qasm_lines(written: Program, version: int | None, preferred: int) -> Iterato
     return writing.lines(written, version or (3 if writing.needs_version_3(written) else preferred))
 
 
-def _read(source: object) -> tuple[Program, Shell | None]:
+def _read(source: object, settings: Settings) -> tuple[Program, Shell | None]:
     if isinstance(source, str | os.PathLike):
         from .qasm import reading
 
@@ -162,4 +163,4 @@ def _read(source: object) -> tuple[Program, Shell | None]:
 
     if not isinstance(source, QuantumCircuit):
         raise InputError(f"the circuit must be a QuantumCircuit, OpenQASM text or a path, not {quote(source)}")
-    return to_program(source)
+    return to_program(source, settings)

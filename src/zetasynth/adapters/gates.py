@@ -1,8 +1,9 @@
 """Blocks for the gates of SDKs whose first qubit is the most significant."""
 
 import cmath
+import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..algebra.cliffords import X, Y, Z
 from ..errors import InputError, quote
-from ..program import matrices, modifiers, numeric
+from ..program import matrices, modifiers, numeric, work_qubits
 from ..program.angle import ZERO, Angle
 from ..program.form import Block, CliffordGate, Rotation, qubits_of
 from ..program.gates import GATES, controlled_x, pauli_rotation, phase_gate
@@ -91,6 +92,19 @@ def controlled(block: Block, controls: Qubits, states: Sequence[int] | None = No
     return joined(flips, closed, flips)
 
 
+def controlled_with_clean(block: Block, controls: Qubits, states: Sequence[int], clean: Qubits) -> Iterator[Block]:
+    """With the product of all the controls in the clean qubits, or of all but one, or of as many as they can hold."""
+    flips = Block([CliffordGate(control, "x") for control, state in zip(controls, states, strict=True) if not state])
+    for count in sorted({min(len(controls) - kept, len(clean)) for kept in (1, 2)}):
+        if count > 0:
+            ands = joined(flips, work_qubits.ladder(controls, clean[:count]))
+            yield conjugated(controlled(block, [clean[count - 1], *controls[count + 1 :]]), ands)
+
+
+def conjugated(inner: Block, before: Block) -> Block:
+    return joined(before, inner, modifiers.inverse(before))
+
+
 def from_matrix(matrix: Any, qubits: Qubits, gate: str) -> Block:
     return matrices.decompose(matrix, qubits[::-1], gate)
 
@@ -106,27 +120,33 @@ def from_diagonal(entries: Any, qubits: Qubits, gate: str) -> Block:
 def from_definition(
     decomposition: Callable[[], Block | None], matrix: Callable[[], Any] | None, qubits: Qubits, gate: str
 ) -> Block:
-    """Its decomposition, unless that misses its own matrix: SDKs drop phases and small rotations from theirs."""
-    has_matrix = matrix is not None and len(qubits) <= matrices.MAX_QUBITS
+    """Its decomposition, unless that misses its own matrix: SDKs drop phases and small rotations from theirs.
+
+    `matrix` is called only for a gate that is narrow enough, and may then find that it has none.
+    """
+    is_narrow, matrix_once = len(qubits) <= matrices.MAX_QUBITS, functools.cache(matrix or (lambda: None))
     try:
         block = decomposition()
     except InputError:
-        if not has_matrix:
+        if not is_narrow or matrix_once() is None:
             raise
         block = None
     if block is None:
-        if matrix is None:
+        if matrix is None or (is_narrow and matrix_once() is None):
             raise InputError(f"the operation {quote(gate)} has neither a unitary matrix nor a decomposition")
         # Too wide a matrix is refused before it is made.
-        return from_matrix(matrix() if has_matrix else None, qubits, gate)
+        return from_matrix(matrix_once() if is_narrow else None, qubits, gate)
     used = {qubit for operation in block.operations for qubit in qubits_of(operation)}
-    if matrix is None or len(qubits) > _MAX_COMPARED_QUBITS or not used.issubset(qubits):
+    work = sorted(used.difference(qubits))
+    if len(qubits) > _MAX_COMPARED_QUBITS or len(qubits) + len(work) > matrices.MAX_QUBITS or matrix_once() is None:
         return block
-    wanted, count = np.asarray(matrix(), dtype=complex), len(block.operations)
+    wanted, unitary = np.asarray(matrix_once(), dtype=complex), work_qubits.written_out(block)
     if not np.isfinite(wanted).all():
         raise InputError(f"the matrix of {quote(gate)} is not finite")
-    double_phase, error = numeric.compare(wanted, numeric.block_matrix(block, qubits[::-1]), count)
-    slack = numeric.rounding(len(wanted), count)
+    # The work qubits start at 0, and must end there.
+    made, count = numeric.block_matrix(unitary, [*qubits[::-1], *work])[:, : len(wanted)], len(unitary.operations)
+    double_phase, error = numeric.compare(np.pad(wanted, ((0, len(made) - len(wanted)), (0, 0))), made, count)
+    slack = numeric.rounding(len(made), count)
     if error > 2 * slack:
         return from_matrix(wanted, qubits, gate)
     # As with angles, a matrix that is an exact circuit up to its own rounding means that circuit.

@@ -4,8 +4,9 @@ The gate's meaning is its reader's. An offer takes its place if the compiler pri
 a simulation: a decomposition can be wrong, or right only for some states.
 """
 
+import contextlib
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..compiler.ancillas.pool import ancillas_after
@@ -28,6 +29,7 @@ _MAX_PRICED = 20_000  # operations; longer circuits are compared by their rough 
 _MAX_CONTROLS = 2  # more do not change which offer is cheapest
 _MAX_RECOGNISED = 5_000  # operations
 _FINEST_FRACTION = math.pi / 2**14
+_NEARLY_WHOLE = 1e-6
 
 
 class Chooser:
@@ -36,44 +38,60 @@ class Chooser:
     def __init__(self, settings: Settings | None, qubits: Collection[object]) -> None:
         """A gate may borrow any of those qubits. Without settings, it takes the prices of the default ones."""
         self.settings, self.qubits = settings or check_settings(_TYPICAL_EPSILON), qubits
+        self.controls = 0
+        """How many the gate that is being read will get, as far as that matters."""
+        self._choices: dict[Hashable, Block | None] = {}
+
+    @contextlib.contextmanager
+    def under(self, controls: int) -> Iterator[None]:
+        """While the base of a controlled gate is read."""
+        outer, self.controls = self.controls, min(self.controls + controls, _MAX_CONTROLS)
+        try:
+            yield
+        finally:
+            self.controls = outer
 
     def best(
-        self,
-        meaning: Block,
-        offers: Iterable[Block] = (),
-        *,
-        controls: int = 0,
-        clean: Collection[int] = (),
-        is_trusted: bool = False,
+        self, meaning: Block, offers: Iterable[Block] = (), clean: Collection[int] = (), *, is_trusted: bool = False
     ) -> Block:
-        """The gate will get that many `controls`, and its user has said that the `clean` qubits start at 0.
+        """The user has said that the `clean` qubits start at 0.
 
         An offer that is too large to simulate is taken only if the offers are trusted.
         """
         options = [meaning]
-        for offer in (*offers, *_as_logic(meaning)):
+        for offer in offers:
             if all(offer.operations != option.operations for option in options):
                 options.append(offer)
-        if len(options) == 1:
+        may_be_logic = _may_be_logic(meaning)
+        if len(options) == 1 and not may_be_logic:
             return meaning
-        for option in self._by_price(options, min(controls, _MAX_CONTROLS)):
-            if option is meaning:
-                break
-            if checked := _checked(option, meaning, clean, is_trusted):
-                return checked
-        return meaning
-
-    def _by_price(self, options: list[Block], controls: int) -> list[Block]:
-        """An earlier one wins a tie."""
+        # On positions, so that the same choice is made once.
         qubits = _qubits(*options)
-        positions = {qubit: position for position, qubit in enumerate(qubits, controls)}
-        width = max(min(len(self.qubits), 2 * len(qubits) + 2 * controls), len(qubits) + controls)
-        blocks = []
-        for option in options:
-            block = Block()
-            block.extend(option, positions)
-            block = controlled(block, range(controls), [1] * controls) if controls else block
-            blocks.append(written_out(block, 0 if self.settings.ancillas else None))
+        positions = {qubit: position for position, qubit in enumerate(qubits)}
+        options = [_placed(option, positions) for option in options]
+        zeros = frozenset(positions[qubit] for qubit in clean if qubit in positions)
+        key = self.controls, zeros, is_trusted, *((tuple(o.operations), o.double_phase, o.error) for o in options)
+        if key not in self._choices:
+            options += _as_logic(options[0]) if may_be_logic else []
+            self._choices[key] = self._better(options, zeros, is_trusted)
+        return _placed(choice, qubits) if (choice := self._choices[key]) else meaning
+
+    def _better(self, options: list[Block], clean: Collection[int], is_trusted: bool) -> Block | None:
+        """Than the first, which is the meaning."""
+        for option in self._by_price(options) if len(options) > 1 else ():
+            if option is options[0]:
+                break
+            if checked := _checked(option, options[0], clean, is_trusted):
+                return checked
+        return None
+
+    def _by_price(self, options: list[Block]) -> list[Block]:
+        """An earlier one wins a tie."""
+        own = len(_qubits(*options))
+        controls = range(own, own + self.controls)
+        width = max(min(len(self.qubits), 2 * controls.stop), controls.stop)
+        blocks = [controlled(option, controls, [1] * len(controls)) if controls else option for option in options]
+        blocks = [written_out(block, 0 if self.settings.ancillas else None) for block in blocks]
         rough = [rough_cost(block.operations) for block in blocks]
         ceiling = _HOPELESS * (min(rough) + 1)
         hopeful = [block for block, cost in zip(blocks, rough, strict=True) if cost <= ceiling]
@@ -111,12 +129,16 @@ def _checked(offer: Block, meaning: Block, clean: Collection[int], is_trusted: b
     return Block(offer.operations, offer.double_phase.plus(double_phase), error, meaning.rounded_gate)
 
 
+def _may_be_logic(block: Block) -> bool:
+    """A quick test, which nearly every other gate fails."""
+    if len(block.operations) > _MAX_RECOGNISED or not _has_fourier_angles(block) or has_ands(block):
+        return False
+    return 2 < len(_qubits(block)) <= matrices.MAX_QUBITS
+
+
 def _as_logic(meaning: Block) -> list[Block]:
     """A reversible circuit, if the gate permutes basis states by way of rotations, as Fourier arithmetic does."""
-    if len(meaning.operations) > _MAX_RECOGNISED or not _has_fourier_angles(meaning) or has_ands(meaning):
-        return []
-    if not 2 < len(qubits := _qubits(meaning)) <= matrices.MAX_QUBITS:
-        return []
+    qubits = sorted(_qubits(meaning))
     probe = simulation.run(meaning, qubits, simulation.superposition([0, (1 << len(qubits)) - 1], len(qubits)))
     if sum(abs(probe.amplitudes) > matrices.ACCURATE) > 2:
         return []
@@ -125,16 +147,30 @@ def _as_logic(meaning: Block) -> list[Block]:
 
 
 def _has_fourier_angles(block: Block) -> bool:
-    """Whether all are π times fractions with a power of two below, and not all are those of Clifford gates."""
-    angles: set[Angle] = set()
+    """Whether all are π times fractions with a power of two below, and not all are half turns."""
+    has_rotations = False
+    for angle in _angles(block):
+        steps = angle.radians() / _FINEST_FRACTION
+        if abs(steps - round(steps)) > _NEARLY_WHOLE:
+            return False
+        has_rotations = has_rotations or not angle.is_multiple(8)
+    return has_rotations
+
+
+def _angles(block: Block) -> Iterator[Angle]:
     for gate in block.operations:
         if isinstance(gate, Rotation | ControlledPhase):
-            angles.add(gate.angle)
+            yield gate.angle
         elif isinstance(gate, ControlledRun):
-            angles.update(angle for _, angle in gate.run)
-    steps = (angle.radians() / _FINEST_FRACTION for angle in angles)
-    return all(abs(step - round(step)) < 1e-6 for step in steps) and not all(a.is_multiple(8) for a in angles)
+            yield from (angle for _, angle in gate.run)
 
 
 def _qubits(*blocks: Block) -> list[int]:
-    return sorted({qubit for block in blocks for gate in block.operations for qubit in qubits_of(gate)})
+    """As they first appear."""
+    return list(dict.fromkeys(qubit for block in blocks for gate in block.operations for qubit in qubits_of(gate)))
+
+
+def _placed(block: Block, qubits: Sequence[int] | Mapping[int, int]) -> Block:
+    placed = Block()
+    placed.extend(block, qubits)
+    return placed

@@ -8,9 +8,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from ..compiler.settings import Settings
 from ..program.classical import BOOL, Cast, Expression, Register
 from ..program.form import Block, Box, Branch, Instruction, Measure, Program, Reset
 from ..program.limits import MAX_QUBITS, too_many_qubits
+from ..program.work_qubits import has_ands, written_out
+from .offers import Chooser
+
+_OWN_BIT = object()
 
 
 class Condition(NamedTuple):
@@ -24,8 +29,9 @@ Conditions = tuple[Condition, ...]
 
 
 class Reader(ABC):
-    def __init__(self, qubits: Iterable[Hashable]) -> None:
+    def __init__(self, qubits: Iterable[Hashable], settings: Settings) -> None:
         self.qubits = {qubit: index for index, qubit in enumerate(qubits)}
+        self.chooser, self.may_measure = Chooser(settings, self.qubits), settings.ancillas > 0
         self.bits: dict[Hashable, int] = {}
         self.originals: list[Any] = []
         self.block = Block()
@@ -40,6 +46,8 @@ class Reader(ABC):
         if len(self.qubits) > MAX_QUBITS:
             raise too_many_qubits(len(self.qubits))
         self.read()
+        if len(self.qubits) > MAX_QUBITS:  # with those that gates have allocated
+            raise too_many_qubits(len(self.qubits))
         return Program(self.block, len(self.qubits), len(self.bits))
 
     def indices(self, qubits: Iterable[Hashable]) -> tuple[int, ...]:
@@ -55,6 +63,10 @@ class Reader(ABC):
 
     def add_gates(self, gates: Block, conditions: Conditions = ()) -> None:
         """Neighbours under the same conditions go into one branch, where they can merge."""
+        if has_ands(gates):
+            # The writers take the conditions off a measurement of ours.
+            bit = self._bit_indices([_OWN_BIT])[0] if self.may_measure and not conditions else None
+            gates = written_out(gates, bit)
         if not conditions:
             self.block.extend(gates)
             return

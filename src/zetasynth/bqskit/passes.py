@@ -49,5 +49,5 @@ def _job(epsilon: float, options: dict[str, Any]) -> Job:
 def _compiled(circuit: Circuit, job: Job) -> Compiled[Circuit]:
     if not isinstance(circuit, Circuit):
         raise InputError(f"the circuit must be a BQSKit Circuit, not {quote(circuit)}")
-    reader = BqskitReader(circuit)
+    reader = BqskitReader(circuit, job.settings)
     return job.run(reader, partial(to_circuit, reader))

@@ -7,16 +7,17 @@ from bqskit.ir.gates import BarrierPlaceholder, CircuitGate, MeasurementPlacehol
 
 from ..adapters.gates import Qubits
 from ..adapters.reading import Reader
+from ..compiler.settings import Settings
 from ..errors import InputError
 from .meanings import contents, meaning
 
 
 class BqskitReader(Reader):
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, settings: Settings) -> None:
         for index, radix in enumerate(circuit.radixes):
             if radix != 2:
                 raise InputError(f"qudit {index} has {radix} levels, so it is not a qubit")
-        super().__init__(range(circuit.num_qudits))
+        super().__init__(range(circuit.num_qudits), settings)
         self.circuit = circuit
 
     def read(self) -> None:

@@ -1,6 +1,6 @@
 """What each of Cirq's unitary operations means. A subclass of a listed gate is not that gate."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 import cirq
@@ -8,11 +8,12 @@ import numpy as np
 
 from ..adapters import gates
 from ..adapters.gates import Qubits, half_turns, joined, table_gate
+from ..adapters.offers import Chooser
 from ..errors import InputError, quote
-from ..program import modifiers
 from ..program.angle import HALF_TURN, Angle
 from ..program.form import Block
 from ..program.limits import MAX_GATES, too_many_gates
+from .work import WorkQubits
 
 _PAULI_POWERS = {
     **dict.fromkeys((cirq.XPowGate, type(cirq.X), cirq.Rx), "X"),
@@ -29,12 +30,23 @@ _CONTROLLED_POWERS = {
 }
 _OTHER_POWERS = (cirq.HPowGate, cirq.SwapPowGate, cirq.ISwapPowGate, cirq.PhasedISwapPowGate, cirq.PhasedXPowGate)
 _DIAGONAL_GATES = (cirq.DiagonalGate, cirq.TwoQubitDiagonalGate, cirq.ThreeQubitDiagonalGate)
+_NOT_UNITARY = (cirq.MeasurementGate, cirq.PauliMeasurementGate, cirq.ResetChannel, cirq.StatePreparationChannel)
 _LETTERS = "IXYZ"  # in the order of Cirq's Pauli masks
 
 
+class NotUnitaryError(InputError):
+    """The operation is or holds a measurement, a reset or a classical control."""
+
+
 class Meanings:
-    def __init__(self, indices: Callable[[Iterable[Hashable]], Qubits], ignored_tags: Collection[Hashable]) -> None:
-        self.indices, self.ignored_tags = indices, frozenset(ignored_tags)
+    def __init__(
+        self,
+        indices: Callable[[Iterable[Hashable]], Qubits],
+        chooser: Chooser,
+        work: WorkQubits,
+        ignored_tags: Collection[Hashable],
+    ) -> None:
+        self.indices, self.chooser, self.work, self.ignored_tags = indices, chooser, work, frozenset(ignored_tags)
 
     def of(self, operation: cirq.Operation) -> Block:
         if self.ignored_tags.intersection(operation.tags):
@@ -43,35 +55,45 @@ class Meanings:
         if isinstance(operation, cirq.CircuitOperation):
             return joined(*map(self.of, unrolled(operation)))
         if isinstance(operation, cirq.ControlledOperation):
-            base = self.of(operation.sub_operation)
-            return _controlled(base, self.indices(operation.controls), operation.control_values)
+            return self._controlled(operation.sub_operation, operation.controls, operation.control_values)
+        if isinstance(operation, cirq.ClassicallyControlledOperation) or isinstance(operation.gate, _NOT_UNITARY):
+            raise NotUnitaryError(f"the operation {quote(operation)} is not unitary, but is inside a gate that must be")
         if cirq.is_parameterized(operation):
             operation = _with_numbers(operation)
         gate = operation.gate
         if type(gate) is cirq.ControlledGate:
             count = gate.num_controls()
-            base = self.of(gate.sub_gate.on(*operation.qubits[count:]))
-            return _controlled(base, self.indices(operation.qubits[:count]), gate.control_values)
+            base = gate.sub_gate.on(*operation.qubits[count:])
+            return self._controlled(base, operation.qubits[:count], gate.control_values)
         return _listed(gate, self.indices(operation.qubits)) or self._defined(operation)
 
+    def _controlled(self, base: cirq.Operation, controls: Sequence[cirq.Qid], values: Any) -> Block:
+        with self.chooser.under(len(controls)):
+            return _controlled(self.of(base), self.indices(controls), values)
+
     def _defined(self, operation: cirq.Operation) -> Block:
+        """Cirq may build a gate's matrix just to say whether it has one, so a wide gate is never asked."""
         subject = operation if operation.gate is None else operation.gate
-        name = type(subject).__name__
-        if not cirq.has_unitary(operation):
-            is_noise = cirq.has_kraus(operation) and not cirq.is_measurement(operation)
-            raise InputError(f"the operation {quote(name)} is {'a noise channel' if is_noise else 'not unitary'}")
+        name, qubits = type(subject).__name__, self.indices(operation.qubits)
 
         def decomposition() -> Block | None:
-            parts = cirq.decompose_once(operation, None)
-            if parts is None:
-                return None
-            if any(not set(part.qubits).issubset(operation.qubits) for part in parts):
-                raise InputError(f"the decomposition of {quote(name)} allocates qubits; decompose it first")
-            return joined(*map(self.of, parts))
+            with self.work.opened(operation) as parts:
+                return None if parts is None else joined(*map(self.of, parts))
 
-        has_matrix = hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_")
-        matrix = (lambda: cirq.unitary(operation)) if has_matrix else None
-        return gates.from_definition(decomposition, matrix, self.indices(operation.qubits), name)
+        def matrix() -> Any:
+            return cirq.unitary(operation, None)
+
+        if hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_"):
+            return self.chooser.best(gates.from_definition(decomposition, matrix, qubits, name))
+        if block := decomposition():
+            return self.chooser.best(block)
+        is_noise = any(hasattr(subject, method) for method in ("_kraus_", "_mixture_"))
+        is_noise = is_noise and not cirq.is_measurement(operation)
+        raise InputError(f"the operation {quote(name)} is {'a noise channel' if is_noise else 'not unitary'}")
+
+
+def is_controlled(operation: cirq.Operation) -> bool:
+    return isinstance(operation.untagged, cirq.ControlledOperation) or type(operation.gate) is cirq.ControlledGate
 
 
 def repetitions(operation: cirq.CircuitOperation) -> int:
@@ -165,7 +187,7 @@ def _other_power(kind: type, theta: Angle, twist: Angle, qubits: Qubits) -> Bloc
     if kind is cirq.HPowGate:
         if is_odd:
             return table_gate("h", (), qubits)
-        return _conjugated(table_gate("p", [theta], qubits), table_gate("ry", [Angle(-2)], qubits))
+        return gates.conjugated(table_gate("p", [theta], qubits), table_gate("ry", [Angle(-2)], qubits))
     if kind is cirq.SwapPowGate:
         if is_odd:
             return table_gate("swap", (), qubits)
@@ -173,8 +195,4 @@ def _other_power(kind: type, theta: Angle, twist: Angle, qubits: Qubits) -> Bloc
     if kind is cirq.PhasedXPowGate:
         return joined(table_gate("r", [theta, twist], qubits), Block(double_phase=theta))
     twists = joined(table_gate("rz", [twist], qubits[:1]), table_gate("rz", [-twist], qubits[1:]))
-    return _conjugated(table_gate("xy", [theta], qubits), twists)
-
-
-def _conjugated(inner: Block, before: Block) -> Block:
-    return joined(before, inner, modifiers.inverse(before))
+    return gates.conjugated(table_gate("xy", [theta], qubits), twists)

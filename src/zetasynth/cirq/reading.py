@@ -5,25 +5,27 @@ from collections.abc import Collection, Hashable, Iterable
 import cirq
 
 from ..adapters.reading import Condition, Conditions, Reader
+from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program.classical import Type, Variable
 from ..program.form import Block, Flow, ForLoop, WhileLoop
-from .meanings import Meanings, repetitions, unrolled
+from .meanings import Meanings, NotUnitaryError, is_controlled, repetitions, unrolled
+from .work import WorkQubits
 
 _KEPT_GATES = (cirq.PauliMeasurementGate, cirq.WaitGate)
 
 
 class CirqReader(Reader):
     def __init__(
-        self, circuit: cirq.AbstractCircuit, ignored_tags: Collection[Hashable], *, keeps_nesting: bool
+        self, circuit: cirq.AbstractCircuit, settings: Settings, ignored_tags: Collection[Hashable], *, keeps_nesting: bool
     ) -> None:
         qubits = sorted(circuit.all_qubits())
         for qubit in qubits:
             if qubit.dimension != 2:
                 raise InputError(f"{quote(qubit)} is not a qubit")
-        super().__init__(qubits)
+        super().__init__(qubits, settings)
         self.circuit, self.keeps_nesting = circuit, keeps_nesting
-        self.meanings = Meanings(self.indices, ignored_tags)
+        self.meanings = Meanings(self.indices, self.chooser, WorkQubits(qubits), ignored_tags)
 
     def read(self) -> None:
         self._add_all(self.circuit.all_operations(), ())
@@ -50,7 +52,19 @@ class CirqReader(Reader):
         elif type(gate) is cirq.ResetChannel:
             self.keep(operation, qubits, conditions, resets=True)
         else:
+            self._add_gate(operation, conditions)
+
+    def _add_gate(self, operation: cirq.Operation, conditions: Conditions) -> None:
+        """One that measures or resets inside is opened."""
+        try:
             self.add_gates(self.meanings.of(operation), conditions)
+        except NotUnitaryError as error:
+            with self.meanings.work.opened(operation.untagged) as parts:
+                if parts is None or is_controlled(operation):
+                    raise
+                if conditions and any(map(cirq.is_measurement, parts)):
+                    raise InputError(f"{quote(operation)} measures, and so cannot be classically controlled") from error
+                self._add_all(parts, conditions)
 
     def _loop(self, operation: cirq.Operation) -> Flow:
         """The body gets its qubits and values. Its keys stay as they are, for the same operation will hold it again."""

@@ -20,7 +20,8 @@ def compile_circuit(
         raise InputError(f"the circuit must be a cirq.Circuit, not {quote(circuit)}")
     context = context or cirq.TransformerContext()
     # A loop would repeat one draw of a mixture.
-    reader = CirqReader(circuit, context.tags_to_ignore, keeps_nesting=context.deep and not job.settings.mix)
+    keeps_nesting = context.deep and not job.settings.mix
+    reader = CirqReader(circuit, job.settings, context.tags_to_ignore, keeps_nesting=keeps_nesting)
     return job.run(reader, partial(to_circuit, reader))
 
 

@@ -31,7 +31,7 @@ def to_circuit(reader: CirqReader, program: Program) -> cirq.Circuit:
     operations = list(_Writer(reader, program).operations(program.body))
     # A Cirq circuit has only the qubits that it acts on.
     used = {qubit for operation in operations for qubit in operation.qubits}
-    idle = [cirq.I(qubit) for qubit in reader.qubits if qubit not in used]
+    idle = [cirq.I(qubit) for qubit in sorted(reader.circuit.all_qubits() - used)]
     return cirq.Circuit(idle, operations, tags=reader.circuit.tags)
 
 

@@ -1,18 +1,25 @@
 """What each of PennyLane's unitary operators means. A subclass of a listed gate is not that gate."""
 
-from collections.abc import Callable, Hashable, Iterable
+import collections
+import contextlib
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pennylane as qml
+from pennylane.allocation import Allocate, Deallocate
 from pennylane.operation import Operator
 
 from ..adapters import gates
 from ..adapters.gates import Qubits, joined, table_gate
+from ..adapters.offers import Chooser
 from ..errors import InputError, quote
-from ..program import modifiers, numeric
+from ..program import matrices, modifiers, numeric
 from ..program.angle import Angle
-from ..program.form import Block
+from ..program.form import And, Block, CliffordGate
+from ..program.work_qubits import written_out
+from . import offers
+from .wires import DynamicWires
 
 _TABLE_NAMES = {
     qml.Hadamard: "h",
@@ -55,13 +62,31 @@ _TABLE_NAMES = {
 }
 _CONTROLLED = (qml.ops.Controlled, qml.ops.ControlledOp, qml.MultiControlledX, qml.ControlledQubitUnitary, qml.CRot)
 _MAX_COMPARED_STATE_QUBITS = 16
+_MAX_REOPENED = 2  # a rule may lead back to an operator like its own
 
 
 class Meanings:
-    def __init__(self, indices: Callable[[Iterable[Hashable]], Qubits]) -> None:
-        self.indices = indices
+    def __init__(
+        self,
+        indices: Callable[[Iterable[Hashable]], Qubits],
+        chooser: Chooser,
+        dynamic: DynamicWires,
+        usable: Collection[Hashable] | None,
+    ) -> None:
+        """Work wires that are not `usable` are left alone. None stands for all wires."""
+        self.indices, self.chooser, self.dynamic, self.usable = indices, chooser, dynamic, usable
+        self._touched: set[Hashable] = set()
+        self._open: collections.Counter[Hashable] = collections.Counter()
+        self._settled: set[Hashable] = set()
+
+    def touch(self, operator: Operator) -> None:
+        """Notes the wires that may no longer be at 0 after it."""
+        self._touched.update(set(operator.wires) - offers.restored_wires(operator))
 
     def of(self, operator: Operator) -> Block:
+        if isinstance(operator, Allocate | Deallocate):
+            self.dynamic.follow(operator)
+            return Block()
         kind, name, qubits = type(operator), operator.name, self.indices(operator.wires)
         if isinstance(operator, qml.operation.Channel):
             raise InputError(f"the operation {quote(name)} is a noise channel")
@@ -69,6 +94,10 @@ class Meanings:
             raise InputError(f"the operation {quote(name)} is not on qubits")
         if isinstance(operator, qml.ops.MidMeasure | qml.ops.Conditional):
             raise InputError(f"{quote(operator)} is inside another operation; decompose that first")
+        if isinstance(operator, qml.StatePrep):
+            operator = _dense(operator)
+        if kind is qml.QubitUnitary and len(qubits) > matrices.MAX_QUBITS:
+            return gates.from_matrix(None, qubits, name)  # refused, before a sparse one is filled in
         values = [_array(value, name) for value in operator.data]
         if kind in _TABLE_NAMES:
             return table_gate(_TABLE_NAMES[kind], _angles(values, name), qubits)
@@ -86,29 +115,126 @@ class Meanings:
             return gates.from_matrix(values[0], qubits, name)
         if kind is qml.DiagonalQubitUnitary:
             return gates.from_diagonal(values[0], qubits, name)
+        if kind is qml.TemporaryAND:
+            states = zip(qubits, operator.hyperparameters["control_values"], strict=False)
+            flips = Block([CliffordGate(control, "x") for control, state in states if not state])
+            return gates.conjugated(Block([And(tuple(qubits))]), flips)
         if kind in _CONTROLLED:
-            states = [int(value) for value in operator.control_values]
-            return gates.controlled(self.of(operator.base), self.indices(operator.control_wires), states)
+            return self._controlled(operator)
         if isinstance(operator, qml.ops.Adjoint):
-            return modifiers.inverse(self.of(operator.base))
+            return modifiers.inverse(self._anywhere(operator.base))
         if isinstance(operator, qml.ops.Pow) and gates.real(operator.z, name).is_integer():
-            return modifiers.power(self.of(operator.base), gates.real(operator.z, name))
+            # What an AND assumes cannot hold twice in a row.
+            return modifiers.power(written_out(self._anywhere(operator.base)), gates.real(operator.z, name))
         if kind is qml.ops.Prod and all(isinstance(factor, qml.operation.Operation) for factor in operator.operands):
-            return joined(*map(self.of, reversed(operator.operands)))
-        return self._defined(operator, qubits)
+            return self._sequence(reversed(operator.operands))
+        if kind is qml.ops.ChangeOpBasis:
+            return self._change_of_basis(operator)
+        return self._composite(operator, qubits)
+
+    def _sequence(self, parts: Iterable[Operator]) -> Block:
+        block = Block()
+        with self._inside():
+            for part in parts:
+                block.extend(self.of(part))
+                self.touch(part)
+        return block
+
+    def _anywhere(self, operator: Operator) -> Block:
+        """For a block that will be inverted or repeated, and so may meet what it leaves."""
+        with self._inside():
+            self.touch(operator)
+            return self.of(operator)
+
+    @contextlib.contextmanager
+    def _inside(self) -> Iterator[None]:
+        outer, self._touched = self._touched, self._touched.copy()
+        try:
+            yield
+        finally:
+            self._touched = outer
+
+    def _controlled(self, operator: Operator) -> Block:
+        controls, states = self.indices(operator.control_wires), [int(value) for value in operator.control_values]
+        with self.chooser.under(len(controls)):
+            base = self.of(operator.base)
+        meaning = gates.controlled(base, controls, states)
+        work = self._work_qubits(operator)  # the compiler may borrow them from now on
+        if not work or operator.work_wire_type != "zeroed":
+            return meaning
+        ladders = gates.controlled_with_clean(base, controls, states, work)
+        return self.chooser.best(meaning, [*ladders, *self._by_rules(operator)], work)
+
+    def _change_of_basis(self, operator: Operator) -> Block:
+        """Its last part is usually the inverse of its first, but need not be written so."""
+        after, middle, before = operator.operands
+        with self._inside():
+            self.touch(operator)
+            first, inner, last = map(self.of, (before, middle, after))
+        mirrored = [gates.conjugated(inner, first)] if self.chooser.controls else []
+        return self.chooser.best(joined(first, inner, last), mirrored)
+
+    def _composite(self, operator: Operator, qubits: Qubits) -> Block:
+        work, kind = self._work_qubits(operator), type(operator)
+        meaning = self._defined(operator, qubits)
+        # Where the rules have brought nothing, other angles will not change that.
+        shape = kind, len(qubits), len(meaning.operations), self.chooser.controls, matrices.is_exact(meaning)
+        if shape in self._settled:
+            return meaning
+        options = [*self._by_rules(operator), *filter(None, [offers.as_toffolis(operator, self.indices)])]
+        clean = work if kind is qml.Select else ()
+        if kind is qml.QROM:  # it allows work wires in any state, but its rule is right only for clean ones
+            clean = self.indices(set(operator.work_wires + operator.target_wires) - self._touched)
+        is_trusted = kind in offers.TRUSTED and set(work).issubset(clean)
+        block = self.chooser.best(meaning, options, clean, is_trusted=is_trusted)
+        if block is meaning and operator.data and not work:
+            self._settled.add(shape)
+        return block
+
+    def _work_qubits(self, operator: Operator) -> Qubits:
+        return self.indices(filter(self._is_usable, offers.work_wires(operator)))
+
+    def _is_usable(self, wire: Hashable) -> bool:
+        return self.usable is None or wire in self.usable
+
+    def _by_rules(self, operator: Operator) -> list[Block]:
+        key, blocks = (type(operator), operator.wires), list[Block]()
+        if self._open[key] >= _MAX_REOPENED:
+            return blocks
+        self._open[key] += 1
+        for parts in offers.decompositions(operator):
+            if all(self._is_usable(wire) or wire in operator.wires for part in parts for wire in part.wires):
+                with contextlib.suppress(InputError):  # it may measure, or be past a limit
+                    blocks.append(self._sequence(parts))
+        self._open[key] -= 1
+        return blocks
 
     def _defined(self, operator: Operator, qubits: Qubits) -> Block:
         def decomposition() -> Block | None:
-            if not operator.has_decomposition:
+            parts = _parts(operator)
+            if parts is None:
                 return None
-            parts = operator.decomposition()
-            block = joined(*map(self.of, parts))
+            block = self._sequence(parts)
             if isinstance(operator, qml.StatePrep):
                 block.charge(_state_error(operator, parts), operator.name)
             return block
 
         matrix = (lambda: _array(operator.matrix(), operator.name)) if operator.has_matrix else None
         return gates.from_definition(decomposition, matrix, qubits, operator.name)
+
+
+def _parts(operator: Operator) -> list[Operator] | None:
+    """Some operators have no decomposition but their rules."""
+    if operator.has_decomposition:
+        return list(operator.decomposition())
+    return None if operator.has_matrix else next(offers.decompositions(operator, may_allocate=True), None)
+
+
+def _dense(preparation: Operator) -> Operator:
+    if len(preparation.wires) > _MAX_COMPARED_STATE_QUBITS:
+        raise InputError(f"{preparation.name} is on more than {_MAX_COMPARED_STATE_QUBITS} qubits")
+    state = preparation.data[0]
+    return qml.StatePrep(state.toarray().ravel(), preparation.wires) if hasattr(state, "toarray") else preparation
 
 
 def _array(value: Any, gate: str) -> Any:
@@ -131,8 +257,6 @@ def _angles(values: Iterable[Any], gate: str) -> list[Angle]:
 
 def _state_error(preparation: Operator, parts: list[Operator]) -> float:
     """PennyLane's decomposition leaves out small phases."""
-    if len(preparation.wires) > _MAX_COMPARED_STATE_QUBITS:
-        raise InputError(f"{preparation.name} is on more than {_MAX_COMPARED_STATE_QUBITS} qubits")
     tape = qml.tape.QuantumScript(parts, [qml.state()])
     (state,) = qml.execute([tape], qml.device("default.qubit", wires=preparation.wires), diff_method=None)
     wanted = _array(preparation.state_vector(), preparation.name)

@@ -26,7 +26,7 @@ def compile_circuit(tape: QuantumScript, epsilon: float, **options: Any) -> Comp
         for measurement in tape.measurements:
             if not measurement.wires and measurement.mv is None:
                 raise InputError(f"{quote(measurement)} would include the added qubits; give it wires")
-    reader = TapeReader(tape)
+    reader = TapeReader(tape, job.settings)
     return job.run(reader, partial(to_tape, reader))
 
 

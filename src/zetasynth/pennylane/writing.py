@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import pennylane as qml
+from pennylane.allocation import Allocate, Deallocate, DynamicWire
 from pennylane.operation import Operator
 from pennylane.tape import QuantumScript
 
@@ -36,9 +37,13 @@ def to_tape(reader: TapeReader, program: Program) -> QuantumScript:
     with qml.QueuingManager.stop_recording():
         operators = list(_Writer(reader, program).operators())
         # A device without wires of its own orders them by the operations, and puts those that are only measured last.
-        wires = _wires_of(reader.tape.operations)
-        if _wires_of(operators)[: len(wires)] != wires:
+        wires, used = _wires_of(reader.tape.operations), _wires_of(operators)
+        wires = [wire for wire in wires if not isinstance(wire, DynamicWire)]
+        if used[: len(wires)] != wires:
             operators = [*(qml.Identity([wire]) for wire in wires), *operators]
+        if dynamic := [wire for wire in used if isinstance(wire, DynamicWire)]:
+            is_restored = reader.dynamic.spoiled.isdisjoint(dynamic)
+            operators = [Allocate(dynamic, restored=is_restored), *operators, Deallocate(dynamic)]
         tape = reader.tape.copy(operations=operators, trainable_params=None)
     tape.trainable_params = _trainable_in_measurements(reader.tape, tape)
     return tape

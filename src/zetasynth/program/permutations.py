@@ -40,11 +40,10 @@ def _flip_cost(controls: int, width: int) -> int:
 
 
 def _circuits(table: Table, width: int) -> Iterator[Block]:
-    yield from _by_flips(table, width)
+    yield _by_flips(table, width)
     before, rest, after = _shortened(table, width)
     if before.operations or after.operations:
-        for middle in _by_flips(rest, width):
-            yield Block([*before.operations, *middle.operations, *reversed(after.operations)])
+        yield Block([*before.operations, *_by_flips(rest, width).operations, *reversed(after.operations)])
 
 
 def _shortened(table: Table, width: int) -> tuple[Block, Table, Block]:
@@ -94,7 +93,7 @@ def _polynomials(values: NDArray[np.integer], width: int) -> NDArray[np.integer]
     return result
 
 
-def _by_flips(table: Table, width: int) -> Iterator[Block]:
+def _by_flips(table: Table, width: int) -> Block:
     """Each round leaves one more bit unchanged, by a flip of it at either end."""
     states, starts, ends, waiting = np.arange(1 << width), Block(), Block(), list(range(width))
     while waiting:
@@ -109,7 +108,7 @@ def _by_flips(table: Table, width: int) -> Iterator[Block]:
         ends.extend(end)
         waiting.remove(bit)
     starts.extend(inverse(ends))
-    yield starts
+    return starts
 
 
 def _flips_around(table: Table, bit: int) -> tuple[Table, Table]:

@@ -40,5 +40,5 @@ def CliffordTPass(  # noqa: N802 (pytket's passes are functions with such names)
 def _compiled(circuit: Circuit, job: Job) -> Compiled[Circuit]:
     if not isinstance(circuit, Circuit):
         raise InputError(f"the circuit must be a pytket Circuit, not {quote(circuit)}")
-    reader = TketReader(circuit.copy())
+    reader = TketReader(circuit.copy(), job.settings)
     return job.run(reader, partial(to_circuit, reader))

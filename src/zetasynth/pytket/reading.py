@@ -6,6 +6,7 @@ from pytket import Bit, Circuit, Qubit
 from pytket.circuit import Op, UnitID
 
 from ..adapters.reading import Condition, Conditions, Reader
+from ..compiler.settings import Settings
 from ..errors import InputError
 from .meanings import CIRCUIT_BOXES, contents, meaning, phase_of
 
@@ -31,8 +32,8 @@ class Test(NamedTuple):
 
 
 class TketReader(Reader):
-    def __init__(self, circuit: Circuit) -> None:
-        super().__init__(circuit.qubits)
+    def __init__(self, circuit: Circuit, settings: Settings) -> None:
+        super().__init__(circuit.qubits, settings)
         self.circuit = circuit
 
     def read(self) -> None:

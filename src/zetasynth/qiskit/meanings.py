@@ -11,6 +11,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.synthesis import MatrixExponential, SuzukiTrotter, synth_permutation_basic
 
+from ..adapters.offers import Chooser
 from ..algebra.cliffords import X, Y, Z
 from ..errors import InputError, quote
 from ..program import diagonals, matrices, modifiers, numeric
@@ -18,6 +19,7 @@ from ..program.angle import Angle
 from ..program.form import Block
 from ..program.gates import GATES, QISKIT_NAMES, controlled_x, phase_gate
 from .gates import RootGate
+from .offers import Plugins, as_toffolis
 
 _MAX_COMPARED_QUBITS = 8  # a wider gate with both a matrix and a definition means its definition
 _MAX_CHECKED_CONTROLLED_QUBITS = 5
@@ -28,23 +30,23 @@ _AXES = {"X": X, "Y": Y, "Z": Z}
 
 
 class Meanings:
-    def __init__(self, read: Callable[[qc.QuantumCircuit], Block]) -> None:
+    def __init__(self, read: Callable[[qc.QuantumCircuit], Block], chooser: Chooser) -> None:
         """`read` gives the block of a circuit of gates."""
-        self.read = read
+        self.read, self.chooser, self._plugins = read, chooser, Plugins()
         self.product_formulas: set[str] = set()
         """The names of the gates that were taken to mean theirs."""
-        self._known: dict[int, tuple[Any, Block]] = {}  # holds the operation, so that its id stays its own
+        self._known: dict[tuple[int, int], tuple[Any, Block]] = {}  # holds the operation, so its id stays its own
 
     def of(self, operation: Any) -> Block:
         """On the qubits 0, 1 and so on. Do not change it."""
-        if id(operation) not in self._known:
+        if (key := (id(operation), self.chooser.controls)) not in self._known:
             try:
                 block = self._expand(operation)
             except (QiskitError, ArithmeticError, np.linalg.LinAlgError) as error:
                 raise InputError(f"cannot expand the gate {quote(operation.name)}: {error}") from None
             block.rounded_gate = block.rounded_gate or operation.name
-            self._known[id(operation)] = operation, block
-        return self._known[id(operation)][1]
+            self._known[key] = operation, block
+        return self._known[key][1]
 
     def _expand(self, operation: Any) -> Block:
         qubits, block = range(operation.num_qubits), Block()
@@ -70,13 +72,18 @@ class Meanings:
         elif isinstance(operation, library.PermutationGate):
             block = self.read(synth_permutation_basic(operation.pattern))
         else:
-            block = self._defined(operation)
+            meaning = as_toffolis(operation) or self._defined(operation)
+            block = self.chooser.best(meaning, map(self.read, self._plugins.circuits(operation)))
         return block
+
+    def _base(self, operation: Any, controls: int) -> Block:
+        with self.chooser.under(controls):
+            return self.of(operation)
 
     def _annotated(self, operation: qc.AnnotatedOperation) -> Block:
         """Each modifier's controls come before the qubits that are there already."""
         first, block = operation.num_qubits - operation.base_op.num_qubits, Block()
-        block.extend(self.of(operation.base_op), range(first, operation.num_qubits))
+        block.extend(self._base(operation.base_op, first), range(first, operation.num_qubits))
         for modifier in operation.modifiers:
             if isinstance(modifier, qc.InverseModifier):
                 block = modifiers.inverse(block)
@@ -103,7 +110,7 @@ class Meanings:
                 block.extend(self.of(gate.base_gate), [target])
             return modifiers.controlled(block, qubits[:count], [1] * count)
         elif _is_its_base_under_control(gate):
-            block.extend(self.of(gate.base_gate), qubits[count:])
+            block.extend(self._base(gate.base_gate, count), qubits[count:])
             block = modifiers.controlled(block, qubits[:count], [1] * count)
             return block if _agrees(block, gate) else self._defined(gate)
         else:

@@ -8,6 +8,8 @@ from typing import Any
 from qiskit import circuit as qc
 from qiskit.exceptions import QiskitError
 
+from ..adapters.offers import Chooser
+from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program import form
 from ..program.angle import ZERO, Angle
@@ -34,12 +36,13 @@ _JUMPS = (qc.BreakLoopOp, qc.ContinueLoopOp)
 _INSTRUCTIONS = (qc.Measure, qc.Reset, qc.Barrier, qc.Delay, qc.Store, qc.ControlFlowOp, *_JUMPS)
 
 
-def to_program(circuit: qc.QuantumCircuit) -> tuple[Program, Shell]:
+def to_program(circuit: qc.QuantumCircuit, settings: Settings | None = None) -> tuple[Program, Shell]:
+    """The settings decide which of a gate's decompositions is the cheapest."""
     if circuit.num_qubits > MAX_QUBITS:
         raise too_many_qubits(circuit.num_qubits)
     if circuit.parameters:
         raise InputError(f"the parameter {quote(circuit.parameters[0].name)} is not bound to a number")
-    reader = _Reader(Shell(circuit.copy_empty_like()))
+    reader = _Reader(Shell(circuit.copy_empty_like()), Chooser(settings, range(circuit.num_qubits)))
     outside = (*circuit.iter_input_vars(), *circuit.iter_captures())
     inputs = tuple(map(reader.variable, outside))
     body = reader.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
@@ -73,8 +76,8 @@ class _StandardGates(dict[tuple[Any, ...], Block]):
 
 
 class _Reader:
-    def __init__(self, shell: Shell) -> None:
-        self.shell, self.meanings = shell, Meanings(self.gates)
+    def __init__(self, shell: Shell, chooser: Chooser) -> None:
+        self.shell, self.meanings = shell, Meanings(self.gates, chooser)
         self.variables: dict[Any, Variable] = {}
         self.depth = self.count = 0
         self._angle_of = lru_cache(_CACHED_GATES)(Angle.of)
@@ -139,8 +142,8 @@ class _Reader:
 
     def placed(self, gate: Any, qubits: tuple[int, ...]) -> Block:
         """A gate that recurs on the same qubits shares its operations."""
-        meaning = self.meanings.of(gate)  # that keeps the gate alive, and so its id
-        if (key := (id(gate), qubits)) not in self._placed:
+        meaning = self.meanings.of(gate)  # that keeps it alive, and so its id
+        if (key := (id(meaning), qubits)) not in self._placed:
             if len(self._placed) >= _CACHED_GATES:
                 self._placed.clear()
             self._placed[key] = Block()

@@ -84,8 +84,6 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
 
         spent = self.property_set.pop(_SPENT, None)
         options = check_options(float(self.epsilon) - spent if spent else self.epsilon, **self.options)
-        program, shell = to_program(dag_to_circuit(dag, copy_operations=False))
-        self._check_routed_jumps(program)
         ancillas = self._ancillas(dag, is_first=spent is None)
         # With ancillas, the circuit has still to be routed.
         is_placed = self.is_placed(dag) and not (ancillas and self._couplings(dag) is not None)
@@ -98,6 +96,8 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
             couplings=couplings,
             rootless_qubits=rootless,
         )
+        program, shell = to_program(dag_to_circuit(dag, copy_operations=False), settings)
+        self._check_routed_jumps(program)
         written, report = compile_program(program, settings).realise(random_bytes(0))
         self.property_set[_BOUND] = (spent or 0.0) + report.error_bound
         circuit = to_circuit(self._ready_for_routing(written), shell)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ...algebra.cliffords import X, Z
 from ...program.angle import HALF_TURN, QUARTER_TURN, Angle
-from ...program.control import inverse_of, simplified
+from ...program.control import simplified
+from ...program.inverses import inverse_of
 from ...program.form import (
     And,
     Block,

@@ -1,0 +1,43 @@
+"""Qiskit's own circuits for its arithmetic gates, from its synthesis plugins."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit, library
+from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
+
+from ..program import arithmetic
+from ..program.form import Block
+
+_MAX_FOURIER_QUBITS = 12  # a wider circuit of that kind is long, and never the cheapest
+
+
+class Plugins:
+    @cached_property
+    def _manager(self) -> HighLevelSynthesisPluginManager:
+        return HighLevelSynthesisPluginManager()
+
+    def circuits(self, gate: Any) -> Iterator[QuantumCircuit]:
+        """Those that need no further qubit."""
+        if not type(gate).__module__.startswith("qiskit.circuit.library.arithmetic"):
+            return
+        for method in sorted(self._manager.method_names(gate.name)):
+            plugin = self._manager.method(gate.name, method)
+            is_hopeless = method.startswith("qft") and gate.num_qubits > _MAX_FOURIER_QUBITS
+            if not is_hopeless and type(plugin).__module__.startswith("qiskit."):
+                circuit = plugin.run(gate, num_clean_ancillas=0, num_dirty_ancillas=0)
+                if circuit is not None and circuit.num_qubits == gate.num_qubits:
+                    yield circuit
+
+
+def as_toffolis(gate: Any) -> Block | None:
+    """What the gate's definition does, also to a register that does not start at 0."""
+    qubits, kind = range(gate.num_qubits), type(gate)
+    if kind in (library.HalfAdderGate, library.ModularAdderGate):
+        size = gate.num_state_qubits
+        return arithmetic.addition(qubits[:size], qubits[size:])
+    if kind is library.MultiplierGate:
+        size = gate.num_state_qubits
+        return arithmetic.multiplication(qubits[:size], qubits[size : 2 * size], qubits[2 * size :])
+    return None
