@@ -20,8 +20,10 @@ from ..program import matrices, numeric, simulation
 from ..program.angle import Angle
 from ..program.control import controlled
 from ..program.form import Block, ControlledPhase, ControlledRun, Program, Rotation, qubits_of
+from ..program.inverses import inverse
 from ..program.prices import rough_cost
 from ..program.work_qubits import has_ands, written_out
+from .gates import joined
 
 _TYPICAL_EPSILON = 1e-6
 _HOPELESS = 4  # times the least rough cost; such an offer is not priced
@@ -76,6 +78,18 @@ class Chooser:
             self._choices[key] = self._better(options, zeros, is_trusted)
         return _placed(choice, qubits) if (choice := self._choices[key]) else meaning
 
+    def sequence(self, parts: Iterable[Block]) -> Block:
+        """In time order. Under control, the ends of V U V† are written as each other's inverses, so as to be found."""
+        blocks = list(parts)
+        for index in range(len(blocks) // 2) if self.controls else ():
+            last, undone = blocks[~index], inverse(blocks[index])
+            if last.operations != undone.operations:
+                is_plausible = set(_qubits(last)) == set(_qubits(undone)) and not (has_ands(last) or has_ands(undone))
+                if not is_plausible or not (checked := _checked(undone, last, (), is_trusted=False)):
+                    break
+                blocks[~index] = checked
+        return joined(*blocks)
+
     def _better(self, options: list[Block], clean: Collection[int], is_trusted: bool) -> Block | None:
         """Than the first, which is the meaning."""
         for option in self._by_price(options) if len(options) > 1 else ():
@@ -120,12 +134,13 @@ def _checked(offer: Block, meaning: Block, clean: Collection[int], is_trusted: b
         double_phase, gap = simulation.difference(meaning, offer, clean)
     except simulation.TooLargeError:
         return replace(offer, error=offer.error + meaning.error) if is_trusted else None
-    slack = numeric.rounding(2, len(meaning.operations) + len(offer.operations))
-    if gap > slack:
+    gates = len(meaning.operations) + len(offer.operations)
+    slack, rounded = numeric.rounding(2, gates), meaning.error + offer.error
+    if gap > slack + min(rounded, matrices.ACCURATE):
         return None
     # As with angles, a gate that is an exact circuit up to its own rounding means that circuit.
-    is_exact = not offer.error and meaning.error < matrices.ACCURATE and matrices.is_exact(offer)
-    error = 0.0 if is_exact else meaning.error + slack
+    is_rounding = gap <= slack and meaning.error <= 2 * numeric.rounding(1 << min(len(_qubits(meaning)), 8), gates)
+    error = 0.0 if is_rounding and not offer.error and matrices.is_exact(offer) else rounded + gap + slack
     return Block(offer.operations, offer.double_phase.plus(double_phase), error, meaning.rounded_gate)
 
 

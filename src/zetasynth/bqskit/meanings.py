@@ -7,7 +7,8 @@ from bqskit.ir import Gate, Operation
 from bqskit.ir import gates as library
 
 from ..adapters import gates
-from ..adapters.gates import Qubits, half_turns, joined, table_gate
+from ..adapters.gates import Qubits, half_turns, table_gate
+from ..adapters.offers import Chooser
 from ..algebra.cliffords import Y, Z
 from ..errors import InputError, quote
 from ..program import diagonals, modifiers
@@ -30,7 +31,7 @@ _QUARTER_TURNS = {library.XXGate: "rxx", library.YYGate: "ryy", library.ZZGate: 
 _MULTIPLEXED_AXES = {library.MPRYGate: Y, library.MPRZGate: Z}
 
 
-def meaning(gate: Gate, parameters: Sequence[float], qubits: Qubits) -> Block:
+def meaning(gate: Gate, parameters: Sequence[float], qubits: Qubits, chooser: Chooser) -> Block:
     kind, name = type(gate), type(gate).__name__
     values = [gates.real(value, name) for value in parameters]
     if kind in _TABLE_NAMES:
@@ -48,10 +49,11 @@ def meaning(gate: Gate, parameters: Sequence[float], qubits: Qubits) -> Block:
         controls = [qubit for qubit in reversed(qubits) if qubit != target]
         return diagonals.uniformly_controlled(controls, target, _MULTIPLEXED_AXES[kind], np.array(values))
     if kind is library.CircuitGate:
-        return joined(*(meaning(*part) for part in contents(gate, values, qubits)))
+        return chooser.sequence(meaning(*part, chooser) for part in contents(gate, values, qubits))
     if kind is library.ControlledGate:
         count = gate.num_controls
-        base = meaning(gate.gate, values, qubits[count:])
+        with chooser.under(count):
+            base = meaning(gate.gate, values, qubits[count:], chooser)
         # A qubit that may have either level is no control.
         pairs = zip(qubits[:count], gate.control_levels, strict=True)
         needed = {control: levels[0] for control, levels in pairs if len(levels) == 1}
@@ -59,13 +61,13 @@ def meaning(gate: Gate, parameters: Sequence[float], qubits: Qubits) -> Block:
             return Block()
         return gates.controlled(base, list(needed), list(needed.values())) if needed else base
     if kind is library.DaggerGate:
-        return modifiers.inverse(meaning(gate.gate, values, qubits))
+        return modifiers.inverse(meaning(gate.gate, values, qubits, chooser))
     if kind is library.PowerGate:
-        return modifiers.power(meaning(gate.gate, values, qubits), gate.power)
+        return modifiers.power(meaning(gate.gate, values, qubits, chooser), gate.power)
     if kind is library.FrozenParameterGate:
-        return meaning(gate.gate, gate.get_full_params(values), qubits)
+        return meaning(gate.gate, gate.get_full_params(values), qubits, chooser)
     if kind is library.TaggedGate:
-        return meaning(gate.gate, values, qubits)
+        return meaning(gate.gate, values, qubits, chooser)
     if isinstance(gate, library.MeasurementPlaceholder | library.Reset):
         raise InputError(f"the operation {quote(name)} is not unitary, but is inside a gate that must be")
     return gates.from_definition(lambda: None, lambda: gate.get_unitary(values).numpy, qubits, name)

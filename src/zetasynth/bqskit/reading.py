@@ -33,4 +33,4 @@ class BqskitReader(Reader):
         elif isinstance(gate, Reset | BarrierPlaceholder):
             self.keep(Operation(gate, qubits), qubits, resets=isinstance(gate, Reset))
         else:
-            self.add_gates(meaning(gate, parameters, qubits))
+            self.add_gates(meaning(gate, parameters, qubits, self.chooser))

@@ -53,7 +53,7 @@ class Meanings:
             raise InputError(f"{quote(operation)} has a tag to ignore, but is part of a gate that has none")
         operation = operation.untagged
         if isinstance(operation, cirq.CircuitOperation):
-            return joined(*map(self.of, unrolled(operation)))
+            return self.chooser.sequence(map(self.of, unrolled(operation)))
         if isinstance(operation, cirq.ControlledOperation):
             return self._controlled(operation.sub_operation, operation.controls, operation.control_values)
         if isinstance(operation, cirq.ClassicallyControlledOperation) or isinstance(operation.gate, _NOT_UNITARY):
@@ -78,7 +78,7 @@ class Meanings:
 
         def decomposition() -> Block | None:
             with self.work.opened(operation) as parts:
-                return None if parts is None else joined(*map(self.of, parts))
+                return None if parts is None else self.chooser.sequence(map(self.of, parts))
 
         def matrix() -> Any:
             return cirq.unitary(operation, None)

@@ -11,7 +11,7 @@ from pennylane.allocation import Allocate, Deallocate
 from pennylane.operation import Operator
 
 from ..adapters import gates
-from ..adapters.gates import Qubits, joined, table_gate
+from ..adapters.gates import Qubits, table_gate
 from ..adapters.offers import Chooser
 from ..errors import InputError, quote
 from ..program import matrices, modifiers, numeric
@@ -126,19 +126,17 @@ class Meanings:
         if isinstance(operator, qml.ops.Pow) and gates.real(operator.z, name).is_integer():
             # What an AND assumes cannot hold twice in a row.
             return modifiers.power(written_out(self._anywhere(operator.base)), gates.real(operator.z, name))
-        if kind is qml.ops.Prod and all(isinstance(factor, qml.operation.Operation) for factor in operator.operands):
+        if kind is qml.ops.ChangeOpBasis or (kind is qml.ops.Prod and all(map(_is_unitary, operator.operands))):
             return self._sequence(reversed(operator.operands))
-        if kind is qml.ops.ChangeOpBasis:
-            return self._change_of_basis(operator)
         return self._composite(operator, qubits)
 
     def _sequence(self, parts: Iterable[Operator]) -> Block:
-        block = Block()
+        blocks = []
         with self._inside():
             for part in parts:
-                block.extend(self.of(part))
+                blocks.append(self.of(part))
                 self.touch(part)
-        return block
+        return self.chooser.sequence(blocks)
 
     def _anywhere(self, operator: Operator) -> Block:
         """For a block that will be inverted or repeated, and so may meet what it leaves."""
@@ -164,15 +162,6 @@ class Meanings:
             return meaning
         ladders = gates.controlled_with_clean(base, controls, states, work)
         return self.chooser.best(meaning, [*ladders, *self._by_rules(operator)], work)
-
-    def _change_of_basis(self, operator: Operator) -> Block:
-        """Its last part is usually the inverse of its first, but need not be written so."""
-        after, middle, before = operator.operands
-        with self._inside():
-            self.touch(operator)
-            first, inner, last = map(self.of, (before, middle, after))
-        mirrored = [gates.conjugated(inner, first)] if self.chooser.controls else []
-        return self.chooser.best(joined(first, inner, last), mirrored)
 
     def _composite(self, operator: Operator, qubits: Qubits) -> Block:
         work, kind = self._work_qubits(operator), type(operator)
@@ -221,6 +210,15 @@ class Meanings:
 
         matrix = (lambda: _array(operator.matrix(), operator.name)) if operator.has_matrix else None
         return gates.from_definition(decomposition, matrix, qubits, operator.name)
+
+
+def _is_unitary(operator: Operator) -> bool:
+    """Other factors, such as sums, may be unitary only together."""
+    if isinstance(operator, qml.ops.Prod | qml.ops.ChangeOpBasis):
+        return all(map(_is_unitary, operator.operands))
+    if isinstance(operator, qml.ops.Adjoint | qml.ops.Controlled):
+        return _is_unitary(operator.base)
+    return isinstance(operator, qml.operation.Operation)
 
 
 def _parts(operator: Operator) -> list[Operator] | None:

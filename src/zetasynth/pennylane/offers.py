@@ -9,7 +9,7 @@ from ..adapters.gates import Qubits, joined
 from ..program import arithmetic
 from ..program.form import Block
 
-TRUSTED = (qml.Select, qml.QROM, qml.OutAdder, qml.OutMultiplier)
+TRUSTED = (qml.Select, qml.QROM, qml.Adder, qml.OutAdder, qml.OutMultiplier)
 """What is offered for these is taken even where it is too large to simulate."""
 
 
@@ -29,6 +29,10 @@ def decompositions(operator: Operator, *, may_allocate: bool = False) -> Iterato
 
 def as_toffolis(operator: Operator, indices: Callable[[Iterable[Hashable]], Qubits]) -> Block | None:
     """For sums and products modulo the size of their register."""
+    if type(operator) is qml.Adder:
+        register, settings = indices(operator.hyperparameters["x_wires"])[::-1], operator.hyperparameters
+        is_whole = settings["mod"] == 1 << len(register)
+        return arithmetic.constant_addition(int(settings["k"]), register) if is_whole else None
     if type(operator) not in (qml.OutAdder, qml.OutMultiplier):
         return None
     x, y, total = (indices(operator.hyperparameters[f"{name}_wires"])[::-1] for name in ("x", "y", "output"))

@@ -24,6 +24,21 @@ def addition(addend: Qubits, total: Qubits, idle: Qubits = (), controls: Qubits 
     return block
 
 
+def constant_addition(value: int, total: Qubits, controls: Qubits = ()) -> Block:
+    """An increment or a decrement for each digit of the value's non-adjacent form."""
+    block = Block()
+    for place in range(len(total)):
+        if value & 1:
+            step = Block()
+            for bit in reversed(range(place, len(total))):
+                controlled_x(step, [*controls, *total[place:bit]], total[bit])
+            is_negative = value & 2
+            block.extend(inverse(step) if is_negative else step)
+            value += 1 if is_negative else -1
+        value >>= 1
+    return block
+
+
 def multiplication(first: Qubits, second: Qubits, total: Qubits, idle: Qubits = ()) -> Block | None:
     """Adds the product to the total."""
     block = Block()

@@ -1,13 +1,15 @@
 """What each of pytket's unitary operations means. Its angles are in half turns."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 from pytket import Circuit
-from pytket.circuit import Op
+from pytket.circuit import MultiplexorBox, Op, ToffoliBox, ToffoliBoxSynthStrat
 
 from ..adapters import gates
 from ..adapters.gates import Qubits, half_turns, joined, table_gate
+from ..adapters.offers import Chooser
 from ..errors import InputError, quote
 from ..program import modifiers, numeric
 from ..program.angle import QUARTER_TURN, Angle
@@ -43,9 +45,10 @@ CIRCUIT_BOXES = frozenset(
 )
 """Each means the circuit that pytket gives for it."""
 _MAX_COMPARED_QUBITS = 6
+_MAX_OFFERED_QUBITS = 9  # these boxes take exponentially many gates
 
 
-def meaning(op: Op, qubits: Qubits) -> Block:
+def meaning(op: Op, qubits: Qubits, chooser: Chooser) -> Block:
     name = op.type.name
     if name in _MATRIX_BOXES:
         return gates.from_matrix(op.get_unitary(), qubits, name)
@@ -56,17 +59,38 @@ def meaning(op: Op, qubits: Qubits) -> Block:
         return gates.pauli_word_rotation(word, half_turns(gates.real(op.get_phase(), name)), qubits)
     if name == "QControlBox":
         count, states = op.get_n_controls(), [int(state) for state in op.get_control_state_bits()]
-        return gates.controlled(meaning(op.get_op(), qubits[count:]), qubits[:count], states)
+        with chooser.under(count):
+            return gates.controlled(meaning(op.get_op(), qubits[count:], chooser), qubits[:count], states)
+    if name == "ConjugationBox":
+        before, inner = (meaning(part, qubits, chooser) for part in (op.get_compute(), op.get_action()))
+        after = meaning(op.get_uncompute(), qubits, chooser) if op.get_uncompute() else modifiers.inverse(before)
+        return chooser.sequence([before, inner, after])
     if name in CIRCUIT_BOXES:
-        circuit = contents(op)
-        places = dict(zip(circuit.qubits, qubits, strict=True))
-        parts = (meaning(command.op, [places[qubit] for qubit in command.qubits]) for command in circuit)
-        return joined(phase_of(circuit), *parts)
+        return chooser.best(_opened(op, qubits, chooser), _offers(op, qubits, chooser))
     if name == "Barrier":  # inside a gate
         return Block()
     values = [gates.real(value, name) for value in op.params] if op.is_gate() else []
     block = _gate(name, list(map(half_turns, values)), qubits)
     return gates.from_matrix(op.get_unitary(), qubits, name) if _was_rounded(op, values, block, qubits) else block
+
+
+def _opened(box: Op, qubits: Qubits, chooser: Chooser) -> Block:
+    circuit = contents(box)
+    places = dict(zip(circuit.qubits, qubits, strict=True))
+    parts = (meaning(command.op, [places[qubit] for qubit in command.qubits], chooser) for command in circuit)
+    return joined(phase_of(circuit), chooser.sequence(parts))
+
+
+def _offers(box: Op, qubits: Qubits, chooser: Chooser) -> Iterator[Block]:
+    """The other ways in which pytket can build a box with the same contents."""
+    name = box.type.name
+    if len(qubits) > _MAX_OFFERED_QUBITS:
+        return
+    if name == "ToffoliBox":
+        strategy = next(other for other in ToffoliBoxSynthStrat if other != box.get_strat())
+        yield _opened(ToffoliBox(box.get_permutation(), strategy), qubits, chooser)
+    elif name in ("MultiplexedRotationBox", "MultiplexedU2Box"):
+        yield _opened(MultiplexorBox(box.get_bitstring_op_pair_list()), qubits, chooser)
 
 
 def contents(box: Op) -> Circuit:
@@ -115,5 +139,5 @@ def _gate(name: str, angles: list[Angle], qubits: Qubits) -> Block:
             return joined(table_gate("canonical", [angle.half()] * 3, qubits), Block(double_phase=-angle.half()))
         case "PhasedISWAP", [twist, angle]:
             before = joined(table_gate("rz", [twist], qubits[:1]), table_gate("rz", [-twist], qubits[1:]))
-            return joined(before, table_gate("xy", [angle], qubits), modifiers.inverse(before))
+            return gates.conjugated(table_gate("xy", [angle], qubits), before)
     raise InputError(f"the operation {quote(name)} is not supported")

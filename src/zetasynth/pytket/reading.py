@@ -16,6 +16,18 @@ _KEPT = frozenset(
         *("RangePredicate", "ExplicitPredicate", "ExplicitModifier", "ClassicalTransform"),
     ]
 )
+_OPEN_BOXES = ("CircBox", "CustomGate")
+
+
+def is_unitary(op: Op) -> bool:
+    """Whether it holds nothing that must be kept."""
+    name = op.type.name
+    if name in _OPEN_BOXES:
+        circuit = op.get_circuit()
+        return not circuit.n_bits and all(is_unitary(command.op) for command in circuit)
+    if name == "ConjugationBox":
+        return all(map(is_unitary, filter(None, (op.get_compute(), op.get_action(), op.get_uncompute()))))
+    return name not in _KEPT and not (name == "StatePreparationBox" and op.with_initial_reset())
 
 
 class Command(NamedTuple):
@@ -51,13 +63,13 @@ class TketReader(Reader):
             test = Test(tuple(units[: op.width]), op.value)
             inner = command._replace(op=op.op, units=units[op.width :])
             self._add(inner, (*conditions, Condition(test, test.bits, test)))
-        elif name in CIRCUIT_BOXES:
+        elif name in CIRCUIT_BOXES and not is_unitary(op):
             self._add_box(command, conditions)
         elif name in _KEPT:
             bits = units[1:] if name == "Measure" else ()
             self.keep(command, qubits, conditions, measured_into=bits, resets=name == "Reset")
         else:
-            self.add_gates(meaning(op, self.indices(qubits)), conditions)
+            self.add_gates(meaning(op, self.indices(qubits), self.chooser), conditions)
 
     def _add_box(self, box: Command, conditions: Conditions) -> None:
         # Each of its commands will test the condition anew.

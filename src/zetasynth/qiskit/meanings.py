@@ -26,6 +26,7 @@ _MAX_CHECKED_CONTROLLED_QUBITS = 5
 _MAX_DISAGREEMENT = 1e-3
 _CONTROLLED_X = (library.MCXGate, library.C3XGate, library.C4XGate)
 _CONTROLLED_PHASE = (library.MCPhaseGate, library.MCU1Gate)
+_UNITARY = (qc.Gate, qc.AnnotatedOperation, Clifford)
 _AXES = {"X": X, "Y": Y, "Z": Z}
 
 
@@ -117,6 +118,14 @@ class Meanings:
             return self._defined(gate)
         return block
 
+    def _part_by_part(self, definition: qc.QuantumCircuit) -> Block:
+        parts = [Block() for _ in definition.data]
+        for block, part in zip(parts, definition.data, strict=True):
+            block.extend(self.of(part.operation), [definition.find_bit(qubit).index for qubit in part.qubits])
+        block = self.chooser.sequence(parts)
+        block.shift(Angle.of(number(definition.global_phase, "the global phase")).times(2))
+        return block
+
     def _defined(self, operation: Any) -> Block:
         """Its definition, unless it has a matrix of its own that the definition only approximates."""
         name, qubits = operation.name, range(operation.num_qubits)
@@ -127,6 +136,8 @@ class Meanings:
                 raise InputError(f"the gate {quote(name)} is opaque: it has no definition")
             return matrices.decompose(matrix, qubits, name)
         block = self.read(definition)
+        if self.chooser.controls and all(isinstance(part.operation, _UNITARY) for part in definition.data):
+            block = self._part_by_part(definition)
         if matrix is None:
             return block
         double_phase, error = numeric.compare(matrix, Operator(definition).data, definition.size())

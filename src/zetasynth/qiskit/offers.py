@@ -7,6 +7,8 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit, library
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
 
+from ..adapters import gates
+from ..errors import InputError
 from ..program import arithmetic
 from ..program.form import Block
 
@@ -20,13 +22,17 @@ class Plugins:
 
     def circuits(self, gate: Any) -> Iterator[QuantumCircuit]:
         """Those that need no further qubit."""
-        if not type(gate).__module__.startswith("qiskit.circuit.library.arithmetic"):
+        is_arithmetic = type(gate).__module__.startswith("qiskit.circuit.library.arithmetic")
+        if not is_arithmetic or type(gate) is library.WeightedSumGate:  # its plugin only warns that it needs qubits
             return
         for method in sorted(self._manager.method_names(gate.name)):
             plugin = self._manager.method(gate.name, method)
             is_hopeless = method.startswith("qft") and gate.num_qubits > _MAX_FOURIER_QUBITS
             if not is_hopeless and type(plugin).__module__.startswith("qiskit."):
-                circuit = plugin.run(gate, num_clean_ancillas=0, num_dirty_ancillas=0)
+                try:
+                    circuit = plugin.run(gate, num_clean_ancillas=0, num_dirty_ancillas=0)
+                except Exception:  # a plugin may fail in any way, and none is needed
+                    continue
                 if circuit is not None and circuit.num_qubits == gate.num_qubits:
                     yield circuit
 
@@ -40,4 +46,9 @@ def as_toffolis(gate: Any) -> Block | None:
     if kind is library.MultiplierGate:
         size = gate.num_state_qubits
         return arithmetic.multiplication(qubits[:size], qubits[size : 2 * size], qubits[2 * size :])
+    if kind is library.WeightedSumGate:  # it has no definition
+        total, weights = qubits[gate.num_state_qubits :], [gates.real(weight, gate.name) for weight in gate.params]
+        if not all(weight.is_integer() for weight in weights):
+            raise InputError("the weights of a WeightedSumGate are not whole numbers")
+        return gates.joined(*(arithmetic.constant_addition(int(w), total, [bit]) for bit, w in enumerate(weights)))
     return None
