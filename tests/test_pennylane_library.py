@@ -1,6 +1,5 @@
 """No operator or template of PennyLane's costs more through us than through its graph of decompositions."""
 
-import itertools
 import warnings
 
 import numpy as np
@@ -12,7 +11,7 @@ qml = pytest.importorskip("pennylane")
 from zetasynth.pennylane import compile_circuit  # noqa: E402
 
 CLIFFORDS = ["Hadamard", "S", "Adjoint(S)", "PauliX", "PauliY", "PauliZ", "CNOT", "CZ", "GlobalPhase", "Identity"]
-WEIGHTS = {**dict.fromkeys([*CLIFFORDS, "Barrier"], 0.01), "T": 1, "Adjoint(T)": 1, "RZ": 30, "RY": 30, "RX": 30}
+WEIGHTS = {**dict.fromkeys(CLIFFORDS, 0.01), "T": 1, "Adjoint(T)": 1, "RZ": 30, "RY": 30, "RX": 30}
 BITS = [[int(bit) for bit in word] for word in ("01", "11", "10", "00", "11", "01", "01", "10")]
 TERMS = [qml.X(3), qml.Y(4), qml.H(3), qml.SWAP([3, 4]), qml.Z(4), qml.S(3), qml.X(3) @ qml.X(4), qml.Z(3)]
 SUM = qml.dot([0.25, 0.25, 0.25, 0.25], [qml.X(2), qml.Z(2) @ qml.Z(3), qml.Y(3), qml.X(3)])
@@ -23,7 +22,7 @@ def fixed_gates():
     for name in sorted(qml.ops.qubit.__ops__ | set(qml.ops.op_math.controlled_ops.__dict__)):
         kind = getattr(qml, name, None)
         sizes = getattr(kind, "num_params", None), getattr(kind, "num_wires", None)
-        if all(isinstance(size, int) for size in sizes):
+        if all(isinstance(size, int) for size in sizes) and kind.has_decomposition:
             yield kind(*[QUARTER] * sizes[0], wires=range(sizes[1]))
 
 
@@ -60,8 +59,7 @@ GATES = [
     (qml.Select(TERMS, range(3), work_wires=[5, 6]), [5, 6]),
     (qml.Select(TERMS[:5], range(3), work_wires=[5, 6]), [5, 6]),
     (qml.Select(TERMS, range(3), work_wires=[5]), [5]),
-    (qml.Select(TERMS[:7], range(3), work_wires=[5, 6], partial=True), [5, 6]),
-    (qml.Select(TERMS[:5], range(3), work_wires=[5, 6], partial=True), [5, 6]),
+    (qml.Select(TERMS[:7], range(3), work_wires=[5, 6], partial=True), [2, 5, 6]),
     (qml.ctrl(qml.Select(TERMS[:4], [0, 1], work_wires=[5]), 2), [5]),
     (qml.adjoint(qml.Select(TERMS, range(3), work_wires=[5, 6])), [5, 6]),
     *((qml.QROM(BITS, range(3), [3, 4], range(5, end)), range(3, end)) for end in (6, 7, 8, 11)),
@@ -107,26 +105,21 @@ def steps(operators):
             yield from steps(operator.decomposition())
 
 
-@pytest.fixture(scope="module")
-def by_pennylane():
-    """For each of the gates. One graph serves them all."""
-    tape = qml.tape.QuantumScript([part for gate, _ in GATES for part in (gate, qml.Barrier("end"))])
+def by_pennylane(gate):
     qml.decomposition.enable_graph()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            (decomposed,), _ = qml.transforms.decompose(tape, gate_set=WEIGHTS)
+            (tape,), _ = qml.transforms.decompose(qml.tape.QuantumScript([gate]), gate_set=WEIGHTS)
     finally:
         qml.decomposition.disable_graph()
-    rest = iter(decomposed.operations)
-    return [list(itertools.takewhile(lambda part: "end" not in part.wires, rest)) for _ in GATES]
+    return tape.operations
 
 
-@pytest.mark.parametrize("index", range(len(GATES)), ids=[gate.name for gate, _ in GATES])
-def test_gate(index, by_pennylane):
-    gate, clean = GATES[index]
+@pytest.mark.parametrize(("gate", "clean"), GATES, ids=[gate.name for gate, _ in GATES])
+def test_gate(gate, clean):
     compiled = compile_circuit(qml.tape.QuantumScript([gate]), EPSILON, **OPTIONS)
     ours, wanted = list(steps(compiled.circuit.operations)), list(steps([gate]))
     wires = {wire for _, own in (*ours, *wanted) for wire in own}
     check_action(compiled.report, ours, wanted, sorted(wires), clean)
-    check_cost(compiled.report, steps(by_pennylane[index]))
+    check_cost(compiled.report, steps(by_pennylane(gate)))

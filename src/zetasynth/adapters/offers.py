@@ -22,6 +22,7 @@ from ..program.control import controlled
 from ..program.form import Block, ControlledPhase, ControlledRun, Program, Rotation, qubits_of
 from ..program.inverses import inverse
 from ..program.prices import rough_cost
+from ..program.simulation import ANY_STATE, Domain
 from ..program.work_qubits import has_ands, written_out
 from .gates import joined
 
@@ -54,12 +55,9 @@ class Chooser:
             self.controls = outer
 
     def best(
-        self, meaning: Block, offers: Iterable[Block] = (), clean: Collection[int] = (), *, is_trusted: bool = False
+        self, meaning: Block, offers: Iterable[Block] = (), domain: Domain = ANY_STATE, *, is_trusted: bool = False
     ) -> Block:
-        """The user has said that the `clean` qubits start at 0.
-
-        An offer that is too large to simulate is taken only if the offers are trusted.
-        """
+        """An offer that is too large to simulate is taken only if the offers are trusted."""
         options = [meaning]
         for offer in offers:
             if all(offer.operations != option.operations for option in options):
@@ -71,11 +69,11 @@ class Chooser:
         qubits = _qubits(*options)
         positions = {qubit: position for position, qubit in enumerate(qubits)}
         options = [_placed(option, positions) for option in options]
-        zeros = frozenset(positions[qubit] for qubit in clean if qubit in positions)
-        key = self.controls, zeros, is_trusted, *((tuple(o.operations), o.double_phase, o.error) for o in options)
+        domain = domain.moved(positions)
+        key = self.controls, domain, is_trusted, *((tuple(o.operations), o.double_phase, o.error) for o in options)
         if key not in self._choices:
             options += _as_logic(options[0]) if may_be_logic else []
-            self._choices[key] = self._better(options, zeros, is_trusted)
+            self._choices[key] = self._better(options, domain, is_trusted)
         return _placed(choice, qubits) if (choice := self._choices[key]) else meaning
 
     def sequence(self, parts: Iterable[Block]) -> Block:
@@ -85,17 +83,17 @@ class Chooser:
             last, undone = blocks[~index], inverse(blocks[index])
             if last.operations != undone.operations:
                 is_plausible = set(_qubits(last)) == set(_qubits(undone)) and not (has_ands(last) or has_ands(undone))
-                if not is_plausible or not (checked := _checked(undone, last, (), is_trusted=False)):
+                if not is_plausible or not (checked := _checked(undone, last, ANY_STATE, is_trusted=False)):
                     break
                 blocks[~index] = checked
         return joined(*blocks)
 
-    def _better(self, options: list[Block], clean: Collection[int], is_trusted: bool) -> Block | None:
+    def _better(self, options: list[Block], domain: Domain, is_trusted: bool) -> Block | None:
         """Than the first, which is the meaning."""
         for option in self._by_price(options) if len(options) > 1 else ():
             if option is options[0]:
                 break
-            if checked := _checked(option, options[0], clean, is_trusted):
+            if checked := _checked(option, options[0], domain, is_trusted):
                 return checked
         return None
 
@@ -128,10 +126,10 @@ class Chooser:
         return min(Prices.of(form, settings).estimate(form, settings.ancillas) for form in merged)
 
 
-def _checked(offer: Block, meaning: Block, clean: Collection[int], is_trusted: bool) -> Block | None:
+def _checked(offer: Block, meaning: Block, domain: Domain, is_trusted: bool) -> Block | None:
     """The offer with the meaning's phase, if the two agree up to rounding."""
     try:
-        double_phase, gap = simulation.difference(meaning, offer, clean)
+        double_phase, gap = simulation.difference(meaning, offer, domain)
     except simulation.TooLargeError:
         return replace(offer, error=offer.error + meaning.error) if is_trusted else None
     gates = len(meaning.operations) + len(offer.operations)

@@ -17,6 +17,7 @@ from ..errors import InputError, quote
 from ..program import matrices, modifiers, numeric
 from ..program.angle import Angle
 from ..program.form import And, Block, CliffordGate
+from ..program.simulation import Domain
 from ..program.work_qubits import written_out
 from . import offers
 from .wires import DynamicWires
@@ -161,7 +162,7 @@ class Meanings:
         if not work or operator.work_wire_type != "zeroed":
             return meaning
         ladders = gates.controlled_with_clean(base, controls, states, work)
-        return self.chooser.best(meaning, [*ladders, *self._by_rules(operator)], work)
+        return self.chooser.best(meaning, [*ladders, *self._by_rules(operator)], Domain(frozenset(work)))
 
     def _composite(self, operator: Operator, qubits: Qubits) -> Block:
         work, kind = self._work_qubits(operator), type(operator)
@@ -171,14 +172,21 @@ class Meanings:
         if shape in self._settled:
             return meaning
         options = [*self._by_rules(operator), *filter(None, [offers.as_toffolis(operator, self.indices)])]
-        clean = work if kind is qml.Select else ()
-        if kind is qml.QROM:  # it allows work wires in any state, but its rule is right only for clean ones
-            clean = self.indices(set(operator.work_wires + operator.target_wires) - self._touched)
-        is_trusted = kind in offers.TRUSTED and set(work).issubset(clean)
-        block = self.chooser.best(meaning, options, clean, is_trusted=is_trusted)
+        domain = self._domain(operator, work)
+        is_trusted = kind in offers.TRUSTED and (kind is not qml.QROM or domain.zeros.issuperset(work))
+        block = self.chooser.best(meaning, options, domain, is_trusted=is_trusted)
         if block is meaning and operator.data and not work:
             self._settled.add(shape)
         return block
+
+    def _domain(self, operator: Operator, work: Qubits) -> Domain:
+        if type(operator) is qml.Select:
+            index = self.indices(operator.control)[::-1] if operator.partial else ()
+            return Domain(frozenset(work), tuple(index), len(operator.ops) if index else 1)
+        if type(operator) is qml.QROM:  # it allows work wires in any state, but its rule is right only for clean ones
+            wires = (wire for wire in operator.work_wires + operator.target_wires if wire not in self._touched)
+            return Domain(frozenset(self.indices(wires)))
+        return Domain()
 
     def _work_qubits(self, operator: Operator) -> Qubits:
         return self.indices(filter(self._is_usable, offers.work_wires(operator)))

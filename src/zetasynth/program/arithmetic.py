@@ -5,7 +5,7 @@ A register lists its qubits from the least significant. Sums are modulo its size
 
 from collections.abc import Sequence
 
-from .form import Block
+from .form import Block, CliffordGate
 from .gates import controlled_x
 from .inverses import inverse
 
@@ -36,6 +36,21 @@ def constant_addition(value: int, total: Qubits, controls: Qubits = ()) -> Block
             block.extend(inverse(step) if is_negative else step)
             value += 1 if is_negative else -1
         value >>= 1
+    return block
+
+
+def comparison(register: Qubits, value: int, target: int, *, is_below: bool) -> Block:
+    """Flips the target if the register is below the value, or else if it is not. Each term is one first difference."""
+    block, value = Block(), min(max(value, 0), 1 << len(register))
+    if (value == 1 << len(register)) == is_below:
+        block.operations.append(CliffordGate(target, "x"))
+    for place in reversed(range(len(register))):
+        if value >> place & 1:
+            prefix = value ^ 1 << place
+            flips = [CliffordGate(register[k], "x") for k in range(place, len(register)) if not prefix >> k & 1]
+            block.operations += flips
+            controlled_x(block, register[place:][::-1], target)
+            block.operations += flips
     return block
 
 

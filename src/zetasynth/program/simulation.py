@@ -5,7 +5,7 @@ Only the basis states that are present are kept. So reversible logic is quick, a
 
 import cmath
 import random
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +33,29 @@ class State(NamedTuple):
     amplitudes: numeric.Matrix
 
 
+class Domain(NamedTuple):
+    """What the user has said about the state that a gate meets."""
+
+    zeros: frozenset[int] = frozenset()
+    """These qubits are at 0."""
+    index: tuple[int, ...] = ()
+    """These, from the least significant, hold a number below `size`."""
+    size: int = 1
+
+    def moved(self, positions: Mapping[int, int]) -> "Domain":
+        """Without the qubits that have no position. A number with such a qubit says nothing."""
+        zeros = frozenset(positions[qubit] for qubit in self.zeros if qubit in positions)
+        if not all(qubit in positions for qubit in self.index):
+            return Domain(zeros)
+        return Domain(zeros, tuple(positions[qubit] for qubit in self.index), self.size)
+
+    def has_index_of(self, key: int) -> bool:
+        return sum((key >> qubit & 1) << place for place, qubit in enumerate(self.index)) < self.size
+
+
+ANY_STATE = Domain()
+
+
 class Difference(NamedTuple):
     double_phase: Angle
     """Twice the phase that brings the second block nearest to the first."""
@@ -40,13 +63,14 @@ class Difference(NamedTuple):
     """The most that an amplitude then differs, where those of the input have modulus 1."""
 
 
-def difference(first: Block, second: Block, clean: Collection[int] = ()) -> Difference:
-    """On inputs with the clean qubits at 0: all of them if they are few, and otherwise a fixed sample."""
+def difference(first: Block, second: Block, domain: Domain = ANY_STATE) -> Difference:
+    """On the basis states of the domain: all of them if they are few, and otherwise a fixed sample."""
     qubits = sorted({qubit for block in (first, second) for gate in block.operations for qubit in qubits_of(gate)})
-    free = [position for position, qubit in enumerate(qubits) if qubit not in clean]
+    domain = domain.moved({qubit: position for position, qubit in enumerate(qubits)})
+    free = [position for position in range(len(qubits)) if position not in domain.zeros]
     active = _active_state(first, qubits)
     for count in _SAMPLES:
-        start = superposition(_inputs(free, active, count), len(qubits))
+        start = superposition(list(filter(domain.has_index_of, _inputs(free, active, count))), len(qubits))
         try:
             return _difference(run(first, qubits, start), run(second, qubits, start))
         except TooLargeError:

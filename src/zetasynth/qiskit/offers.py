@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..program import arithmetic
 from ..program.form import Block
 
-_MAX_FOURIER_QUBITS = 12  # a wider circuit of that kind is long, and never the cheapest
+_MAX_SMALL_QUBITS = 10  # past this, Fourier circuits and comparators that list their values are long, and never win
 
 
 class Plugins:
@@ -27,7 +27,8 @@ class Plugins:
             return
         for method in sorted(self._manager.method_names(gate.name)):
             plugin = self._manager.method(gate.name, method)
-            is_hopeless = method.startswith("qft") and gate.num_qubits > _MAX_FOURIER_QUBITS
+            is_long = method.startswith("qft") or type(gate) is library.IntegerComparatorGate
+            is_hopeless = is_long and gate.num_qubits > _MAX_SMALL_QUBITS
             if not is_hopeless and type(plugin).__module__.startswith("qiskit."):
                 try:
                     circuit = plugin.run(gate, num_clean_ancillas=0, num_dirty_ancillas=0)
@@ -46,6 +47,8 @@ def as_toffolis(gate: Any) -> Block | None:
     if kind is library.MultiplierGate:
         size = gate.num_state_qubits
         return arithmetic.multiplication(qubits[:size], qubits[size : 2 * size], qubits[2 * size :])
+    if kind is library.IntegerComparatorGate and isinstance(gate.value, int):
+        return arithmetic.comparison(qubits[:-1], gate.value, qubits[-1], is_below=not gate.geq)
     if kind is library.WeightedSumGate:  # it has no definition
         total, weights = qubits[gate.num_state_qubits :], [gates.real(weight, gate.name) for weight in gate.params]
         if not all(weight.is_integer() for weight in weights):
