@@ -68,7 +68,7 @@ def test_cirq(gate):
 
 
 def cirq_two_qubit_gates(operation):
-    if len(operation.qubits) != 2:
+    if not isinstance(operation.gate, cirq.CZPowGate):
         return NotImplemented
     return cirq.two_qubit_matrix_to_cz_operations(*operation.qubits, cirq.unitary(operation), allow_partial_czs=False)
 

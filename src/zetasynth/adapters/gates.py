@@ -1,6 +1,7 @@
 """Blocks for the gates of SDKs whose first qubit is the most significant."""
 
 import cmath
+import contextlib
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +12,7 @@ import numpy as np
 
 from ..algebra.cliffords import X, Y, Z
 from ..errors import InputError, quote
-from ..program import matrices, modifiers, numeric, work_qubits
+from ..program import diagonals, matrices, modifiers, numeric, work_qubits
 from ..program.angle import ZERO, Angle
 from ..program.form import Block, CliffordGate, Rotation, qubits_of
 from ..program.gates import GATES, controlled_x, pauli_rotation, phase_gate
@@ -20,6 +21,21 @@ Qubits = Sequence[int]
 
 _AXES = {"X": X, "Y": Y, "Z": Z}
 _MAX_COMPARED_QUBITS = 8  # a wider gate with both a matrix and a decomposition means its decomposition
+
+
+class NotUnitaryError(InputError):
+    """The operation is or holds a measurement, a reset or a classical control."""
+
+
+@contextlib.contextmanager
+def asking(gate: str) -> Iterator[None]:
+    """Around a call into an SDK, which may run the gate's own code, and may fail in any way."""
+    try:
+        yield
+    except (InputError, RecursionError):
+        raise
+    except Exception as error:
+        raise InputError(f"cannot expand the gate {quote(gate)}: {type(error).__name__}: {error}") from error
 
 
 def real(value: Any, gate: str) -> float:
@@ -117,18 +133,41 @@ def from_diagonal(entries: Any, qubits: Qubits, gate: str) -> Block:
     return block
 
 
+def state_preparation(amplitudes: Any, qubits: Qubits) -> Block:
+    """From all qubits at 0: one multiplexed rotation for each qubit, and then the phases (Möttönen et al.)."""
+    state, block = np.asarray(amplitudes, dtype=complex), Block()
+    for done, qubit in enumerate(qubits):
+        norms = np.linalg.norm(state.reshape(1 << done, 2, -1), axis=2)
+        angles = 2 * np.arctan2(norms[:, 1], norms[:, 0])
+        block.extend(diagonals.uniformly_controlled(qubits[:done][::-1], qubit, Y, angles))
+    block.extend(from_diagonal(np.exp(1j * np.angle(state)), qubits, "state preparation"))
+    return block
+
+
 def from_definition(
-    decomposition: Callable[[], Block | None], matrix: Callable[[], Any] | None, qubits: Qubits, gate: str
+    decomposition: Callable[[], Block | None],
+    matrix: Callable[[], Any] | None,
+    qubits: Qubits,
+    gate: str,
+    *,
+    may_be_opened: bool = False,
 ) -> Block:
     """Its decomposition, unless that misses its own matrix: SDKs drop phases and small rotations from theirs.
 
-    `matrix` is called only for a gate that is narrow enough, and may then find that it has none.
+    `matrix` is called only for a gate that is narrow enough, and may then find that it has none. If the gate
+    `may_be_opened`, a decomposition that measures is left to the caller.
     """
-    is_narrow, matrix_once = len(qubits) <= matrices.MAX_QUBITS, functools.cache(matrix or (lambda: None))
+
+    @functools.cache
+    def matrix_once() -> Any:
+        with asking(gate):
+            return matrix() if matrix else None
+
+    is_narrow = len(qubits) <= matrices.MAX_QUBITS
     try:
         block = decomposition()
-    except InputError:
-        if not is_narrow or matrix_once() is None:
+    except InputError as error:
+        if (may_be_opened and isinstance(error, NotUnitaryError)) or not is_narrow or matrix_once() is None:
             raise
         block = None
     if block is None:
@@ -145,10 +184,10 @@ def from_definition(
         raise InputError(f"the matrix of {quote(gate)} is not finite")
     # The work qubits start at 0, and must end there.
     made, count = numeric.block_matrix(unitary, [*qubits[::-1], *work])[:, : len(wanted)], len(unitary.operations)
-    double_phase, error = numeric.compare(np.pad(wanted, ((0, len(made) - len(wanted)), (0, 0))), made, count)
+    double_phase, gap = numeric.compare(np.pad(wanted, ((0, len(made) - len(wanted)), (0, 0))), made, count)
     slack = numeric.rounding(len(made), count)
-    if error > 2 * slack:
+    if gap > 2 * slack:
         return from_matrix(wanted, qubits, gate)
     # As with angles, a matrix that is an exact circuit up to its own rounding means that circuit.
-    is_exact = error <= 1.25 * slack and matrices.is_exact(block)
-    return Block(block.operations, block.double_phase.plus(double_phase), 0.0 if is_exact else error, gate)
+    is_exact = gap <= 1.25 * slack and matrices.is_exact(block)
+    return Block(block.operations, block.double_phase.plus(double_phase), 0.0 if is_exact else gap, gate)

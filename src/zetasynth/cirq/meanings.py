@@ -7,7 +7,7 @@ import cirq
 import numpy as np
 
 from ..adapters import gates
-from ..adapters.gates import Qubits, half_turns, joined, table_gate
+from ..adapters.gates import NotUnitaryError, Qubits, half_turns, joined, table_gate
 from ..adapters.offers import Chooser
 from ..errors import InputError, quote
 from ..program.angle import HALF_TURN, Angle
@@ -32,10 +32,6 @@ _OTHER_POWERS = (cirq.HPowGate, cirq.SwapPowGate, cirq.ISwapPowGate, cirq.Phased
 _DIAGONAL_GATES = (cirq.DiagonalGate, cirq.TwoQubitDiagonalGate, cirq.ThreeQubitDiagonalGate)
 _NOT_UNITARY = (cirq.MeasurementGate, cirq.PauliMeasurementGate, cirq.ResetChannel, cirq.StatePreparationChannel)
 _LETTERS = "IXYZ"  # in the order of Cirq's Pauli masks
-
-
-class NotUnitaryError(InputError):
-    """The operation is or holds a measurement, a reset or a classical control."""
 
 
 class Meanings:
@@ -84,9 +80,10 @@ class Meanings:
             return cirq.unitary(operation, None)
 
         if hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_"):
-            return self.chooser.best(gates.from_definition(decomposition, matrix, qubits, name))
-        if block := decomposition():
+            block = gates.from_definition(decomposition, matrix, qubits, name, may_be_opened=not self.chooser.controls)
             return self.chooser.best(block)
+        if opened := decomposition():
+            return self.chooser.best(opened)
         is_noise = any(hasattr(subject, method) for method in ("_kraus_", "_mixture_"))
         is_noise = is_noise and not cirq.is_measurement(operation)
         raise InputError(f"the operation {quote(name)} is {'a noise channel' if is_noise else 'not unitary'}")

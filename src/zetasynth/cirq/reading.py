@@ -4,12 +4,13 @@ from collections.abc import Collection, Hashable, Iterable
 
 import cirq
 
+from ..adapters.gates import NotUnitaryError, state_preparation
 from ..adapters.reading import Condition, Conditions, Reader
 from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program.classical import Type, Variable
 from ..program.form import Block, Flow, ForLoop, WhileLoop
-from .meanings import Meanings, NotUnitaryError, is_controlled, repetitions, unrolled
+from .meanings import Meanings, is_controlled, repetitions, unrolled
 from .work import WorkQubits
 
 _KEPT_GATES = (cirq.PauliMeasurementGate, cirq.WaitGate)
@@ -51,6 +52,9 @@ class CirqReader(Reader):
             self.keep(operation, qubits, conditions, measured_into=[gate.mkey] * len(qubits))
         elif type(gate) is cirq.ResetChannel:
             self.keep(operation, qubits, conditions, resets=True)
+        elif type(gate) is cirq.StatePreparationChannel:
+            self._add_all(cirq.reset_each(*qubits), conditions)
+            self.add_gates(state_preparation(gate.state, self.indices(qubits)), conditions)
         else:
             self._add_gate(operation, conditions)
 

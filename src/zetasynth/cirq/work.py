@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import cirq
 
+from ..adapters.gates import asking
 from ..adapters.writing import unused_prefix
 from ..errors import InputError
 
@@ -21,7 +22,9 @@ class WorkQubits(cirq.QubitManager):  # type: ignore[misc]
         """Its decomposition. What that frees is used again only afterwards, for its parts may allocate too."""
         self._freed = freed = []
         try:
-            yield cirq.decompose_once(operation, None, context=cirq.DecompositionContext(self))
+            with asking(type(operation.gate or operation).__name__):
+                parts = cirq.decompose_once(operation, None, context=cirq.DecompositionContext(self))
+            yield parts
         finally:
             self._free = sorted({*self._free, *freed}, reverse=True)
 

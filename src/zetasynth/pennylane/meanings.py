@@ -232,7 +232,8 @@ def _is_unitary(operator: Operator) -> bool:
 def _parts(operator: Operator) -> list[Operator] | None:
     """Some operators have no decomposition but their rules."""
     if operator.has_decomposition:
-        return list(operator.decomposition())
+        with gates.asking(operator.name):
+            return list(operator.decomposition())
     return None if operator.has_matrix else next(offers.decompositions(operator, may_allocate=True), None)
 
 

@@ -94,7 +94,8 @@ def _offers(box: Op, qubits: Qubits, chooser: Chooser) -> Iterator[Block]:
 
 
 def contents(box: Op) -> Circuit:
-    circuit = box.get_circuit().copy()
+    with gates.asking(box.type.name):
+        circuit = box.get_circuit().copy()
     if circuit.created_qubits or circuit.discarded_qubits:
         raise InputError(f"a {box.type.name} creates or discards qubits")
     circuit.replace_implicit_wire_swaps()

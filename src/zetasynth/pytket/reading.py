@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pytket import Bit, Circuit, Qubit
-from pytket.circuit import Op, UnitID
+from pytket.circuit import Op, OpType, StatePreparationBox, UnitID
 
 from ..adapters.reading import Condition, Conditions, Reader
 from ..compiler.settings import Settings
@@ -63,6 +63,10 @@ class TketReader(Reader):
             test = Test(tuple(units[: op.width]), op.value)
             inner = command._replace(op=op.op, units=units[op.width :])
             self._add(inner, (*conditions, Condition(test, test.bits, test)))
+        elif name == "StatePreparationBox" and op.with_initial_reset():
+            for qubit in qubits:
+                self._add(Command(Op.create(OpType.Reset), [qubit], None), conditions)
+            self._add(Command(StatePreparationBox(op.get_statevector()), units, None), conditions)
         elif name in CIRCUIT_BOXES and not is_unitary(op):
             self._add_box(command, conditions)
         elif name in _KEPT:

@@ -1,10 +1,10 @@
 """From a written program to a pytket circuit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pytket import Bit, Circuit, OpType, Qubit
-from pytket.circuit import Conditional, Op
+from pytket.circuit import Conditional, Op, SetBitsOp
 
 from ..adapters import writing
 from ..adapters.writing import Flattening, Guards, Outcome, Statement, unused_prefix
@@ -40,6 +40,8 @@ class _Writer:
         self.qubits = [*reader.qubits, *self.ancillas]
         added_bits = range(len(reader.bits), program.bit_count)
         self.outcomes = {bit: Bit(outcome, index) for index, bit in enumerate(added_bits)}
+        self.flag = Bit(outcome, len(self.outcomes))
+        self.flagged: Guards = ()
         self.circuit = Circuit() if original.name is None else Circuit(original.name)
         for qubit in self.qubits:
             self.circuit.add_qubit(qubit)
@@ -54,9 +56,29 @@ class _Writer:
         if op.type == OpType.Barrier and not guards:  # add_gate refuses it
             self.circuit.add_barrier(units, op.data)
             return
-        for bits, value in map(self._test, reversed(guards)):
+        self._add_under(self._tests(guards), op, units, opgroup)
+        if not isinstance(statement, writing.Gate):  # it may have changed a bit
+            self.flagged = ()
+
+    def _add_under(self, tests: Sequence[Test], op: Op, units: list[Any], opgroup: str | None = None) -> None:
+        for bits, value in reversed(tests):
             op, units = Conditional(op, len(bits), value), [*bits, *units]
         self.circuit.add_gate(op, units, **({} if opgroup is None else {"opgroup": opgroup}))
+
+    def _tests(self, guards: Guards) -> list[Test]:
+        """pytket cannot export nested conditions. So where ours meet the user's, one more bit holds their product."""
+        outcomes = [self._test(guard) for guard in guards if isinstance(guard, Outcome)]
+        if not outcomes or len(guards) == 1:
+            return list(map(self._test, guards))
+        if guards != self.flagged:
+            self.circuit.add_bit(self.flag, reject_dups=False)
+            theirs = [self._test(guard) for guard in guards if not isinstance(guard, Outcome)]
+            self._add_under([], SetBitsOp([False]), [self.flag])
+            self._add_under(theirs, SetBitsOp([True]), [self.flag])
+            for bits, value in outcomes:
+                self._add_under([Test(bits, 1 - value)], SetBitsOp([False]), [self.flag])
+            self.flagged = guards
+        return [Test((self.flag,), 1)]
 
     def _command(self, statement: Statement) -> Command:
         match statement:

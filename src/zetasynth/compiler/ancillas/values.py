@@ -17,6 +17,10 @@ _ONE = frozenset([0])
 _MAX_TERMS = 64  # a longer sum becomes a new unknown; this keeps the time linear
 
 
+def negated(value: Value) -> Value:
+    return value ^ _ONE
+
+
 class Values:
     def __init__(self) -> None:
         self._values: dict[int, Value] = {}

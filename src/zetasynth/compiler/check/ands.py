@@ -6,6 +6,7 @@ permutes basis states computes the new value from the old ones. One that is diag
 measurement. Any other, such as H, a reset or control flow, gives its qubits new unknowns; the old unknowns still name
 the bits that the path had earlier. So on every path of non-zero amplitude, equal values are equal bits, and an ancilla
 that only `And` has written holds the product of the values that went into it, whatever became of their qubits since.
+A CX from the product of all those values but one negates that one.
 
 Controls with the same product therefore act alike on every path. And every basis state that is present is the end of
 a path, so `Unand` finds the product of its inputs, and clears it. Each path of the old circuit thus matches one path of
@@ -57,6 +58,9 @@ class _Tracker:
             if isinstance(new, form.And | form.Unand):
                 self.compute_or_erase(new)
                 continue
+            if isinstance(new, form.TwoQubitGate) and new.name == "cx" and new.target in self.ancillas:
+                self.negate_factor(new)
+                continue
             if (old := next(remaining, None)) is None:
                 raise VerificationError("an operation was added among the ANDs")
             _require(self.ancillas.isdisjoint(qubits_of(old)), "an ancilla is one of the circuit's own qubits")
@@ -85,6 +89,12 @@ class _Tracker:
         else:
             _require(self.held.pop(ancilla, None) == self.factors(inputs), "an AND is erased with other inputs")
             self.clean.add(ancilla)
+
+    def negate_factor(self, gate: form.TwoQubitGate) -> None:
+        """A product p·v, plus p, is p·(v + 1)."""
+        held, added = self.held.get(gate.target, frozenset()), self.factors([gate.control])
+        _require(added < held and len(held - added) == 1, "a CX on an AND does not negate one of its factors")
+        self.held[gate.target] = added | {value ^ _ONE for value in held - added}
 
     def check_flow(self, old: Flow, new: Operation) -> None:
         if not isinstance(new, Flow) or len(new.bodies) != len(old.bodies):
