@@ -62,8 +62,11 @@ def test_cirq(gate):
     if isinstance(gate, Sum):  # Cirq has no decomposition; a ripple adder takes three Toffolis
         assert (compiled.report.t_count, compiled.report.error_bound) == (15, 0)
         return
-    theirs = cirq.decompose(circuit, keep=lambda part: len(part.qubits) < 2 or part.gate in (cirq.CZ, cirq.CX),
-        intercepting_decomposer=cirq_two_qubit_gates)
+    theirs = cirq.decompose(
+        circuit,
+        keep=lambda part: len(part.qubits) < 2 or part.gate in (cirq.CZ, cirq.CX),
+        intercepting_decomposer=cirq_two_qubit_gates,
+    )
     check_cost(compiled.report, cirq_steps(theirs))
 
 
@@ -130,7 +133,11 @@ def bqskit_gates():
     library = bqskit.gates
     for kind in dict.fromkeys(getattr(library, name) for name in library.__all__):
         is_fixed = inspect.isclass(kind) and isinstance(getattr(kind, "_num_qudits", None), int)
-        if is_fixed and issubclass(kind, library.QubitGate) and not inspect.signature(kind.__init__).parameters.keys() - {"self", "args", "kwargs"}:
+        if (
+            is_fixed
+            and issubclass(kind, library.QubitGate)
+            and not inspect.signature(kind.__init__).parameters.keys() - {"self", "args", "kwargs"}
+        ):
             yield kind()
     yield from (library.ControlledGate(library.XGate(), 3), library.ControlledGate(library.SwapGate(), 2))
     yield from (library.PermutationGate(3, (2, 0, 1)), library.ConstantUnitaryGate(np.eye(8)[[0, 1, 2, 4, 3, 5, 6, 7]]))

@@ -29,9 +29,9 @@ Conditions = tuple[Condition, ...]
 
 
 class Reader(ABC):
-    def __init__(self, qubits: Iterable[Hashable], settings: Settings) -> None:
+    def __init__(self, qubits: Iterable[Hashable], settings: Settings | None) -> None:
         self.qubits = {qubit: index for index, qubit in enumerate(qubits)}
-        self.chooser, self.may_measure = Chooser(settings, self.qubits), settings.ancillas > 0
+        self.chooser = Chooser(settings, self.qubits)
         self.bits: dict[Hashable, int] = {}
         self.originals: list[Any] = []
         self.block = Block()
@@ -65,7 +65,7 @@ class Reader(ABC):
         """Neighbours under the same conditions go into one branch, where they can merge."""
         if has_ands(gates):
             # The writers take the conditions off a measurement of ours.
-            bit = self._bit_indices([_OWN_BIT])[0] if self.may_measure and not conditions else None
+            bit = self._bit_indices([_OWN_BIT])[0] if self.chooser.settings.ancillas and not conditions else None
             gates = written_out(gates, bit)
         if not conditions:
             self.block.extend(gates)

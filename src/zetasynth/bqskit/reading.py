@@ -13,7 +13,7 @@ from .meanings import contents, meaning
 
 
 class BqskitReader(Reader):
-    def __init__(self, circuit: Circuit, settings: Settings) -> None:
+    def __init__(self, circuit: Circuit, settings: Settings | None = None) -> None:
         for index, radix in enumerate(circuit.radixes):
             if radix != 2:
                 raise InputError(f"qudit {index} has {radix} levels, so it is not a qubit")

@@ -18,7 +18,12 @@ _KEPT_GATES = (cirq.PauliMeasurementGate, cirq.WaitGate)
 
 class CirqReader(Reader):
     def __init__(
-        self, circuit: cirq.AbstractCircuit, settings: Settings, ignored_tags: Collection[Hashable], *, keeps_nesting: bool
+        self,
+        circuit: cirq.AbstractCircuit,
+        ignored_tags: Collection[Hashable],
+        settings: Settings | None = None,
+        *,
+        keeps_nesting: bool,
     ) -> None:
         qubits = sorted(circuit.all_qubits())
         for qubit in qubits:

@@ -21,7 +21,7 @@ def compile_circuit(
     context = context or cirq.TransformerContext()
     # A loop would repeat one draw of a mixture.
     keeps_nesting = context.deep and not job.settings.mix
-    reader = CirqReader(circuit, job.settings, context.tags_to_ignore, keeps_nesting=keeps_nesting)
+    reader = CirqReader(circuit, context.tags_to_ignore, job.settings, keeps_nesting=keeps_nesting)
     return job.run(reader, partial(to_circuit, reader))
 
 

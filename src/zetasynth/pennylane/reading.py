@@ -16,7 +16,7 @@ _KEPT = (qml.Barrier, qml.WireCut, qml.ops.PauliMeasure)
 
 
 class TapeReader(Reader):
-    def __init__(self, tape: QuantumScript, settings: Settings) -> None:
+    def __init__(self, tape: QuantumScript, settings: Settings | None = None) -> None:
         super().__init__([wire for wire in tape.wires if not isinstance(wire, DynamicWire)], settings)
         bare = (gate.base if isinstance(gate, qml.ops.Conditional) else gate for gate in tape.operations)
         named = {wire for gate in bare if isinstance(gate, (*_KEPT, qml.ops.MidMeasure)) for wire in gate.wires}

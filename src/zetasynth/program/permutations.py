@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .form import Block, CliffordGate, ControlledX, TwoQubitGate
 from .gates import controlled_x
 from .inverses import inverse
+from .transpositions import with_paired_swaps
 
 Table = NDArray[np.int64]
 """The image of each basis state."""
@@ -25,6 +26,7 @@ _MAX_STEPS = 6  # of the search, for each qubit
 def circuit(images: Sequence[int] | Table, qubits: Sequence[int]) -> Block:
     table, width = np.asarray(images, dtype=np.int64), len(qubits)
     options = [*_circuits(table, width), *map(inverse, _circuits(np.argsort(table), width))]
+    options = [with_paired_swaps(option, width) for option in options]
     block = Block()
     block.extend(min(options, key=lambda option: _cost(option, width)), qubits)
     return block

@@ -44,7 +44,7 @@ class Test(NamedTuple):
 
 
 class TketReader(Reader):
-    def __init__(self, circuit: Circuit, settings: Settings) -> None:
+    def __init__(self, circuit: Circuit, settings: Settings | None = None) -> None:
         super().__init__(circuit.qubits, settings)
         self.circuit = circuit
 

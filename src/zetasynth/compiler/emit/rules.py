@@ -8,7 +8,6 @@ from typing import NamedTuple
 from ...algebra.cliffords import X, Z
 from ...program.angle import HALF_TURN, QUARTER_TURN, Angle
 from ...program.control import simplified
-from ...program.inverses import inverse_of
 from ...program.form import (
     And,
     Block,
@@ -21,6 +20,7 @@ from ...program.form import (
     Run,
     TwoQubitGate,
 )
+from ...program.inverses import inverse_of
 from ...program.numeric import ONTO_Z
 from ..ancillas import hamming
 from ..pauli import kernel

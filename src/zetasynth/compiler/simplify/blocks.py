@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ...program import numeric
-from ...program.inverses import inverse_of
 from ...program.form import Block, Operation, Rewrite, Rotation, Rule, TwoQubitGate, moved, qubits_of
+from ...program.inverses import inverse_of
 from ...program.matrices import TwoQubitDecomposition, cartan_gates, cosine_sine_gates
 from ...program.numeric import Matrix
 from ..candidate import Candidate, angles_in, with_replacements
