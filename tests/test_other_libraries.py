@@ -31,11 +31,15 @@ class Sum(cirq.ArithmeticGate):
         return total + addend
 
 
+def needs_arguments(kind):
+    _, *parameters = inspect.signature(kind.__init__).parameters.values()
+    return any(p.default is p.empty and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in parameters)
+
+
 def cirq_gates():
-    for _, kind in inspect.getmembers(cirq, lambda kind: inspect.isclass(kind) and issubclass(kind, cirq.EigenGate)):
-        if not inspect.isabstract(kind) and all(
-            p.default is not p.empty for p in inspect.signature(kind).parameters.values()
-        ):
+    kinds = inspect.getmembers(cirq, lambda kind: inspect.isclass(kind) and issubclass(kind, cirq.EigenGate))
+    for kind in dict.fromkeys(kind for _, kind in kinds):
+        if not inspect.isabstract(kind) and not needs_arguments(kind):
             yield from (kind(exponent=exponent) for exponent in (1, 0.5))
     yield from (cirq.CSWAP, cirq.X.controlled(4), cirq.Z.controlled(3, [0, 1, 0]), cirq.CCX.controlled(1))
     yield from (cirq.H.controlled(2), cirq.SWAP.controlled(2), cirq.ISWAP.controlled(1), cirq.Y.controlled(3))
@@ -133,11 +137,7 @@ def bqskit_gates():
     library = bqskit.gates
     for kind in dict.fromkeys(getattr(library, name) for name in library.__all__):
         is_fixed = inspect.isclass(kind) and isinstance(getattr(kind, "_num_qudits", None), int)
-        if (
-            is_fixed
-            and issubclass(kind, library.QubitGate)
-            and not inspect.signature(kind.__init__).parameters.keys() - {"self", "args", "kwargs"}
-        ):
+        if is_fixed and issubclass(kind, library.QubitGate) and not needs_arguments(kind):
             yield kind()
     yield from (library.ControlledGate(library.XGate(), 3), library.ControlledGate(library.SwapGate(), 2))
     yield from (library.PermutationGate(3, (2, 0, 1)), library.ConstantUnitaryGate(np.eye(8)[[0, 1, 2, 4, 3, 5, 6, 7]]))
@@ -145,11 +145,12 @@ def bqskit_gates():
 
 @pytest.mark.parametrize("gate", list(bqskit_gates()), ids=lambda gate: type(gate).__name__)
 def test_bqskit(gate):
-    """It has no fixed decompositions. With quarter turns, its gates are exact, or are a few rotations."""
+    """BQSKit has no fixed decompositions. With quarter turns, all but a few of its gates are exact."""
     circuit = bqskit.Circuit(gate.num_qudits + 1)
     circuit.append_gate(gate, range(gate.num_qudits), [np.pi / 2] * gate.num_params)
     compiled, wires = zetasynth.bqskit.compile_circuit(circuit, EPSILON, **OPTIONS), list(range(circuit.num_qudits))
     ours, wanted = ([(own.get_unitary().numpy, wires)] for own in (compiled.circuit, circuit))
     check_action(compiled.report, ours, wanted, wires, has_phase=False)
-    print(type(gate).__name__, compiled.report.t_count, compiled.report.error_bound)
-    assert compiled.report.t_count <= 21 or compiled.report.error_bound
+    if type(gate).__name__ not in ("CTGate", "SqrtTGate", "SycamoreGate", "CCPGate", "PhasedXZGate"):
+        assert compiled.report.error_bound == 0
+        assert compiled.report.t_count <= (16 if gate.num_qudits > 3 else 7 if gate.num_qudits > 2 else 3)

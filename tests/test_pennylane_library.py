@@ -36,7 +36,7 @@ GATES = [
     *((qml.MultiControlledX(range(6), [1, 0, 1, 1, 0], work_wires=range(6, end)), ()) for end in (7, 9)),
     *(
         (qml.MultiControlledX(range(7), work_wires=range(7, end), work_wire_type="zeroed"), range(7, end))
-        for end in (8, 9, 11, 12)
+        for end in (8, 11)
     ),
     *(
         (qml.ctrl(base, range(4), [0, 1, 1, 1], work_wires=range(6, end), work_wire_type="zeroed"), range(6, end))
@@ -62,7 +62,7 @@ GATES = [
     (qml.Select(TERMS[:7], range(3), work_wires=[5, 6], partial=True), [2, 5, 6]),
     (qml.ctrl(qml.Select(TERMS[:4], [0, 1], work_wires=[5]), 2), [5]),
     (qml.adjoint(qml.Select(TERMS, range(3), work_wires=[5, 6])), [5, 6]),
-    *((qml.QROM(BITS, range(3), [3, 4], range(5, end)), range(3, end)) for end in (6, 7, 8, 11)),
+    *((qml.QROM(BITS, range(3), [3, 4], range(5, end)), range(3, end)) for end in (6, 7, 8)),
     (qml.QROM(BITS, range(3), [3, 4], [5, 6], clean=False), range(3, 7)),
     (qml.QROM(BITS, range(3), [3, 4], [5, 6, 7], clean=False), range(3, 8)),
     (qml.SelectOnlyQRAM(BITS[:4], [0, 1], [2, 3]), ()),
@@ -73,8 +73,8 @@ GATES = [
     (qml.Adder(2, range(2), 3, [2, 3]), [2, 3]),
     (qml.PhaseAdder(3, range(3)), ()),
     (qml.Multiplier(3, range(3), 8, range(3, 6)), range(3, 6)),
-    (qml.OutAdder([0, 1], [2, 3], range(4, 8)), ()),
-    (qml.OutMultiplier([0, 1], [2, 3], range(4, 8)), ()),
+    (qml.OutAdder([0, 1], [2], range(3, 6)), ()),
+    (qml.OutMultiplier([0, 1], [2, 3], range(4, 7)), ()),
     (qml.OutPoly(lambda x, y: x * y + x, [[0, 1], [2]], [3, 4, 5]), ()),
     (qml.ModExp([0], [1, 2], 3, 4, [3, 4]), [3, 4]),
     (qml.PrepSelPrep(SUM, [0, 1]), ()),

@@ -12,6 +12,7 @@ tk = pytest.importorskip("pytket.circuit")
 from pytket.passes import DecomposeBoxes, RemoveBarriers, SequencePass  # noqa: E402
 from pytket.pauli import Pauli  # noqa: E402
 from pytket.predicates import CompilationUnit  # noqa: E402
+from pytket.qasm import circuit_to_qasm_str  # noqa: E402
 
 from zetasynth.pytket import CliffordTPass, compile_circuit  # noqa: E402
 from zetasynth.pytket.reading import TketReader  # noqa: E402
@@ -136,6 +137,8 @@ def outcome_states(circuit, own):
             return [(bits | {units[1]: k}, applied(np.diag([1 - k, k]), state, units[:1])) for k in (0, 1)]
         if op.type == OpType.Reset:
             return [(bits, applied(np.array([[1 - k, k], [0, 0]]), state, units)) for k in (0, 1)]
+        if op.type == OpType.SetBits:
+            return [(bits | dict(zip(units, map(int, op.values), strict=True)), state)]
         if op.type == OpType.CopyBits:
             return [(bits | {units[1]: bits[units[0]]}, state)]
         return [(bits, state if op.type == OpType.Phase else applied(op.get_unitary(), state, units))]
@@ -163,6 +166,22 @@ def test_measurements_and_conditions(options):
     made, wanted = outcome_states(unit.circuit, circuit), outcome_states(circuit, circuit)
     assert len(wanted) > 2
     assert sum(np.linalg.norm(made[bits] - wanted[bits], "nuc") for bits in {*made, *wanted}) <= 2e-3
+
+
+@pytest.mark.parametrize(("angle", "options"), [(0.3, {"ancillas": 1}), (0.125, {"catalyze": True, **ROOTS})])
+def test_our_conditions_inside_the_users_can_be_exported(angle, options):
+    circuit = Circuit(2, 1).H(0).Measure(0, 0).Rz(angle, 1, condition_bits=[0], condition_value=1)
+    compiled = compile_circuit(circuit, 1e-2, **options).circuit
+    assert "if(" in circuit_to_qasm_str(compiled, header="hqslib1")
+    made, wanted = outcome_states(compiled, circuit), outcome_states(circuit, circuit)
+    assert sum(np.linalg.norm(made[bits] - wanted[bits], "nuc") for bits in wanted) <= 2e-2
+
+
+def test_a_state_preparation_that_resets_first():
+    state = np.array([0.6, 0, 0, 0.8j])
+    circuit = Circuit(2).H(0).add_gate(tk.StatePreparationBox(state, with_initial_reset=True), [0, 1])
+    (made,) = outcome_states(compile_circuit(circuit, 1e-3).circuit, circuit).values()
+    assert np.linalg.norm(made - np.outer(state, state.conj()), "nuc") <= 2e-3
 
 
 def test_everything_but_gates_comes_back_as_it_was():

@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.circuit import library as lib
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
-from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford
+from qiskit.quantum_info import Operator, Pauli, random_clifford
 from qiskit.transpiler import OptimizationMetric, PassManager
 from qiskit.transpiler.passes import BasisTranslator, HighLevelSynthesis
 
@@ -31,9 +31,9 @@ def by_size():
     """Every gate that takes only a number of qubits."""
     for _, kind in inspect.getmembers(lib, lambda kind: inspect.isclass(kind) and issubclass(kind, Gate)):
         needed = [name for name, p in inspect.signature(kind).parameters.items() if p.default is p.empty]
-        if needed in (["num_state_qubits"], ["num_qubits"], ["num_variable_qubits"], ["num_ctrl_qubits"]):
-            if not re.search("Rotations|MCX|WeightedSum", kind.__name__):
-                yield from map(kind, (1, 2, 3))
+        is_size = len(needed) == 1 and re.fullmatch("num_(state_|variable_|ctrl_)?qubits", needed[0])
+        if is_size and not re.search("Rotations|MCX|WeightedSum", kind.__name__):
+            yield from map(kind, (1, 2, 3))
 
 
 def conjugation(*outer):
@@ -70,7 +70,7 @@ GATES = [
     lib.LinearPauliRotationsGate(2, np.pi / 2, np.pi / 4),
     lib.PolynomialPauliRotationsGate(2, [0, np.pi, np.pi]),
     lib.PauliGate("XYZ"),
-    lib.PauliEvolutionGate(SparsePauliOp(["XXI", "ZZZ"]), np.pi / 8),
+    lib.PauliProductRotationGate(Pauli("XYZ"), np.pi / 4),
     lib.PermutationGate([2, 0, 1]),
     lib.QuadraticFormGate(3, [[1, 1], [0, 1]], [1, 0]),
     lib.StatePreparation(np.array([1, 0, 0, 1, 0, 1, 1, 0]) / 2),
@@ -103,8 +103,6 @@ def test_gate(gate, by_qiskit):
     circuit = QuantumCircuit(gate.num_qubits + 2 * (3 < gate.num_qubits < 9))
     circuit.append(gate, range(gate.num_qubits))
     compiled = zs.compile_circuit(circuit, EPSILON, **OPTIONS)
-    wanted = circuit.decompose() if gate.num_qubits > 8 else circuit
-    if isinstance(gate, lib.MultiplierGate):  # Qiskit's Toffolis are right only for a result register at 0
-        wanted = wanted.decompose()
+    wanted = circuit.decompose() if gate.num_qubits > 8 else circuit  # a wide gate's matrix takes long
     check_action(compiled, steps(compiled.circuit), steps(wanted), range(circuit.num_qubits))
     check_cost(compiled, steps(by_qiskit(circuit)))

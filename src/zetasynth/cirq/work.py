@@ -20,7 +20,7 @@ class WorkQubits(cirq.QubitManager):  # type: ignore[misc]
     @contextlib.contextmanager
     def opened(self, operation: cirq.Operation) -> Iterator[list[cirq.Operation] | None]:
         """Its decomposition. What that frees is used again only afterwards, for its parts may allocate too."""
-        self._freed = freed = []
+        self._freed = freed = list[cirq.Qid]()
         try:
             with asking(type(operation.gate or operation).__name__):
                 parts = cirq.decompose_once(operation, None, context=cirq.DecompositionContext(self))

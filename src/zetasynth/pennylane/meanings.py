@@ -77,8 +77,8 @@ class Meanings:
         """Work wires that are not `usable` are left alone. None stands for all wires."""
         self.indices, self.chooser, self.dynamic, self.usable = indices, chooser, dynamic, usable
         self._touched: set[Hashable] = set()
-        self._open: collections.Counter[Hashable] = collections.Counter()
-        self._settled: set[Hashable] = set()
+        self._open: collections.Counter[object] = collections.Counter()
+        self._settled: set[object] = set()
 
     def touch(self, operator: Operator) -> None:
         """Notes the wires that may no longer be at 0 after it."""

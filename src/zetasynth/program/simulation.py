@@ -38,19 +38,19 @@ class Domain(NamedTuple):
 
     zeros: frozenset[int] = frozenset()
     """These qubits are at 0."""
-    index: tuple[int, ...] = ()
+    register: tuple[int, ...] = ()
     """These, from the least significant, hold a number below `size`."""
     size: int = 1
 
     def moved(self, positions: Mapping[int, int]) -> "Domain":
         """Without the qubits that have no position. A number with such a qubit says nothing."""
         zeros = frozenset(positions[qubit] for qubit in self.zeros if qubit in positions)
-        if not all(qubit in positions for qubit in self.index):
+        if not all(qubit in positions for qubit in self.register):
             return Domain(zeros)
-        return Domain(zeros, tuple(positions[qubit] for qubit in self.index), self.size)
+        return Domain(zeros, tuple(positions[qubit] for qubit in self.register), self.size)
 
-    def has_index_of(self, key: int) -> bool:
-        return sum((key >> qubit & 1) << place for place, qubit in enumerate(self.index)) < self.size
+    def is_in_range(self, key: int) -> bool:
+        return sum((key >> qubit & 1) << place for place, qubit in enumerate(self.register)) < self.size
 
 
 ANY_STATE = Domain()
@@ -70,7 +70,7 @@ def difference(first: Block, second: Block, domain: Domain = ANY_STATE) -> Diffe
     free = [position for position in range(len(qubits)) if position not in domain.zeros]
     active = _active_state(first, qubits)
     for count in _SAMPLES:
-        start = superposition(list(filter(domain.has_index_of, _inputs(free, active, count))), len(qubits))
+        start = superposition(list(filter(domain.is_in_range, _inputs(free, active, count))), len(qubits))
         try:
             return _difference(run(first, qubits, start), run(second, qubits, start))
         except TooLargeError:

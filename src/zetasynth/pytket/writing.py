@@ -40,8 +40,10 @@ class _Writer:
         self.qubits = [*reader.qubits, *self.ancillas]
         added_bits = range(len(reader.bits), program.bit_count)
         self.outcomes = {bit: Bit(outcome, index) for index, bit in enumerate(added_bits)}
+        self.clean = {k for own in program.qubit_registers if own.name == "ancilla" for k in own.indices}
         self.flag = Bit(outcome, len(self.outcomes))
         self.flagged: Guards = ()
+        """Those whose product the flag holds."""
         self.circuit = Circuit() if original.name is None else Circuit(original.name)
         for qubit in self.qubits:
             self.circuit.add_qubit(qubit)
@@ -66,17 +68,17 @@ class _Writer:
         self.circuit.add_gate(op, units, **({} if opgroup is None else {"opgroup": opgroup}))
 
     def _tests(self, guards: Guards) -> list[Test]:
-        """pytket cannot export nested conditions. So where ours meet the user's, one more bit holds their product."""
-        outcomes = [self._test(guard) for guard in guards if isinstance(guard, Outcome)]
-        if not outcomes or len(guards) == 1:
+        """pytket cannot export nested conditions. So where ours meet the user's, they become one."""
+        last = guards[-1] if guards else None
+        if not isinstance(last, Outcome) or len(guards) == 1:
             return list(map(self._test, guards))
+        if last.value == 1 and last.readout.qubit in self.clean:  # where the branch is not taken, it gives 0
+            return [self._test(last)]
         if guards != self.flagged:
             self.circuit.add_bit(self.flag, reject_dups=False)
-            theirs = [self._test(guard) for guard in guards if not isinstance(guard, Outcome)]
             self._add_under([], SetBitsOp([False]), [self.flag])
-            self._add_under(theirs, SetBitsOp([True]), [self.flag])
-            for bits, value in outcomes:
-                self._add_under([Test(bits, 1 - value)], SetBitsOp([False]), [self.flag])
+            self._add_under(list(map(self._test, guards[:-1])), SetBitsOp([True]), [self.flag])
+            self._add_under([self._test(last._replace(value=1 - last.value))], SetBitsOp([False]), [self.flag])
             self.flagged = guards
         return [Test((self.flag,), 1)]
 
