@@ -4,6 +4,7 @@ Any permutation is 2n - 1 flips of one bit by a function of the others (De Vos a
 search takes off the CX and Toffoli gates that shorten its polynomials (after Gupta, Agrawal and Jha).
 """
 
+import collections
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
@@ -18,6 +19,8 @@ from .transpositions import with_paired_swaps
 
 Table = NDArray[np.int64]
 """The image of each basis state."""
+Parities = dict[int, list[int]]
+"""For some factors of a term, the bits that are added to each."""
 
 _INEXACT = 150  # T gates, roughly, for a flip with three or more controls and no qubit to borrow
 _MAX_STEPS = 6  # of the search, for each qubit
@@ -33,8 +36,10 @@ def circuit(images: Sequence[int] | Table, qubits: Sequence[int]) -> Block:
 
 
 def _cost(block: Block, width: int) -> float:
-    sizes = [len(gate.controls) for gate in block.operations if isinstance(gate, ControlledX)]
-    return sum(_flip_cost(size, width) for size in sizes) + len(block.operations) / 100
+    """Twins cost hardly more than one gate."""
+    flips = collections.Counter(gate for gate in block.operations if isinstance(gate, ControlledX))
+    t_gates = sum(_flip_cost(len(gate.controls), width) * (count - count // 2) for gate, count in flips.items())
+    return t_gates + flips.total() + len(block.operations) / 100
 
 
 def _flip_cost(controls: int, width: int) -> int:
@@ -43,13 +48,17 @@ def _flip_cost(controls: int, width: int) -> int:
 
 def _circuits(table: Table, width: int) -> Iterator[Block]:
     yield _by_flips(table, width)
-    before, rest, after = _shortened(table, width)
-    if before.operations or after.operations:
-        yield Block([*before.operations, *_by_flips(rest, width).operations, *reversed(after.operations)])
+    for conjugates in (False, True):
+        before, rest, after = _shortened(table, width, conjugates=conjugates)
+        if before.operations or after.operations:
+            yield Block([*before.operations, *_by_flips(rest, width).operations, *reversed(after.operations)])
 
 
-def _shortened(table: Table, width: int) -> tuple[Block, Table, Block]:
-    """Gates from the start, the permutation that is left, and gates from the end backwards."""
+def _shortened(table: Table, width: int, *, conjugates: bool) -> tuple[Block, Table, Block]:
+    """Gates from the start, the permutation that is left, and gates from the end backwards.
+
+    If it `conjugates`, a gate may go to both ends, as those around a carry do.
+    """
     before, after, states = Block(), Block(), np.arange(1 << width)
     moves = [
         (controls, target)
@@ -59,16 +68,19 @@ def _shortened(table: Table, width: int) -> tuple[Block, Table, Block]:
     ]
     masks = np.array([[sum(1 << bit for bit in controls)] for controls, _ in moves])
     images = states ^ (states & masks == masks) * np.array([[1 << target] for _, target in moves])
-    prices = np.tile([_flip_cost(len(controls), width) for controls, _ in moves], 2)
+    prices = np.tile([_flip_cost(len(controls), width) for controls, _ in moves], 2 + conjugates)
     length = _lengths(table[None], width)[0]
     for _ in range(_MAX_STEPS * width):
-        tables = np.concatenate([table[images], images[:, table]])
+        both = [np.take_along_axis(images, table[images], axis=1)] if conjugates else []
+        tables = np.concatenate([table[images], images[:, table], *both])
         lengths = _lengths(tables, width)
         best = int(np.argmin(lengths + prices))
         if lengths[best] + prices[best] >= length:
             break
         table, length = tables[best], lengths[best]
-        controlled_x(before if best < len(moves) else after, *moves[best % len(moves)])
+        side, move = divmod(best, len(moves))
+        for end in ((before,), (after,), (before, after))[side]:
+            controlled_x(end, *moves[move])
     return before, table, after
 
 
@@ -145,7 +157,12 @@ def _flip(where: Table, target: int, width: int) -> Block:
 
 
 def _add_terms(block: Block, terms: set[int], target: int, width: int) -> None:
-    """Terms that differ in one factor alone take one gate, on the parity of those factors."""
+    """One or two factors of a term may become parities, so that its gate covers other terms too."""
+
+    def saving(parities: Parities) -> int:
+        covered = _expanded(term, parities)
+        return sum((1 if own in terms else -1) * _flip_cost(own.bit_count(), width + 1) for own in covered)
+
     while terms:
         term = max(terms, key=lambda own: (own.bit_count(), own))
         bits = [bit for bit in range(width) if term >> bit & 1]
@@ -153,10 +170,19 @@ def _add_terms(block: Block, terms: set[int], target: int, width: int) -> None:
             bit: [other for other in range(width) if other not in bits and term ^ 1 << bit | 1 << other in terms]
             for bit in bits
         }
-        factor = max(bits, key=lambda bit: len(partners[bit]), default=0)
-        others = partners[factor] if len(bits) > 1 else []
-        parity = [TwoQubitGate("cx", other, factor) for other in others]
-        block.operations += parity
+        options = [{bit: partners[bit] for bit in own} for k in (0, 1, 2) for own in itertools.combinations(bits, k)]
+        # No new term may be as long, or this need not end.
+        options = [own for own in options if all(new.bit_count() < len(bits) for new in _expanded(term, own) - terms)]
+        parities = max(options, key=saving)
+        gathering = [TwoQubitGate("cx", other, bit) for bit, others in parities.items() for other in others]
+        block.operations += gathering
         controlled_x(block, bits, target)
-        block.operations += parity
-        terms -= {term, *(term ^ 1 << factor | 1 << other for other in others)}
+        block.operations += gathering
+        terms ^= _expanded(term, parities)
+
+
+def _expanded(term: int, parities: Parities) -> set[int]:
+    rest, terms = term - sum(1 << bit for bit in parities), set[int]()
+    for factors in itertools.product(*([bit, *others] for bit, others in parities.items())):
+        terms ^= {rest | sum({1 << bit for bit in factors})}
+    return terms
