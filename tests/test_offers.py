@@ -112,6 +112,13 @@ def test_a_product_is_added_to_any_total(size, results):
         assert image(block, factors | total << 2 * size) == factors | (total + a * b) % 2**results << 2 * size
 
 
+@pytest.mark.parametrize("idle", [range(0), range(7, 9)])
+def test_a_short_register_is_added_to_a_long_one(idle):
+    block = arithmetic.addition(range(2), range(2, 7), idle)
+    for state in range(512):
+        assert image(block, state) == state & ~124 | state + 4 * (state & 3) & 124
+
+
 def test_constants_are_added_and_compared():
     for value, state in itertools.product(range(-2, 19), range(16)):
         assert image(arithmetic.constant_addition(value, range(4)), state) == (state + value) % 16

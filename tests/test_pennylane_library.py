@@ -74,6 +74,7 @@ GATES = [
     (qml.PhaseAdder(3, range(3)), ()),
     (qml.Multiplier(3, range(3), 8, range(3, 6)), range(3, 6)),
     (qml.OutAdder([0, 1], [2], range(3, 6)), ()),
+    (qml.OutMultiplier([0], [1, 2], range(3, 6)), ()),
     (qml.OutMultiplier([0, 1], [2, 3], range(4, 7)), ()),
     (qml.OutPoly(lambda x, y: x * y + x, [[0, 1], [2]], [3, 4, 5]), ()),
     (qml.ModExp([0], [1, 2], 3, 4, [3, 4]), [3, 4]),

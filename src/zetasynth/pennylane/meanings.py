@@ -63,6 +63,7 @@ _TABLE_NAMES = {
 }
 _CONTROLLED = (qml.ops.Controlled, qml.ops.ControlledOp, qml.MultiControlledX, qml.ControlledQubitUnitary, qml.CRot)
 _MAX_COMPARED_STATE_QUBITS = 16
+_MAX_FOURIER_QUBITS = 10  # past this, PennyLane's decomposition of a sum or product is exponentially long
 _MAX_REOPENED = 2  # a rule may lead back to an operator like its own
 
 
@@ -166,16 +167,20 @@ class Meanings:
 
     def _composite(self, operator: Operator, qubits: Qubits) -> Block:
         work, kind = self._work_qubits(operator), type(operator)
+        toffolis = offers.as_toffolis(operator, self.indices)
+        if toffolis and kind is not qml.Adder and len(qubits) > _MAX_FOURIER_QUBITS:
+            return toffolis
         meaning = self._defined(operator, qubits)
-        # Where the rules have brought nothing, other angles will not change that.
-        shape = kind, len(qubits), len(meaning.operations), self.chooser.controls, matrices.is_exact(meaning)
+        shape = kind, len(qubits), len(work), len(meaning.operations), self.chooser.controls, matrices.is_exact(meaning)
         if shape in self._settled:
-            return meaning
-        options = [*self._by_rules(operator), *filter(None, [offers.as_toffolis(operator, self.indices)])]
+            return self.chooser.best(meaning)
+        options = [*self._by_rules(operator), *filter(None, [toffolis])]
         domain = self._domain(operator, work)
         is_trusted = kind in offers.TRUSTED and (kind is not qml.QROM or domain.zeros.issuperset(work))
         block = self.chooser.best(meaning, options, domain, is_trusted=is_trusted)
-        if block is meaning and operator.data and not work:
+        # Where the rules have brought nothing, other angles will not change that.
+        is_only_way = all(option.operations == meaning.operations for option in options)
+        if not work and (is_only_way or (operator.data and block is meaning)):
             self._settled.add(shape)
         return block
 

@@ -9,7 +9,7 @@ from ..adapters.gates import Qubits, joined
 from ..program import arithmetic
 from ..program.form import Block
 
-TRUSTED = (qml.Select, qml.QROM, qml.Adder, qml.OutAdder, qml.OutMultiplier)
+TRUSTED = (qml.Select, qml.QROM, qml.Adder)
 """What is offered for these is taken even where it is too large to simulate."""
 
 
@@ -39,9 +39,9 @@ def as_toffolis(operator: Operator, indices: Callable[[Iterable[Hashable]], Qubi
     if operator.hyperparameters["mod"] != 1 << len(total):
         return None
     if type(operator) is qml.OutMultiplier:
-        return arithmetic.multiplication(x, y, total) or arithmetic.multiplication(y, x, total)
-    first, second = arithmetic.addition(x, total, y), arithmetic.addition(y, total, x)
-    return joined(first, second) if first and second else None
+        shorter, longer = sorted((x, y), key=len)
+        return arithmetic.multiplication(shorter, longer, total)
+    return joined(arithmetic.addition(x, total, y), arithmetic.addition(y, total, x))
 
 
 def work_wires(operator: Operator) -> Sequence[Hashable]:

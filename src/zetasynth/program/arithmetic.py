@@ -12,13 +12,16 @@ from .inverses import inverse
 Qubits = Sequence[int]
 
 
-def addition(addend: Qubits, total: Qubits, idle: Qubits = (), controls: Qubits = ()) -> Block | None:
-    """None if the addend is two or more bits shorter than the total, and too few qubits are idle to make that up."""
+def addition(addend: Qubits, total: Qubits, idle: Qubits = (), controls: Qubits = ()) -> Block:
+    """A short addend is made up with idle qubits, whose value is then taken off again."""
     missing = len(total) - 1 - len(addend)
     if missing <= 0:
         return _ripple(addend[: len(total)], total, controls)
     if missing > len(idle):
-        return None
+        block = Block()
+        for place, bit in enumerate(addend):
+            block.extend(constant_addition(1 << place, total, [*controls, bit]))
+        return block
     block = _ripple([*addend, *idle[:missing]], total, controls)
     block.extend(inverse(_ripple(idle[:missing], total[len(addend) :], controls)))
     return block
@@ -54,14 +57,11 @@ def comparison(register: Qubits, value: int, target: int, *, is_below: bool) -> 
     return block
 
 
-def multiplication(first: Qubits, second: Qubits, total: Qubits, idle: Qubits = ()) -> Block | None:
+def multiplication(first: Qubits, second: Qubits, total: Qubits) -> Block:
     """Adds the product to the total."""
     block = Block()
     for place, bit in enumerate(first[: len(total)]):
-        row = addition(second, total[place:], [*first[:place], *first[place + 1 :], *total[:place], *idle], [bit])
-        if row is None:
-            return None
-        block.extend(row)
+        block.extend(addition(second, total[place:], [*first[:place], *first[place + 1 :], *total[:place]], [bit]))
     return block
 
 

@@ -74,7 +74,9 @@ def reversible(matrix: Matrix, qubits: Sequence[int], gates: int = 0) -> Block |
     rest[images, states] = 0
     if (gap := float(np.linalg.norm(rest))) >= ACCURATE or (images == states).all():
         return None
-    block = diagonal(matrix[images, states], qubits)
+    entries = np.exp([1j * numeric.nearly_exact(phase).radians() for phase in np.angle(matrix[images, states])])
+    gap += float(np.abs(entries - matrix[images, states]).max())
+    block = diagonal(entries, qubits)
     block.extend(permutations.circuit(images, qubits))
     return _charge(block, gap, numeric.rounding(len(matrix), gates))
 

@@ -18,7 +18,7 @@ from .form import And, Barrier, Block, CliffordGate, Unand, qubits_of
 MAX_EXHAUSTIVE_QUBITS = 12
 _SAMPLES = (512, 8)  # the second for gates that spread each state over many
 _MAX_TERMS = 1 << 16
-_MAX_WORK = 1 << 27  # terms times gates
+_MAX_WORK = 1 << 24  # terms times gates
 _NEGLIGIBLE = 1e-15
 _MACHINE_BITS = 62
 
