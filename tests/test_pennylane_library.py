@@ -19,11 +19,12 @@ QUARTER = np.pi / 2
 
 
 def fixed_gates():
-    for name in sorted(qml.ops.qubit.__ops__ | set(qml.ops.op_math.controlled_ops.__dict__)):
-        kind = getattr(qml, name, None)
+    names = sorted(qml.ops.qubit.__ops__ | set(qml.ops.op_math.controlled_ops.__dict__))
+    for kind in dict.fromkeys(getattr(qml, name, None) for name in names):
         sizes = getattr(kind, "num_params", None), getattr(kind, "num_wires", None)
-        if all(isinstance(size, int) for size in sizes) and kind.has_decomposition:
-            yield kind(*[QUARTER] * sizes[0], wires=range(sizes[1]))
+        if all(isinstance(size, int) for size in sizes):
+            gate = kind(*[QUARTER] * sizes[0], wires=range(sizes[1]))
+            yield from [gate] if gate.has_decomposition else []
 
 
 def turned(wire):
@@ -54,6 +55,8 @@ GATES = [
     (qml.Reflection(qml.prod(qml.H(0), qml.T(1), qml.H(1), qml.H(2))), ()),
     (qml.PCPhase(QUARTER, 3, range(3)), ()),
     (qml.TemporaryAND(range(3), (0, 1)), ()),
+    (qml.ctrl(qml.TemporaryAND(range(3)), 3), ()),
+    (qml.ctrl(qml.TemporaryAND(range(3)), [3, 4], work_wires=[5]), [2]),
     (qml.adjoint(qml.TemporaryAND(range(3))), ()),
     (qml.Select(TERMS[:4], [0, 1]), ()),
     (qml.Select(TERMS, range(3), work_wires=[5, 6]), [5, 6]),

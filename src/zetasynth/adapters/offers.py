@@ -30,7 +30,7 @@ _TYPICAL_EPSILON = 1e-6
 _HOPELESS = 4  # times the least rough cost; such an offer is not priced
 _MAX_PRICED = 20_000  # operations; longer circuits are compared by their rough costs
 _MAX_CONTROLS = 2  # more do not change which offer is cheapest
-_MAX_RECOGNISED = 5_000  # operations
+_MAX_RECOGNISED = 1_000  # operations
 _FINEST_FRACTION = math.pi / 2**14
 _NEARLY_WHOLE = 1e-6
 
@@ -134,7 +134,7 @@ def _checked(offer: Block, meaning: Block, domain: Domain, is_trusted: bool) -> 
         return replace(offer, error=offer.error + meaning.error) if is_trusted else None
     gates = len(meaning.operations) + len(offer.operations)
     slack, rounded = numeric.rounding(2, gates), meaning.error + offer.error
-    if gap > slack + min(rounded, matrices.ACCURATE):
+    if not gap <= slack + min(rounded, matrices.ACCURATE):
         return None
     # As with angles, a gate that is an exact circuit up to its own rounding means that circuit.
     is_rounding = gap <= slack and meaning.error <= 2 * numeric.rounding(1 << min(len(_qubits(meaning)), 8), gates)
@@ -160,22 +160,25 @@ def _as_logic(meaning: Block) -> list[Block]:
 
 
 def _has_fourier_angles(block: Block) -> bool:
-    """Whether all are π times fractions with a power of two below, and not all are half turns."""
-    has_rotations = False
-    for angle in _angles(block):
+    """Whether all are π times fractions with a power of two below, and some are finer than Clifford+T logic has."""
+    has_fine_ones = False
+    for angle, usual_eighths in _angles(block):
         steps = angle.radians() / _FINEST_FRACTION
         if abs(steps - round(steps)) > _NEARLY_WHOLE:
             return False
-        has_rotations = has_rotations or not angle.is_multiple(8)
-    return has_rotations
+        has_fine_ones = has_fine_ones or not angle.is_multiple(usual_eighths)
+    return has_fine_ones
 
 
-def _angles(block: Block) -> Iterator[Angle]:
+def _angles(block: Block) -> Iterator[tuple[Angle, int]]:
+    """Each with the angle of a T gate, or under control with that of a Z."""
     for gate in block.operations:
-        if isinstance(gate, Rotation | ControlledPhase):
-            yield gate.angle
+        if isinstance(gate, Rotation):
+            yield gate.angle, 2
+        elif isinstance(gate, ControlledPhase):
+            yield gate.angle, 8
         elif isinstance(gate, ControlledRun):
-            yield from (angle for _, angle in gate.run)
+            yield from ((angle, 8) for _, angle in gate.run)
 
 
 def _qubits(*blocks: Block) -> list[int]:

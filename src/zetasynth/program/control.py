@@ -118,7 +118,9 @@ class _Controlling:
                 emit(ControlledPhase((*controls, item.control, item.target), HALF_TURN))
             elif isinstance(item, ControlledX | ControlledRun):
                 emit(replace(item, controls=controls + item.controls))
-            elif isinstance(item, And | Unand):
+            elif isinstance(item, And | Unand) and len(controls) == 1:
+                self.result.extend(controlled(unitary_and(item), controls, [1]))
+            elif isinstance(item, And | Unand):  # its own gates would be inexact under more controls
                 controlled_x(self.result, controls + item.qubits[:2], item.qubits[2])
             elif isinstance(item, ControlledPhase):
                 emit(ControlledPhase(controls + item.qubits, item.angle))
