@@ -20,7 +20,7 @@ QUARTER = np.pi / 2
 
 def fixed_gates():
     names = sorted(qml.ops.qubit.__ops__ | set(qml.ops.op_math.controlled_ops.__dict__))
-    for kind in dict.fromkeys(getattr(qml, name, None) for name in names):
+    for kind in dict.fromkeys(getattr(qml, name, None) for name in names if name[0].isupper()):
         sizes = getattr(kind, "num_params", None), getattr(kind, "num_wires", None)
         if all(isinstance(size, int) for size in sizes):
             gate = kind(*[QUARTER] * sizes[0], wires=range(sizes[1]))
