@@ -176,7 +176,8 @@ class Meanings:
             return self.chooser.best(meaning)
         options = [*self._by_rules(operator), *filter(None, [toffolis])]
         domain = self._domain(operator, work)
-        is_trusted = kind in offers.TRUSTED and (kind is not qml.QROM or domain.zeros.issuperset(work))
+        assumed = self.indices(operator.work_wires + operator.target_wires) if kind is qml.QROM else ()
+        is_trusted = offers.is_trusted(operator) and domain.zeros.issuperset(assumed)
         block = self.chooser.best(meaning, options, domain, is_trusted=is_trusted)
         # Where the rules have brought nothing, other angles will not change that.
         is_only_way = all(option.operations == meaning.operations for option in options)

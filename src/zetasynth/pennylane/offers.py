@@ -9,8 +9,10 @@ from ..adapters.gates import Qubits, joined
 from ..program import arithmetic
 from ..program.form import Block
 
-TRUSTED = (qml.Select, qml.QROM, qml.Adder)
-"""What is offered for these is taken even where it is too large to simulate."""
+
+def is_trusted(operator: Operator) -> bool:
+    """Whether what is offered for it may be taken even where that is too large to simulate."""
+    return type(operator) in (qml.Select, qml.Adder) or (type(operator) is qml.QROM and operator.clean)
 
 
 def decompositions(operator: Operator, *, may_allocate: bool = False) -> Iterator[list[Operator]]:
@@ -25,6 +27,15 @@ def decompositions(operator: Operator, *, may_allocate: bool = False) -> Iterato
         except Exception:  # a rule may fail in any way, and none is needed
             continue
         yield queue.queue
+    if type(operator) is qml.QROM and not operator.clean:
+        yield _with_spare_work_wires(operator)
+
+
+def _with_spare_work_wires(lookup: Operator) -> list[Operator]:
+    """Its rule leaves garbage on other wires than its decomposition does, which gives its `Select` no work wires."""
+    parts = lookup.decomposition()
+    spare = [wire for wire in lookup.work_wires if not any(wire in part.wires for part in parts)]
+    return [qml.Select(part.ops, part.control, spare) if type(part) is qml.Select else part for part in parts]
 
 
 def as_toffolis(operator: Operator, indices: Callable[[Iterable[Hashable]], Qubits]) -> Block | None:
