@@ -4,6 +4,7 @@ import warnings
 from dataclasses import replace
 from fractions import Fraction
 
+from ..collector import no_full_collections
 from ..parallel import Workers
 from ..program.form import Program, copied
 from ..synthesis import FLOAT_EPSILON
@@ -14,6 +15,7 @@ from .emit.catalysis import Catalyst
 from .emit.gates import synthesized
 from .emit.placing import placed
 from .groups.choosing import Grouping, best_grouping
+from .logic.stage import lowerings_with_fewer_toffolis, with_fewer_t_gates
 from .plan import Plan
 from .settings import Settings
 from .simplify.loops import with_loops_for_ands
@@ -21,6 +23,7 @@ from .simplify.lowering import lowerings
 from .simplify.stage import decompositions
 
 
+@no_full_collections()
 def compile_program(source: Program, settings: Settings) -> Plan:
     epsilon = settings.options.epsilon
     catalyst = Catalyst(epsilon) if settings.catalyze else None
@@ -47,5 +50,7 @@ def _grouped(start: Candidate, settings: Settings) -> Grouping:
     """The stages that need no synthesis."""
     ancillas = ancillas_after(start.program, settings.ancillas)
     start = with_loops_for_ands(start) if ancillas else start
-    forms = [(lowered, decompositions(lowered, settings)) for lowered in lowerings(start, settings, ancillas)]
-    return best_grouping(forms, settings, ancillas)
+    programs = lowerings(start, settings, ancillas)
+    programs += lowerings_with_fewer_toffolis(start, programs, settings, ancillas)
+    forms = [(lowered, decompositions(lowered, settings)) for lowered in programs]
+    return best_grouping(with_fewer_t_gates(forms, settings), settings, ancillas)

@@ -1,5 +1,6 @@
 """Gates for all that a circuit asks for, within one allowance of error. They are proposals, for the check to verify."""
 
+import functools
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -9,12 +10,12 @@ from ...batch import rough_seconds
 from ...parallel import Workers, progress_bar
 from ...program.form import Choice
 from ..settings import Settings
+from .approximations import Approximation, Member, Request, approximations
 from .budget import Budget, RequestClass
-from .candidates import Approximation, Member, Request, candidates
-from .runs import exact_choice
-from .symmetry import Classifier, Representative
+from .symmetry import Classifier
 
-__all__ = ["Request", "exact_choice", "synthesize"]
+_REMEMBERED = 1 << 14
+_MANY_REQUESTS = 50_000  # their gates would take much of the memory
 
 
 def synthesize(
@@ -31,25 +32,26 @@ def synthesize(
     with progress_bar(len(classes), settings.progress) as advance:
         for searches in budget.rounds(classes):
             offers: list[tuple[Member, list[Approximation]]] = []
-            for search, found in zip(searches, workers.map(candidates, searches, seconds), strict=True):
+            for search, found in zip(searches, workers.map(approximations, searches, seconds), strict=True):
                 offers += zip(search.members, found, strict=True)
                 advance()
-            choices.update(budget.choose(offers))
+            for request, choice in budget.choose(offers):
+                choices[request] = choice.packed() if len(weights) > _MANY_REQUESTS else choice
     return choices
 
 
 def _classes(weights: dict[Request, float], bits: int) -> list[RequestClass]:
-    classifier = Classifier(bits)
+    classify = functools.lru_cache(_REMEMBERED)(Classifier(bits).classify)
     classes: dict[tuple[object, ...], RequestClass] = {}
     for request, weight in weights.items():
-        blocks = [classifier.classify(run) for run in request.runs]
-        vectors = sorted({block.vector for block in blocks})
+        blocks = tuple(map(classify, request.runs))
+        vectors = tuple(sorted({block.vector for block in blocks}))
         # Fallback gates are not carried over by a symmetry, and a weave is always over Clifford+T.
-        form = (blocks[0].symmetry, blocks[0].is_negated) if request.by_fallback else len(blocks) == 1
-        key = *vectors, form, request.gate_set if len(blocks) == 1 else CLIFFORD_T
+        form = blocks[0] if request.by_fallback else len(blocks) == 1
+        key = vectors, form, request.gate_set if len(blocks) == 1 else CLIFFORD_T
         if (equal := classes.get(key)) is None:
             furthest = math.ldexp(math.sqrt(max([x * x + y * y + z * z for x, y, z in vectors])), -bits)
-            equal = classes[key] = RequestClass([Representative(vector, bits) for vector in vectors], furthest)
+            equal = classes[key] = RequestClass(vectors, furthest)
         equal.members.append(Member(request, weight, blocks))
         equal.weight += weight
     return list(classes.values())

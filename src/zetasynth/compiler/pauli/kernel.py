@@ -51,7 +51,7 @@ def merges(operations: list[Operation], step: int, add: Callable[[Angle, int, in
 
 def cancelled(block: Block) -> Block:
     """With few Clifford gates. Afterwards, no `Rotation` is a Clifford."""
-    operations, double_phase = vocabulary().cancel(block.operations, _clifford_gates)
+    operations, double_phase = vocabulary().cancel(block.operations, clifford_gates)
     return replace(block, operations=operations, double_phase=block.double_phase.plus(Angle(double_phase % 32)))
 
 
@@ -60,10 +60,14 @@ def layered(block: Block, step: int) -> Block:
     return replace(block, operations=vocabulary().layered(block.operations, step))
 
 
+def hosted(block: Block, step: int) -> Block:
+    """Each inexact rotation that is alone in its run has moved on into a later inexact run, if it can reach one."""
+    return replace(block, operations=vocabulary().hosted(block.operations, step))
+
+
 def inexact_runs(operations: list[Operation], step: int, least: int = 1) -> list[list[int]]:
     """The positions of each run of one-qubit gates that has at least so many inexact rotations."""
-    runs: list[list[int]] = vocabulary().runs(operations, step, least)
-    return runs
+    return list(vocabulary().runs(operations, step, least))
 
 
 def two_qubit_blocks(operations: list[Operation], step: int) -> list[TwoQubitBlock]:
@@ -74,7 +78,7 @@ def two_qubit_blocks(operations: list[Operation], step: int) -> list[TwoQubitBlo
 @functools.cache
 def vocabulary() -> Any:
     """See Vocabulary in kernel/passes/reading.hpp."""
-    matrices = np.array([numeric.product(_clifford_gates(0, index), [0]) for index in range(len(_SEQUENCES))])
+    matrices = np.array([numeric.product(clifford_gates(0, index), [0]) for index in range(len(_SEQUENCES))])
 
     def identified(stacked: numeric.Matrix) -> list[tuple[int, int]]:
         """For each matrix, its Clifford and its phase."""
@@ -92,7 +96,7 @@ def vocabulary() -> Any:
     return native.Vocabulary(Rotation, CliffordGate, TwoQubitGate, names, _describe, preimages, products, rotations)
 
 
-def _clifford_gates(qubit: int, index: int) -> tuple[CliffordGate, ...]:
+def clifford_gates(qubit: int, index: int) -> tuple[CliffordGate, ...]:
     return tuple([CliffordGate(qubit, name) for name in _SEQUENCES[index]])
 
 
