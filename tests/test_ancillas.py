@@ -271,3 +271,13 @@ def test_the_command(run, tmp_path):
     assert (report["ancillas"], report["expected_cost"]) == (1, pytest.approx(mean_cost, rel=1e-3))
     assert distance <= report["error_bound"]
     assert run("compile", tmp_path / "in.qasm", "-e", 1e-3, "--ancillas", -1)[0] == 2
+
+
+@pytest.mark.parametrize("passes", [1, 2, 3, 6])
+def test_a_loop_with_a_toffoli_may_have_a_phase_and_a_rounded_gate(passes):
+    circuit = QuantumCircuit(3)
+    with circuit.for_loop(range(passes)):
+        circuit.t(2)
+        circuit.ccx(0, 1, 2)
+        circuit.unitary(np.array([[0.6, 0.8j], [0.8, -0.6j]]), [2])
+    checked(circuit, 1, 1e-2)

@@ -31,7 +31,7 @@ class Claims:
         """What the block claims to stand for, what it proposes, and a bound on the distance between them."""
         operations = block.operations
         old, new, errors, done = list[Operation](), list[Operation](), list[float](), 0
-        placed = functools.cache(self._placed)
+        placed, proposed = functools.cache(self._placed), block.emptied()
         for position in [at for at, operation in enumerate(operations) if type(operation) in _SPECIAL]:
             special, plain, done = operations[position], operations[done:position], position + 1
             own_old, own_new, error = placed(special) if isinstance(special, Rewrite) else self._sides_of(special)
@@ -40,11 +40,13 @@ class Claims:
             new += plain
             new += own_new
             errors.append(error)
+            if isinstance(special, Halved) and special.loop.passes % 2:  # this block takes one pass's phase and error
+                proposed.extend(special.loop.bodies[0].emptied())
         if not done:
             return block, block, 0.0
         old += operations[done:]
         new += operations[done:]
-        return replace(block, operations=old), replace(block, operations=new), math.fsum(errors)
+        return replace(block, operations=old), replace(proposed, operations=new), math.fsum(errors)
 
     def _sides_of(self, operation: Operation) -> tuple[list[Operation], list[Operation], float]:
         if isinstance(operation, Alias):
@@ -144,5 +146,6 @@ def _plain_body(loop: form.ForLoop | form.Repeat) -> list[Operation]:
 def _halved(loop: form.ForLoop | form.Repeat) -> list[Operation]:
     body, passes = _plain_body(loop), int(loop.passes)
     count = {"count": passes // 2} if isinstance(loop, form.Repeat) else {"values": range(passes // 2)}
-    shorter = replace(loop, bodies=(Block(body * 2),), **count)
+    twice = Block(body * 2, loop.bodies[0].double_phase.times(2), 2 * loop.bodies[0].error)
+    shorter = replace(loop, bodies=(twice,), **count)
     return [shorter] * (passes > 1) + body * (passes % 2)
