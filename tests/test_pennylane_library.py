@@ -65,7 +65,7 @@ GATES = [
     (qml.Select(TERMS[:7], range(3), work_wires=[5, 6], partial=True), [2, 5, 6]),
     (qml.ctrl(qml.Select(TERMS[:4], [0, 1], work_wires=[5]), 2), [5]),
     (qml.adjoint(qml.Select(TERMS, range(3), work_wires=[5, 6])), [5, 6]),
-    *((qml.QROM(BITS, range(3), [3, 4], range(5, end)), range(3, end)) for end in (6, 7, 8)),
+    *((qml.QROM(BITS, range(3), [3, 4], range(5, end)), [3, 4]) for end in (6, 7, 8)),
     (qml.QROM(BITS, range(3), [3, 4], [5, 6], clean=False), range(3, 7)),
     (qml.QROM(BITS, range(3), [3, 4], [5, 6, 7], clean=False), range(3, 8)),
     (qml.SelectOnlyQRAM(BITS[:4], [0, 1], [2, 3]), ()),
@@ -127,3 +127,15 @@ def test_gate(gate, clean):
     wires = {wire for _, own in (*ours, *wanted) for wire in own}
     check_action(compiled.report, ours, wanted, sorted(wires), clean)
     check_cost(compiled.report, steps(by_pennylane(gate)))
+
+
+@pytest.mark.parametrize(("rows", "width", "work"), [(8, 1, 2), (16, 3, 2), (13, 2, 3), (32, 1, 1), (3, 1, 3)])
+@pytest.mark.parametrize("is_target_zero", [True, False])
+def test_a_clean_qrom_allows_its_work_wires_in_any_state(rows, width, work, is_target_zero):
+    size, table = (rows - 1).bit_length(), np.random.default_rng(rows).integers(2, size=(rows, width))
+    targets, wires = range(size, size + width), range(size + width + work)
+    lookup = qml.QROM(table, range(size), targets, wires[targets.stop :])
+    gates = [lookup] if is_target_zero else [qml.H(size), lookup]
+    compiled = compile_circuit(qml.tape.QuantumScript(gates), EPSILON, **OPTIONS)
+    clean = targets if is_target_zero else ()
+    check_action(compiled.report, steps(compiled.circuit.operations), steps(gates), wires, clean)

@@ -14,7 +14,6 @@ import zetasynth.pennylane  # noqa: E402
 from zetasynth import InputError  # noqa: E402
 
 TERMS = [qml.X(3), qml.Y(4), qml.Z(3), qml.X(4), qml.Z(4), qml.Y(3), qml.X(3) @ qml.X(4), qml.Z(3) @ qml.Z(4)]
-BITS = [[int(bit)] for bit in "01110110"]
 
 
 def results(operators, measurement, **options):
@@ -32,12 +31,20 @@ def test_with_ancillas_a_select_erases_its_work_wires_by_measurement():
     assert np.allclose(made, wanted)
 
 
-def test_a_qrom_takes_its_work_wires_for_clean_only_until_they_are_used():
-    lookup, spread = qml.QROM(BITS, range(3), [3], [4, 5]), [qml.H(wire) for wire in range(3)]
-    for dirt in ([], [qml.H(4), qml.X(5)]):
-        for operators in ([lookup], [lookup, qml.S(3), qml.adjoint(lookup)]):
-            _, made, wanted = results([*spread, *dirt, *operators], qml.density_matrix(range(6)))
-            assert np.allclose(made, wanted)
+def table(rows, width):
+    return np.random.default_rng(rows).integers(2, size=(rows, width))
+
+
+@pytest.mark.parametrize(("ancillas", "most"), [(0, 8 * (64 - 3)), (5, 4 * (64 - 3))])
+def test_a_qrom_costs_no_more_than_unary_iteration(ancillas, most):
+    tape = qml.tape.QuantumScript([qml.QROM(table(64, 6), range(6), range(6, 12), range(12, 17))])
+    assert zetasynth.pennylane.compile_circuit(tape, 1e-4, ancillas=ancillas, **OPTIONS).report.t_count <= most
+
+
+def test_a_qrom_that_leaves_garbage_takes_its_work_wires_for_clean_only_until_they_are_used():
+    lookup, spread = qml.QROM(table(8, 2), range(3), [3, 4], [5, 6, 7], clean=False), [qml.H(k) for k in range(3)]
+    _, made, wanted = results([*spread, qml.H(7), lookup], qml.density_matrix(range(8)))
+    assert np.allclose(made, wanted)
 
 
 def test_a_measurement_of_all_wires_gains_none():

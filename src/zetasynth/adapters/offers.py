@@ -28,6 +28,7 @@ from .gates import joined
 
 _TYPICAL_EPSILON = 1e-6
 _HOPELESS = 4  # times the least rough cost; such an offer is not priced
+_MAX_SHARING = 3
 _MAX_PRICED = 20_000  # operations; longer circuits are compared by their rough costs
 _MAX_CONTROLS = 2  # more do not change which offer is cheapest
 _MAX_RECOGNISED = 1_000  # operations
@@ -105,7 +106,8 @@ class Chooser:
         blocks = [controlled(option, controls, [1] * len(controls)) if controls else option for option in options]
         blocks = [written_out(block, 0 if self.settings.ancillas else None) for block in blocks]
         rough = [rough_cost(block.operations) for block in blocks]
-        ceiling = _HOPELESS * (min(rough) + 1)
+        # With ancillas, gates with many controls may share their products, which a rough cost does not see.
+        ceiling = _HOPELESS * (1 + min(self.settings.ancillas, _MAX_SHARING)) * (min(rough) + 1)
         hopeful = [block for block, cost in zip(blocks, rough, strict=True) if cost <= ceiling]
         is_priced = len(hopeful) > 1 and all(len(block.operations) <= _MAX_PRICED for block in hopeful)
 

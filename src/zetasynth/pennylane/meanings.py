@@ -17,7 +17,7 @@ from ..errors import InputError, quote
 from ..program import matrices, modifiers, numeric
 from ..program.angle import Angle
 from ..program.form import And, Block, CliffordGate
-from ..program.simulation import Domain
+from ..program.simulation import ANY_STATE, Domain
 from ..program.work_qubits import written_out
 from . import offers
 from .wires import DynamicWires
@@ -83,7 +83,8 @@ class Meanings:
 
     def touch(self, operator: Operator) -> None:
         """Notes the wires that may no longer be at 0 after it."""
-        self._touched.update(set(operator.wires) - offers.restored_wires(operator))
+        if not isinstance(operator, Allocate):
+            self._touched.update(operator.wires)
 
     def of(self, operator: Operator) -> Block:
         if isinstance(operator, Allocate | Deallocate):
@@ -130,7 +131,7 @@ class Meanings:
             return modifiers.power(written_out(self._anywhere(operator.base)), gates.real(operator.z, name))
         if kind is qml.ops.ChangeOpBasis or (kind is qml.ops.Prod and all(map(_is_unitary, operator.operands))):
             return self._sequence(reversed(operator.operands))
-        return self._composite(operator, qubits)
+        return self._lookup(operator, qubits) if kind is qml.QROM else self._composite(operator, qubits)
 
     def _sequence(self, parts: Iterable[Operator]) -> Block:
         blocks = []
@@ -175,24 +176,31 @@ class Meanings:
         if shape in self._settled:
             return self.chooser.best(meaning)
         options = [*self._by_rules(operator), *filter(None, [toffolis])]
-        domain = self._domain(operator, work)
-        assumed = self.indices(operator.work_wires + operator.target_wires) if kind is qml.QROM else ()
-        is_trusted = offers.is_trusted(operator) and domain.zeros.issuperset(assumed)
-        block = self.chooser.best(meaning, options, domain, is_trusted=is_trusted)
+        domain = self._domain_of_select(operator, work) if kind is qml.Select else ANY_STATE
+        block = self.chooser.best(meaning, options, domain, is_trusted=kind in (qml.Select, qml.Adder))
         # Where the rules have brought nothing, other angles will not change that.
         is_only_way = all(option.operations == meaning.operations for option in options)
         if not work and (is_only_way or (operator.data and block is meaning)):
             self._settled.add(shape)
         return block
 
-    def _domain(self, operator: Operator, work: Qubits) -> Domain:
-        if type(operator) is qml.Select:
-            index = self.indices(operator.control)[::-1] if operator.partial else ()
-            return Domain(frozenset(work), tuple(index), len(operator.ops) if index else 1)
-        if type(operator) is qml.QROM:  # it allows work wires in any state, but its rule is right only for clean ones
-            wires = (wire for wire in operator.work_wires + operator.target_wires if wire not in self._touched)
-            return Domain(frozenset(self.indices(wires)))
-        return Domain()
+    def _domain_of_select(self, select: Operator, work: Qubits) -> Domain:
+        index = self.indices(select.control)[::-1] if select.partial else ()
+        return Domain(frozenset(work), tuple(index), len(select.ops) if index else 1)
+
+    def _lookup(self, rom: Operator, qubits: Qubits) -> Block:
+        """PennyLane declares its target at 0, and its work wires only if it is not clean, though its rule needs both.
+
+        Where the tape has changed such a wire all the same, the result is that of the plain decomposition.
+        """
+        meaning, declared = self._defined(rom, qubits), rom.target_wires + (() if rom.clean else rom.work_wires)
+        are_zeros = self._touched.isdisjoint(declared)
+        if rom.clean:
+            options = offers.as_lookups(rom, self.indices, is_target_zero=are_zeros)
+        else:
+            options = self._by_rules(rom) if are_zeros else []
+        domain = Domain(frozenset(self.indices(declared))) if are_zeros else ANY_STATE
+        return self.chooser.best(meaning, options, domain, is_trusted=rom.clean)
 
     def _work_qubits(self, operator: Operator) -> Qubits:
         return self.indices(filter(self._is_usable, offers.work_wires(operator)))

@@ -1,4 +1,4 @@
-"""Other circuits for an operator: PennyLane's own decomposition rules, and Toffolis for its Fourier arithmetic."""
+"""Other circuits for an operator: PennyLane's own decomposition rules, and Toffolis for its arithmetic and lookups."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
@@ -6,13 +6,24 @@ import pennylane as qml
 from pennylane.operation import Operator
 
 from ..adapters.gates import Qubits, joined
-from ..program import arithmetic
-from ..program.form import Block
+from ..program import arithmetic, lookup
+from ..program.form import Block, CliffordGate
+
+_Indices = Callable[[Iterable[Hashable]], Qubits]
 
 
-def is_trusted(operator: Operator) -> bool:
-    """Whether what is offered for it may be taken even where that is too large to simulate."""
-    return type(operator) in (qml.Select, qml.Adder) or (type(operator) is qml.QROM and operator.clean)
+def as_lookups(rom: Operator, indices: _Indices, *, is_target_zero: bool) -> list[Block]:
+    """For a clean QROM. Those without work wires become unary iteration in the compiler's ancillas."""
+    table, index, targets = qml.math.unwrap(rom.data)[0], indices(rom.control_wires), indices(rom.target_wires)
+    if not index:
+        return []
+    lookups = [lookup.as_polynomial(table, index, targets, borrowed) for borrowed in (indices(rom.work_wires), ())]
+    lookups.append(lookup.entry_by_entry(table, index, targets))
+    if is_target_zero or min(len(rom.work_wires) // len(targets) + 1, len(table)) == 1:
+        return lookups
+    # With room for a second entry, PennyLane looks it up twice, which gives other targets than 0 a sign.
+    hadamards = Block([CliffordGate(target, "h") for target in targets])
+    return [joined(hadamards, own, hadamards, own) for own in lookups]
 
 
 def decompositions(operator: Operator, *, may_allocate: bool = False) -> Iterator[list[Operator]]:
@@ -31,14 +42,14 @@ def decompositions(operator: Operator, *, may_allocate: bool = False) -> Iterato
         yield _with_spare_work_wires(operator)
 
 
-def _with_spare_work_wires(lookup: Operator) -> list[Operator]:
+def _with_spare_work_wires(rom: Operator) -> list[Operator]:
     """Its rule leaves garbage on other wires than its decomposition does, which gives its `Select` no work wires."""
-    parts = lookup.decomposition()
-    spare = [wire for wire in lookup.work_wires if not any(wire in part.wires for part in parts)]
+    parts = rom.decomposition()
+    spare = [wire for wire in rom.work_wires if not any(wire in part.wires for part in parts)]
     return [qml.Select(part.ops, part.control, spare) if type(part) is qml.Select else part for part in parts]
 
 
-def as_toffolis(operator: Operator, indices: Callable[[Iterable[Hashable]], Qubits]) -> Block | None:
+def as_toffolis(operator: Operator, indices: _Indices) -> Block | None:
     """For sums and products modulo the size of their register."""
     if type(operator) is qml.Adder:
         register, settings = indices(operator.hyperparameters["x_wires"])[::-1], operator.hyperparameters
@@ -57,10 +68,3 @@ def as_toffolis(operator: Operator, indices: Callable[[Iterable[Hashable]], Qubi
 
 def work_wires(operator: Operator) -> Sequence[Hashable]:
     return list(getattr(operator, "work_wires", None) or operator.hyperparameters.get("work_wires") or ())
-
-
-def restored_wires(operator: Operator) -> set[Hashable]:
-    """Those among its own wires that it is sure to leave as it found them."""
-    if isinstance(operator, qml.ops.Adjoint | qml.ops.Controlled | qml.ops.Pow):
-        return restored_wires(operator.base)
-    return set(operator.work_wires) if type(operator) is qml.QROM and operator.clean else set()
