@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from pytket import Bit, Circuit, Qubit
-from pytket.circuit import Op, UnitID
+from pytket.circuit import Op, OpType, StatePreparationBox, UnitID
 
 from ..adapters.reading import Condition, Conditions, Reader
+from ..compiler.settings import Settings
 from ..errors import InputError
 from .meanings import CIRCUIT_BOXES, contents, meaning, phase_of
 
@@ -15,6 +16,18 @@ _KEPT = frozenset(
         *("RangePredicate", "ExplicitPredicate", "ExplicitModifier", "ClassicalTransform"),
     ]
 )
+_OPEN_BOXES = ("CircBox", "CustomGate")
+
+
+def is_unitary(op: Op) -> bool:
+    """Whether it holds nothing that must be kept."""
+    name = op.type.name
+    if name in _OPEN_BOXES:
+        circuit = op.get_circuit()
+        return not circuit.n_bits and all(is_unitary(command.op) for command in circuit)
+    if name == "ConjugationBox":
+        return all(map(is_unitary, filter(None, (op.get_compute(), op.get_action(), op.get_uncompute()))))
+    return name not in _KEPT and not (name == "StatePreparationBox" and op.with_initial_reset())
 
 
 class Command(NamedTuple):
@@ -31,8 +44,8 @@ class Test(NamedTuple):
 
 
 class TketReader(Reader):
-    def __init__(self, circuit: Circuit) -> None:
-        super().__init__(circuit.qubits)
+    def __init__(self, circuit: Circuit, settings: Settings | None = None) -> None:
+        super().__init__(circuit.qubits, settings)
         self.circuit = circuit
 
     def read(self) -> None:
@@ -50,13 +63,17 @@ class TketReader(Reader):
             test = Test(tuple(units[: op.width]), op.value)
             inner = command._replace(op=op.op, units=units[op.width :])
             self._add(inner, (*conditions, Condition(test, test.bits, test)))
-        elif name in CIRCUIT_BOXES:
+        elif name == "StatePreparationBox" and op.with_initial_reset():
+            for qubit in qubits:
+                self._add(Command(Op.create(OpType.Reset), [qubit], None), conditions)
+            self._add(Command(StatePreparationBox(op.get_statevector()), units, None), conditions)
+        elif name in CIRCUIT_BOXES and not is_unitary(op):
             self._add_box(command, conditions)
         elif name in _KEPT:
             bits = units[1:] if name == "Measure" else ()
             self.keep(command, qubits, conditions, measured_into=bits, resets=name == "Reset")
         else:
-            self.add_gates(meaning(op, self.indices(qubits)), conditions)
+            self.add_gates(meaning(op, self.indices(qubits), self.chooser), conditions)
 
     def _add_box(self, box: Command, conditions: Conditions) -> None:
         # Each of its commands will test the condition anew.

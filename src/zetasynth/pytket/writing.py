@@ -1,10 +1,10 @@
 """From a written program to a pytket circuit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pytket import Bit, Circuit, OpType, Qubit
-from pytket.circuit import Conditional, Op
+from pytket.circuit import Conditional, Op, SetBitsOp
 
 from ..adapters import writing
 from ..adapters.writing import Flattening, Guards, Outcome, Statement, unused_prefix
@@ -40,6 +40,10 @@ class _Writer:
         self.qubits = [*reader.qubits, *self.ancillas]
         added_bits = range(len(reader.bits), program.bit_count)
         self.outcomes = {bit: Bit(outcome, index) for index, bit in enumerate(added_bits)}
+        self.clean = {k for own in program.qubit_registers if own.name == "ancilla" for k in own.indices}
+        self.flag = Bit(outcome, len(self.outcomes))
+        self.flagged: Guards = ()
+        """Those whose product the flag holds."""
         self.circuit = Circuit() if original.name is None else Circuit(original.name)
         for qubit in self.qubits:
             self.circuit.add_qubit(qubit)
@@ -54,9 +58,29 @@ class _Writer:
         if op.type == OpType.Barrier and not guards:  # add_gate refuses it
             self.circuit.add_barrier(units, op.data)
             return
-        for bits, value in map(self._test, reversed(guards)):
+        self._add_under(self._tests(guards), op, units, opgroup)
+        if not isinstance(statement, writing.Gate):  # it may have changed a bit
+            self.flagged = ()
+
+    def _add_under(self, tests: Sequence[Test], op: Op, units: list[Any], opgroup: str | None = None) -> None:
+        for bits, value in reversed(tests):
             op, units = Conditional(op, len(bits), value), [*bits, *units]
         self.circuit.add_gate(op, units, **({} if opgroup is None else {"opgroup": opgroup}))
+
+    def _tests(self, guards: Guards) -> list[Test]:
+        """pytket cannot export nested conditions. So where ours meet the user's, they become one."""
+        last = guards[-1] if guards else None
+        if not isinstance(last, Outcome) or len(guards) == 1:
+            return list(map(self._test, guards))
+        if last.value == 1 and last.readout.qubit in self.clean:  # where the branch is not taken, it gives 0
+            return [self._test(last)]
+        if guards != self.flagged:
+            self.circuit.add_bit(self.flag, reject_dups=False)
+            self._add_under([], SetBitsOp([False]), [self.flag])
+            self._add_under(list(map(self._test, guards[:-1])), SetBitsOp([True]), [self.flag])
+            self._add_under([self._test(last._replace(value=1 - last.value))], SetBitsOp([False]), [self.flag])
+            self.flagged = guards
+        return [Test((self.flag,), 1)]
 
     def _command(self, statement: Statement) -> Command:
         match statement:

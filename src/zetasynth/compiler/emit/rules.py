@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...algebra.cliffords import X, Z
 from ...program.angle import HALF_TURN, QUARTER_TURN, Angle
-from ...program.control import inverse_of, simplified
+from ...program.control import simplified
 from ...program.derivation import FIRST_EXPONENT, GradientRule
 from ...program.form import (
     And,
@@ -23,6 +23,7 @@ from ...program.form import (
     Unand,
     qubits_of,
 )
+from ...program.inverses import inverse_of
 from ...program.numeric import ONTO_Z
 from ..ancillas import gradient, hamming
 from ..ancillas.hamming import cx
