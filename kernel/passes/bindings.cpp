@@ -262,7 +262,7 @@ nb::tuple tally(const Vocabulary& vocabulary, const nb::list& operations, const 
     }
   }
   return nb::make_tuple(tally.counts[Tally::kT], tally.counts[Tally::kRoot], tally.counts[Tally::kTwoQubit],
-                        tally.depth);
+                        tally.counts[Tally::kClifford], tally.depth);
 }
 
 }  // namespace passes

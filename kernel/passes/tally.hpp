@@ -12,8 +12,8 @@ namespace passes {
 
 class Tally {
  public:
-  enum Count { kT, kRoot, kTwoQubit, kOther };
-  std::array<std::int64_t, 4> counts{};
+  enum Count { kT, kRoot, kTwoQubit, kClifford, kPauli };  // the Cliffords here are H, S and its inverse
+  std::array<std::int64_t, 5> counts{};
   double depth = 0;  // exact up to 2^53, and a long loop cannot overflow it
 
   void add_subcircuit(nb::handle qubits, nb::handle steps) {
@@ -27,7 +27,7 @@ class Tally {
   // A one-qubit gate has its wire twice.
   void add_gate(Count kind, int first, int second) {
     ++counts[kind];
-    if (kind == kOther) return;
+    if (kind == kClifford || kind == kPauli) return;
     reserve(std::max(first, second));
     depths_[first] = depths_[second] = std::max(depths_[first], depths_[second]) + (kind != kTwoQubit);
     depth = std::max(depth, depths_[first]);
@@ -60,7 +60,8 @@ class Tally {
     const auto name = nb::cast<std::string_view>(field(step, 0));
     const auto positions = nb::cast<std::vector<int>>(field(step, 1));
     const bool is_t = name == "t" || name == "tdg", is_root = name == "sqrt_t" || name == "sqrt_tdg";
-    const Count kind = positions.size() == 2 ? kTwoQubit : is_t ? kT : is_root ? kRoot : kOther;
+    const Count free_kind = name == "x" || name == "y" || name == "z" ? kPauli : kClifford;
+    const Count kind = positions.size() == 2 ? kTwoQubit : is_t ? kT : is_root ? kRoot : free_kind;
     return found->second = {kind, positions.at(0), positions.back()};
   }
 };

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
     from .compiler.plan import Plan
+    from .compiler.report import Report
     from .compiler.settings import Settings
     from .program.form import Program
     from .qiskit.shell import Shell
@@ -42,9 +43,18 @@ class CompiledCircuit(Displayed):
     """The most T and √T gates on any path through the circuit."""
     ancillas: int
     """How many qubits were added after the circuit's own. Those of catalysis come last, and are beyond the limit."""
-    _written: Program = field(repr=False)
+    clifford_count: int
+    """H, S and S† gates. Paulis are not counted."""
+    measurement_count: int
+    _sample: Program | None = field(repr=False)
+    """None if it is too long to be written."""
+    _report: Report = field(repr=False, compare=False)
     _plan: Plan = field(repr=False, compare=False)
     _shell: Shell | None = field(repr=False, compare=False)
+
+    @property
+    def _written(self) -> Program:
+        return self._sample or self._plan.realise(random_bytes(0))[0]  # which says what is in the way
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
@@ -61,15 +71,30 @@ class CompiledCircuit(Displayed):
         """By default in version 2, if that can express the circuit."""
         return "".join(qasm_lines(self._written, version, 2))
 
+    def to_pauli(self) -> QuantumCircuit:
+        """As Pauli-product rotations and measurements, up to a global phase, with the Cliffords moved to the end.
+
+        Those in a branch or loop move to the end of its body. All Cliffords are written as a few rotations.
+        """
+        from .program.pauli_products import as_pauli_products
+        from .qiskit.writing import to_circuit
+
+        return to_circuit(as_pauli_products(self._written), self._shell)
+
+    def logical_counts(self) -> dict[str, int]:
+        """The expected counts, under the keys of ``qdk.estimator.LogicalCounts``. A √T counts as its price."""
+        return self._report.logical_counts()
+
     def to_dict(self) -> dict[str, Any]:
         """The numbers, ready for JSON."""
-        return {name: value for name, value in vars(self).items() if isinstance(value, int | float)}
+        return self._report.to_dict()
 
     def _summary(self) -> Summary:
         remarks = [counts_text(self.t_count, self.sqrt_t_count), f"error bound {self.error_bound:.4g}"]
         if self.expected_cost != self.cost:
             remarks.append(f"expected cost {self.expected_cost:.6g}")
-        counts = {"two-qubit gates": self.two_qubit_count, "T depth": self.t_depth, "ancillas": self.ancillas}
+        counts = {"two-qubit gates": self.two_qubit_count, "H and S gates": self.clifford_count}
+        counts |= {"measurements": self.measurement_count, "T depth": self.t_depth, "ancillas": self.ancillas}
         return Summary(f"cost {self.cost:.12g}", remarks, [(name, str(count)) for name, count in counts.items()])
 
 
@@ -137,8 +162,8 @@ def compile_circuit(
 
 
 def realised(plan: Plan, source: RandomBytes, shell: Shell | None) -> CompiledCircuit:
-    written, report = plan.realise(source)
-    return CompiledCircuit(**report._asdict(), _written=written, _plan=plan, _shell=shell)
+    written, report = plan.counted(source)
+    return CompiledCircuit(**report.to_dict(), _sample=written, _report=report, _plan=plan, _shell=shell)
 
 
 def qasm_lines(written: Program, version: int | None, preferred: int) -> Iterator[str]:

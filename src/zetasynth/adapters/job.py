@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from ..compiler.pipeline import compile_program
-from ..compiler.plan import Plan, Report
+from ..compiler.plan import Plan
+from ..compiler.report import Report
 from ..compiler.settings import Settings, check_settings
 from ..errors import require
 from ..mixing.mixture import random_bytes
@@ -31,6 +32,10 @@ class Compiled(Generic[Circuit]):
         """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
         written, _ = self._plan.realise(random_bytes(rng))
         return self._write(written)
+
+    def logical_counts(self) -> dict[str, int]:
+        """As for `CompiledCircuit`."""
+        return self.report.logical_counts()
 
 
 class Job:

@@ -91,12 +91,12 @@ def _run(args: argparse.Namespace) -> int:
         for path in paths:
             refuse_overwriting(path, (args.input, *source.files))
         plan = compile_program(source.program, settings)
-        written, first = plan.realise(random_bytes(rng.getrandbits(64)))
-        report = first._asdict()
+        written, first = (plan.realise if paths else plan.counted)(random_bytes(rng.getrandbits(64)))
+        report = first.to_dict() | {"logical_counts": first.logical_counts()}
         if args.sqrt_t:
             report |= _catalyst_report(args, first.expected_cost, _clifford_t_cost(source.program, settings))
         for number, draft in enumerate(drafts):
-            sample = plan.realise(random_bytes(rng))[0] if number else written
+            sample = plan.realise(random_bytes(rng))[0] if number or not written else written
             lines = qasm_lines(sample, args.qasm_version, source.version)
             with draft.open("w", encoding="utf-8") if draft else contextlib.nullcontext(sys.stdout) as file:
                 file.writelines(lines)
@@ -104,7 +104,7 @@ def _run(args: argparse.Namespace) -> int:
         if args.json:
             print(json.dumps(report))
         else:
-            _describe(args, report, catalysis_qubits=first.ancillas - plan.ancillas)
+            _describe(args, report, catalysis_qubits=first.ancillas - plan.ancillas, is_drawn=bool(written))
     return 0
 
 
@@ -114,7 +114,7 @@ def _clifford_t_cost(program: Program, settings: Settings) -> float:
     plain = replace(settings, options=replace(settings.options, gate_set=CLIFFORD_T), catalyze=False)
     try:
         with warnings.catch_warnings(action="ignore"):  # they have been given once
-            return compile_program(program, plain).realise(random_bytes(0))[1].expected_cost
+            return compile_program(program, plain).counted(random_bytes(0))[1].expected_cost
     except InputError:  # an exact √T in a while loop has no Clifford+T form
         return math.inf
 
@@ -140,11 +140,13 @@ def _catalyst_report(args: argparse.Namespace, expected_cost: float, plain_cost:
     return {"catalyst_cost": startup, "clifford_t_cost": known_cost, "repays_catalyst": total < plain_cost}
 
 
-def _describe(args: argparse.Namespace, report: dict[str, Any], catalysis_qubits: int) -> None:
+def _describe(args: argparse.Namespace, report: dict[str, Any], catalysis_qubits: int, is_drawn: bool) -> None:
     fields = {"T count": report["t_count"], "sqrt(T) count": report["sqrt_t_count"], "cost": f"{report['cost']:.12g}"}
     fields |= {"T depth": report["t_depth"], "two-qubit gates": report["two_qubit_count"]}
+    fields |= {"H and S gates": report["clifford_count"], "measurements": report["measurement_count"]}
     if args.mix:
-        fields = {f"{name}, first sample": value for name, value in fields.items()}
+        fields = {f"{name}, {'first sample' if is_drawn else 'mean'}": value for name, value in fields.items()}
+    fields["qubits"] = report["logical_counts"]["numQubits"]
     if catalysis_qubits:
         fields["ancillas"] = f"{report['ancillas']}, of which {catalysis_qubits} are for catalysis"
     elif args.ancillas:

@@ -1,30 +1,20 @@
 """A compiled program, and the circuits that are drawn from it."""
 
+import operator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ..algebra.words import cost_of
 from ..mixing.mixture import RandomBytes
+from ..program.classical import Register
 from ..program.form import Program, copied
 from . import check
 from .emit.catalysis import Catalyst
-from .emit.counting import Means, means, tally
-from .emit.sampling import drawn
+from .emit.counting import Means, Tally, means, tally
+from .emit.sampling import drawn, drawn_once, obstacle_to_writing
+from .report import Report
 
 _CATALYZED_ROOT_COST = 3  # on average: half a run of the factory, and half a correction
-
-
-class Report(NamedTuple):
-    """The numbers of one written circuit. `CompiledCircuit` has the same fields, and says what they mean."""
-
-    t_count: int
-    sqrt_t_count: int
-    cost: float
-    expected_cost: float
-    error_bound: float
-    two_qubit_count: int
-    t_depth: int
-    ancillas: int
+_ROOT_MEASUREMENTS = 1.5  # likewise, and one to inject it
 
 
 @dataclass(frozen=True)
@@ -41,21 +31,49 @@ class Plan:
     error: float
     """The check's bound, without the catalyst's."""
 
+    @property
+    def _outcome(self) -> Register | None:
+        return self.program.bit_registers[-1] if self.ancillas else None
+
     def realise(self, source: RandomBytes) -> tuple[Program, Report]:
         """A program that can be written. It is checked against the plan."""
-        outcome = self.program.bit_registers[-1] if self.ancillas else None
-        written, error = drawn(copied(self.program), source, outcome), self.error
-        check.check_sample(self.program.body, written.body, outcome)
-        counted = tally(written.body)
-        mean = Means(*counted[:3]) if self.is_certain else means(self.program.body)
-        expected = mean.t + self.sqrt_t_cost * mean.sqrt_t
+        written = drawn(copied(self.program), source, self._outcome)
+        check.check_sample(self.program.body, written.body, self._outcome)
+        return self._finished(written)
+
+    def counted(self, source: RandomBytes) -> tuple[Program | None, Report]:
+        """The same if it can be written. Otherwise there is no program, and the counts are the means over the draws."""
+        if not obstacle_to_writing(self.program):
+            return self.realise(source)
+        sample = drawn_once(copied(self.program), source, self._outcome)
+        planned, own = (means(program.body, every_branch=True) for program in (self.program, sample))
+        return None, self._finished(sample, Means._make(map(operator.sub, planned, own)))[1]
+
+    def _finished(self, sample: Program, shortfall: Means | None = None) -> tuple[Program, Report]:
+        """With catalysis, and counted. The shortfall is added to the counts."""
+        written, error, counted = sample, self.error, tally(sample.body)
+        mean = Means._make(counted[:-1]) if self.is_certain else means(self.program.body)
         if self.catalyst and mean.sqrt_t:
-            plain, written = written, self.catalyst.replace_roots(written)
-            error, counted = check.checked_catalysis(plain, written, error, self.epsilon), tally(written.body)
-            own = means(plain.body)
-            other_draws = mean.t - own.t + _CATALYZED_ROOT_COST * (mean.sqrt_t - own.sqrt_t)
-            expected = means(written.body).t + other_draws
-        t_count, sqrt_t_count, two_qubit_count, t_depth = counted
-        costs = cost_of(t_count, sqrt_t_count, self.sqrt_t_cost), float(expected)
+            written = self.catalyst.replace_roots(sample)
+            error, counted = check.checked_catalysis(sample, written, error, self.epsilon), tally(written.body)
+            other_draws = _catalyzed(Means._make(map(operator.sub, mean, means(sample.body))))
+            mean = Means._make(map(operator.add, means(written.body), other_draws))
+            shortfall = shortfall and _catalyzed(shortfall)
+        if shortfall:
+            counts = [count + round(more) for count, more in zip(counted[:-1], shortfall, strict=True)]
+            counted = Tally._make([*counts, counted.t_depth])
         added = self.ancillas + written.qubit_count - self.program.qubit_count  # the rest are for catalysis
-        return written, Report(t_count, sqrt_t_count, *costs, error, two_qubit_count, t_depth, added)
+        costs = cost_of(counted.t, counted.sqrt_t, self.sqrt_t_cost), float(mean.t + self.sqrt_t_cost * mean.sqrt_t)
+        report = Report(counted.t, counted.sqrt_t, *costs, error, counted.two_qubit, counted.t_depth, added)
+        report.clifford_count, report.measurement_count = counted.clifford, counted.measurement
+        report.qubit_count, report.expected_measurements = written.qubit_count, mean.measurement
+        return written, report
+
+
+def _catalyzed(counts: Means) -> Means:
+    """With the mean T gates and measurements of catalysis in place of their √T gates."""
+    t, measurement = (
+        counts.t + _CATALYZED_ROOT_COST * counts.sqrt_t,
+        counts.measurement + _ROOT_MEASUREMENTS * counts.sqrt_t,
+    )
+    return counts._replace(t=t, sqrt_t=0, measurement=measurement)

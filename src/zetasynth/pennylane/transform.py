@@ -9,7 +9,7 @@ import pennylane as qml
 from pennylane.tape import QuantumScript
 
 from ..adapters.job import Compiled, Job
-from ..compiler.plan import Report
+from ..compiler.report import Report
 from ..errors import InputError, quote
 from .reading import TapeReader
 from .writing import to_tape

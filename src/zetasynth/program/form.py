@@ -179,6 +179,14 @@ class Measure(Instruction):
 
 
 @dataclass(frozen=True, slots=True)
+class PauliMeasure(Measure):
+    """Of the sign times those axes on its qubits. It stands only in the result of `as_pauli_products`."""
+
+    axes: tuple[int, ...]
+    sign: int
+
+
+@dataclass(frozen=True, slots=True)
 class Reset(Instruction):
     """Of one qubit."""
 

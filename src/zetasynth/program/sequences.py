@@ -17,6 +17,8 @@ ONE_QUBIT_GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_t
 TWO_QUBIT_GATES = ("cx", "cz")
 T_GATES = ("t", "tdg")
 ROOT_GATES = ("sqrt_t", "sqrt_tdg")
+CLIFFORD_GATES = ("h", "s", "sdg")
+"""Those that are counted. A Pauli is only tracked."""
 CERTAIN = (Fraction(1),)
 _BYTE_VALUES = 256
 
@@ -42,11 +44,10 @@ class GateSequence:
     """The operation is near exp(iπ phase/16) times the gates."""
 
     @cached_property
-    def counts(self) -> tuple[int, int, int]:
-        """Of T gates, √T gates and two-qubit gates."""
+    def counts(self) -> tuple[int, ...]:
+        """Of T gates, √T gates, two-qubit gates and other Cliffords."""
         names = [name for name, _ in self.steps]
-        t, roots, two_qubit = (sum(map(names.count, kind)) for kind in (T_GATES, ROOT_GATES, TWO_QUBIT_GATES))
-        return t, roots, two_qubit
+        return tuple([sum(map(names.count, kind)) for kind in (T_GATES, ROOT_GATES, TWO_QUBIT_GATES, CLIFFORD_GATES)])
 
     @property
     def t_count(self) -> int:

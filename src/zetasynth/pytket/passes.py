@@ -8,7 +8,7 @@ from pytket import Circuit
 from pytket.passes import BasePass, CustomPass
 
 from ..adapters.job import Compiled, Job
-from ..compiler.plan import Report
+from ..compiler.report import Report
 from ..errors import InputError, quote
 from .reading import TketReader
 from .writing import to_circuit

@@ -7,7 +7,9 @@ from qiskit import circuit as qc
 from qiskit.circuit import library
 from qiskit.circuit.classical import expr
 from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Pauli
 
+from ..algebra.cliffords import X, Z
 from ..errors import InputError
 from ..program import form
 from ..program.classical import Bit, Constant, Expression, Register, Variable, as_equality, leaves
@@ -110,6 +112,10 @@ class _Writer:
             gate = _ROTATIONS[operation.axis - 1](operation.angle.radians())
             yield qc.CircuitInstruction(gate, [self.qubits[operation.qubit]])
             return
+        if isinstance(operation, form.PauliRotation):
+            gate = library.PauliProductRotationGate(_pauli(operation.axes), operation.angle.radians())
+            yield qc.CircuitInstruction(gate, [self.qubits[qubit] for qubit in operation.qubits])
+            return
         assert isinstance(operation, Instruction), "the program has not been lowered"
         if isinstance(operation, form.ForLoop) and operation.variable and _has_captures(operation):
             counting = self_counting(operation, operation.variable)
@@ -127,6 +133,9 @@ class _Writer:
         original = None if instruction.origin is None else self.shell.origins[instruction.origin]
         qubits, bits = [self.qubits[index] for index in instruction.qubits], tuple[int, ...]()
         match instruction:
+            case form.PauliMeasure():
+                operation = library.PauliProductMeasurement(_pauli(instruction.axes, instruction.sign))
+                bits = (instruction.bit,)
             case form.Measure():
                 operation = original.copy() if original else qc.Measure()
                 bits = (instruction.bit,)
@@ -194,6 +203,10 @@ class _Writer:
         if isinstance(duration, Constant):
             return duration.value, duration.unit
         return (classical.write(duration, self.resolve),)
+
+
+def _pauli(axes: tuple[int, ...], sign: int = 1) -> Pauli:
+    return Pauli(([axis != X for axis in axes], [axis != Z for axis in axes], 1 - sign))
 
 
 def _detached(instruction: qc.CircuitInstruction) -> qc.CircuitInstruction:

@@ -19,6 +19,8 @@ class Tally(NamedTuple):
     t: int
     sqrt_t: int
     two_qubit: int
+    clifford: int
+    measurement: int
     t_depth: int
     """The most T and √T gates on any path. Control flow holds all its wires throughout."""
 
@@ -29,6 +31,8 @@ class Means(NamedTuple):
     t: float
     sqrt_t: float
     two_qubit: float
+    clifford: float
+    measurement: float
 
 
 def tally(block: Block) -> Tally:
@@ -45,16 +49,16 @@ def tally(block: Block) -> Tally:
         inside.append(own)
         return wires, own.t_depth
 
-    own = Tally(*map(int, kernel.vocabulary().tally(block.operations, wires_and_depth)))
-    t, sqrt_t, two_qubit, _ = map(sum, zip(own, *inside, strict=True))
-    return Tally(t, sqrt_t, two_qubit, own.t_depth)
+    *gates, t_depth = map(int, kernel.vocabulary().tally(block.operations, wires_and_depth))
+    *counts, _ = map(sum, zip((*gates, 0, 0), *inside, strict=True))
+    return Tally._make([*counts, t_depth])
 
 
 def _tally_inside(instruction: Instruction) -> Tally:
     if not isinstance(instruction, Flow) or not instruction.bodies:
-        return Tally(0, 0, 0, 0)
-    t, sqrt_t, two_qubit, depths = zip(*map(tally, instruction.bodies), strict=True)
-    return Tally(*(_passes(instruction) * total for total in (sum(t), sum(sqrt_t), sum(two_qubit), max(depths))))
+        return Tally(0, 0, 0, 0, int(isinstance(instruction, Measure)), 0)
+    *counts, depths = zip(*map(tally, instruction.bodies), strict=True)
+    return Tally._make(_passes(instruction) * total for total in (*map(sum, counts), max(depths)))
 
 
 def _classical_wires(instruction: Instruction) -> set[object]:
@@ -66,19 +70,20 @@ def _classical_wires(instruction: Instruction) -> set[object]:
     return wires
 
 
-def means(block: Block) -> Means:
-    """Of a planned or written block."""
-    operations = block.operations
-    rows: list[tuple[float, ...]] = [(0, 0, list(map(type, operations)).count(TwoQubitGate))]
-    rows += [operation.sequence.counts for operation in operations if type(operation) is Subcircuit]
+def means(block: Block, *, every_branch: bool = False) -> Means:
+    """Of a planned or written block. With every branch, they are only over the draws."""
+    operations, kinds = block.operations, list(map(type, block.operations))
+    rows: list[tuple[float, ...]] = [(0, 0, kinds.count(TwoQubitGate), 0, kinds.count(Measure))]
+    rows += [(*operation.sequence.counts, 0) for operation in operations if type(operation) is Subcircuit]
     choices = collections.Counter([operation.choice for operation in operations if type(operation) is Synthesized])
     for choice, uses in choices.items():
         for probability, option in zip(choice.probabilities, choice.options, strict=True):
-            rows.append(_scaled(means(option) if isinstance(option, Block) else option.counts, uses * probability))
+            own = means(option, every_branch=every_branch) if isinstance(option, Block) else (*option.counts, 0)
+            rows.append(_scaled(own, uses * probability))
     for flow in block.flows():
-        chance = flow.probability if isinstance(flow, Branch) else None
+        chance = flow.probability if isinstance(flow, Branch) and not every_branch else None
         weights = [_passes(flow)] * len(flow.bodies) if chance is None else [chance, 1 - chance]
-        rows += map(_scaled, map(means, flow.bodies), weights)
+        rows += map(_scaled, [means(body, every_branch=every_branch) for body in flow.bodies], weights)
     return Means(*map(math.fsum, zip(*rows, strict=True)))
 
 

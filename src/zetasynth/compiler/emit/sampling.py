@@ -28,9 +28,43 @@ from ..candidate import with_replacements
 
 def drawn(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
     """`outcome` is the register that ancillas are measured into."""
+    if obstacle := obstacle_to_writing(program):
+        raise obstacle
     # Each pass of a mixed loop needs a draw of its own. The passes of any other repeat share their operations.
     sample = _with_draws(_written_out(program, _is_mixed_loop), source, outcome)
     return _written_out(sample, lambda flow: isinstance(flow, Repeat))
+
+
+def obstacle_to_writing(program: Program) -> InputError | None:
+    """Why `drawn` would refuse it, found without unrolling anything."""
+    loops = (flow for block, _ in program.body.nested() for flow in block.flows())
+    unrolled = [loop for loop in loops if _is_written_out(loop)]
+    if any(jumps_out(operation) for loop in unrolled for operation in loop.bodies[0].operations):
+        return InputError("a for loop with break or continue cannot be mixed, since it cannot be unrolled")
+    return too_many_gates() if unrolled and _written_size(program.body) > MAX_OPERATIONS else None
+
+
+def drawn_once(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
+    """With its loops kept, so that all their passes have one draw. It is fit to be counted, but not to be run."""
+
+    def with_loops(block: Block, _: float) -> Block:
+        loops = [
+            ForLoop(op.qubits, op.bodies, range(op.count)) if isinstance(op, Repeat) else op for op in block.operations
+        ]
+        return replace(block, operations=loops)
+
+    return map_blocks(_with_draws(program, source, outcome), with_loops)
+
+
+def _is_written_out(flow: Flow) -> bool:
+    return isinstance(flow, Repeat) or _is_mixed_loop(flow)
+
+
+def _written_size(block: Block) -> int:
+    inside = ((flow, sum(map(_written_size, flow.bodies))) for flow in block.flows())
+    return len(block.operations) + sum(
+        size * (int(flow.passes) if _is_written_out(flow) else 1) for flow, size in inside
+    )
 
 
 def _with_draws(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
@@ -73,8 +107,6 @@ def _is_mixed_loop(loop: Flow) -> bool:
 
 def _passes(loop: Flow) -> Block:
     (body,), count = loop.bodies, int(loop.passes)
-    if any(map(jumps_out, body.operations)):
-        raise InputError("a for loop with break or continue cannot be mixed, since it cannot be unrolled")
     if count * sum(len(block.operations) for block, _ in body.nested()) > MAX_OPERATIONS:
         raise too_many_gates()
     if isinstance(loop, ForLoop) and (body.variables or loop.variable):  # each pass keeps a scope of its own
