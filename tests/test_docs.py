@@ -2,6 +2,7 @@ import doctest
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -48,3 +49,13 @@ def test_worked_example(tmp_path):
     costs = dict(re.findall(r"(?m)^(.+): cost ([\d.]+)", printed.decode()))
     assert float(costs["mixed"]) < float(costs["default"]) < float(costs["each rotation alone"])
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_estimators_example():
+    if not (find_spec("qdk") and find_spec("qualtran")):
+        pytest.skip("it needs qdk and Qualtran")
+    command = [sys.executable, ROOT / "examples" / "estimate.py", "--side", "3", "--steps", "2"]
+    rows = [line.replace(",", "").split("|")[2:-1] for line in subprocess.check_output(command, text=True).splitlines()]
+    own, _, with_ancillas, *_ = ([int(cell) for cell in row] for row in rows[2:])
+    assert 0 < with_ancillas[0] < own[0]
+    assert min(with_ancillas[1], own[1]) > 1000
