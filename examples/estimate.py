@@ -69,9 +69,7 @@ def main():
     parser.add_argument("--steps", type=int, default=10)
     args = parser.parse_args()
     circuit = ising_lattice(args.side, args.steps)
-    print(
-        "| compiler | T gates | qdk: fewest qubits | their ms | qubits when fastest | their ms | Qualtran: qubits | ms |"
-    )
+    print("| compiler | T gates | qdk: fewest qubits | ms | qubits when fastest | ms | Qualtran: qubits | ms |")
     print("|---" * 8 + "|")
 
     # Both estimators price a rotation as mixed fallback, which also needs measurement and feed-forward.
