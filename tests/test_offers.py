@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, synthesis
 from qiskit.circuit import library
-from qiskit.quantum_info import Operator, random_unitary
+from qiskit.quantum_info import Operator, random_statevector, random_unitary
 from sdk_checks import gap
 
 import zetasynth as zs
@@ -175,3 +175,27 @@ def test_a_cx_on_an_and_must_negate_one_factor():
     for source in (1, 2):
         with pytest.raises(zs.VerificationError):
             check_ands(before, after(source), frozenset([3]))
+
+
+@pytest.mark.parametrize("gate", [library.MultiplierGate(3, 4), library.HalfAdderGate(5)], ids=["product", "sum"])
+def test_the_inverse_of_an_arithmetic_gate_costs_what_the_gate_does(gate):
+    forwards = QuantumCircuit(gate.num_qubits)
+    forwards.append(gate, forwards.qubits)
+    own, undone = (zs.compile_circuit(circuit, 1e-4, share="off") for circuit in (forwards, forwards.inverse()))
+    state = random_statevector(1 << gate.num_qubits, seed=0)
+    assert undone.error_bound == 0
+    assert undone.t_count <= 1.05 * own.t_count
+    assert np.allclose(state.evolve(forwards).evolve(undone.circuit).data, state.data)
+
+
+def test_a_gate_that_only_has_the_name_of_such_an_inverse_means_its_definition():
+    definition, circuit = QuantumCircuit(3, name="Multiplier_dg"), QuantumCircuit(3)
+    definition.ccx(2, 1, 0)
+    circuit.append(definition.to_gate(), circuit.qubits)
+    assert Operator(zs.compile_circuit(circuit, 1e-4).circuit) == Operator(definition)
+
+
+def test_a_comparator_takes_a_numpy_integer():
+    circuit = QuantumCircuit(12)
+    circuit.append(library.IntegerComparatorGate(10, np.int64(682)), range(11))
+    assert zs.compile_circuit(circuit, 1e-4).t_count < 400

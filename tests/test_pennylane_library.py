@@ -4,11 +4,12 @@ import warnings
 
 import numpy as np
 import pytest
-from libraries import EPSILON, OPTIONS, check_action, check_cost
+from libraries import EPSILON, OPTIONS, after, check_action, check_cost, random_state
 
 qml = pytest.importorskip("pennylane")
 
 from zetasynth.pennylane import compile_circuit  # noqa: E402
+from zetasynth.program import simulation  # noqa: E402
 
 CLIFFORDS = ["Hadamard", "S", "Adjoint(S)", "PauliX", "PauliY", "PauliZ", "CNOT", "CZ", "GlobalPhase", "Identity"]
 WEIGHTS = {**dict.fromkeys(CLIFFORDS, 0.01), "T": 1, "Adjoint(T)": 1, "RZ": 30, "RY": 30, "RX": 30}
@@ -139,3 +140,25 @@ def test_a_clean_qrom_allows_its_work_wires_in_any_state(rows, width, work, is_t
     compiled = compile_circuit(qml.tape.QuantumScript(gates), EPSILON, **OPTIONS)
     clean = targets if is_target_zero else ()
     check_action(compiled.report, steps(compiled.circuit.operations), steps(gates), wires, clean)
+
+
+@pytest.mark.parametrize(("count", "work"), [(1, 3), (3, 3), (6, 3), (10, 3), (11, 2), (14, 1), (15, 4), (16, 3)])
+@pytest.mark.parametrize("partial", [False, True])
+def test_a_select_of_any_length_is_right_even_where_it_is_too_large_to_simulate(count, work, partial, monkeypatch):
+    monkeypatch.setattr(simulation, "_MAX_WORK", 0)
+    terms = [qml.X(4) @ qml.Z(5) if number % 3 else qml.Y(4) for number in range(count)]
+    wires = list(range(6 + work))
+    select = qml.Select(terms, range(4), work_wires=wires[6:], partial=partial)
+    compiled = compile_circuit(qml.tape.QuantumScript([select]), EPSILON, **OPTIONS)
+    state = random_state(wires, wires[6:])
+    state.reshape(16, -1)[count if partial else 16 :] = 0
+    made, wanted = (after(steps(own), wires, state) for own in (compiled.circuit.operations, [select]))
+    assert np.allclose(made, wanted)
+    assert work < 3 or compiled.report.t_count <= 8 * (count + 2)
+
+
+def test_a_work_wire_that_controls_its_gate_is_left_alone():
+    inner = qml.ctrl(qml.S(5), range(3), work_wires=[3], work_wire_type="zeroed")
+    gate = qml.ctrl(qml.adjoint(inner), [3, 4])
+    compiled = compile_circuit(qml.tape.QuantumScript([gate]), EPSILON, **OPTIONS)
+    check_action(compiled.report, steps(compiled.circuit.operations), steps([gate]), range(6))

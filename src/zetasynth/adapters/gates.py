@@ -14,7 +14,7 @@ from ..algebra.cliffords import X, Y, Z
 from ..errors import InputError, quote
 from ..program import diagonals, matrices, modifiers, numeric, work_qubits
 from ..program.angle import ZERO, Angle
-from ..program.form import Block, CliffordGate, Rotation, qubits_of
+from ..program.form import And, Block, CliffordGate, Rotation, Unand, qubits_of
 from ..program.gates import GATES, controlled_x, pauli_rotation, phase_gate
 
 Qubits = Sequence[int]
@@ -115,6 +115,12 @@ def controlled_with_clean(block: Block, controls: Qubits, states: Sequence[int],
         if count > 0:
             ands = joined(flips, work_qubits.ladder(controls, clean[:count]))
             yield conjugated(controlled(block, [clean[count - 1], *controls[count + 1 :]]), ands)
+
+
+def and_with_states(gate: And | Unand, states: Sequence[int]) -> Block:
+    """With its two controls in those states."""
+    flips = [CliffordGate(qubit, "x") for qubit, state in zip(gate.qubits, states, strict=False) if not state]
+    return Block([*flips, gate, *flips])
 
 
 def conjugated(inner: Block, before: Block) -> Block:

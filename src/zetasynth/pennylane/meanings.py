@@ -13,10 +13,11 @@ from pennylane.operation import Operator
 from ..adapters import gates
 from ..adapters.gates import Qubits, table_gate
 from ..adapters.offers import Chooser
+from ..adapters.unary import unary_iteration
 from ..errors import InputError, quote
 from ..program import matrices, modifiers, numeric
 from ..program.angle import Angle
-from ..program.form import And, Block, CliffordGate
+from ..program.form import And, Block, qubits_of
 from ..program.simulation import ANY_STATE, Domain
 from ..program.work_qubits import written_out
 from . import offers
@@ -78,6 +79,7 @@ class Meanings:
         """Work wires that are not `usable` are left alone. None stands for all wires."""
         self.indices, self.chooser, self.dynamic, self.usable = indices, chooser, dynamic, usable
         self._touched: set[Hashable] = set()
+        self._controls: set[Hashable] = set()  # of the operators around this one, which it cannot use as work wires
         self._open: collections.Counter[object] = collections.Counter()
         self._settled: set[object] = set()
 
@@ -119,9 +121,11 @@ class Meanings:
         if kind is qml.DiagonalQubitUnitary:
             return gates.from_diagonal(values[0], qubits, name)
         if kind is qml.TemporaryAND:
-            states = zip(qubits, operator.hyperparameters["control_values"], strict=False)
-            flips = Block([CliffordGate(control, "x") for control, state in states if not state])
-            return gates.conjugated(Block([And(tuple(qubits))]), flips)
+            return gates.and_with_states(And(tuple(qubits)), operator.hyperparameters["control_values"])
+        if kind is qml.Select:
+            return self._select(operator, qubits)
+        if kind is qml.QROM:
+            return self._lookup(operator, qubits)
         if kind in _CONTROLLED:
             return self._controlled(operator)
         if isinstance(operator, qml.ops.Adjoint):
@@ -131,7 +135,7 @@ class Meanings:
             return modifiers.power(written_out(self._anywhere(operator.base)), gates.real(operator.z, name))
         if kind is qml.ops.ChangeOpBasis or (kind is qml.ops.Prod and all(map(_is_unitary, operator.operands))):
             return self._sequence(reversed(operator.operands))
-        return self._lookup(operator, qubits) if kind is qml.QROM else self._composite(operator, qubits)
+        return self._composite(operator, qubits)
 
     def _sequence(self, parts: Iterable[Operator]) -> Block:
         blocks = []
@@ -157,8 +161,12 @@ class Meanings:
 
     def _controlled(self, operator: Operator) -> Block:
         controls, states = self.indices(operator.control_wires), [int(value) for value in operator.control_values]
-        with self.chooser.under(len(controls)):
-            base = self.of(operator.base)
+        outer, self._controls = self._controls, {*self._controls, *operator.control_wires}
+        try:
+            with self.chooser.under(len(controls)):
+                base = self.of(operator.base)
+        finally:
+            self._controls = outer
         meaning = gates.controlled(base, controls, states)
         work = self._work_qubits(operator)  # the compiler may borrow them from now on
         if not work or operator.work_wire_type != "zeroed":
@@ -176,17 +184,25 @@ class Meanings:
         if shape in self._settled:
             return self.chooser.best(meaning)
         options = [*self._by_rules(operator), *filter(None, [toffolis])]
-        domain = self._domain_of_select(operator, work) if kind is qml.Select else ANY_STATE
-        block = self.chooser.best(meaning, options, domain, is_trusted=kind in (qml.Select, qml.Adder))
+        block = self.chooser.best(meaning, options, is_trusted=kind is qml.Adder)
         # Where the rules have brought nothing, other angles will not change that.
         is_only_way = all(option.operations == meaning.operations for option in options)
         if not work and (is_only_way or (operator.data and block is meaning)):
             self._settled.add(shape)
         return block
 
-    def _domain_of_select(self, select: Operator, work: Qubits) -> Domain:
-        index = self.indices(select.control)[::-1] if select.partial else ()
-        return Domain(frozenset(work), tuple(index), len(select.ops) if index else 1)
+    def _select(self, select: Operator, qubits: Qubits) -> Block:
+        """PennyLane 0.45's own rule for unary iteration is wrong for many lengths, on too few states for a sample."""
+        meaning, work, index = self._defined(select, qubits), self._work_qubits(select), self.indices(select.control)
+        if not work or not select.ops:
+            return self.chooser.best(meaning)
+        with self.chooser.under(1):
+            terms = [self.of(term) for term in select.ops]
+        used = {qubit for term in terms for gate in term.operations for qubit in qubits_of(gate)}
+        offer = unary_iteration(terms, index, [own for own in work if own not in used], is_partial=select.partial)
+        number = index[::-1][: (len(terms) - 1).bit_length()]
+        domain = Domain(frozenset(work), tuple(number), len(terms)) if select.partial else Domain(frozenset(work))
+        return self.chooser.best(meaning, [offer] if offer else [], domain, is_trusted=True)
 
     def _lookup(self, rom: Operator, qubits: Qubits) -> Block:
         """PennyLane declares its target at 0, and its work wires only if it is not clean, though its rule needs both.
@@ -206,7 +222,7 @@ class Meanings:
         return self.indices(filter(self._is_usable, offers.work_wires(operator)))
 
     def _is_usable(self, wire: Hashable) -> bool:
-        return self.usable is None or wire in self.usable
+        return wire not in self._controls and (self.usable is None or wire in self.usable)
 
     def _by_rules(self, operator: Operator) -> list[Block]:
         key, blocks = (type(operator), operator.wires), list[Block]()

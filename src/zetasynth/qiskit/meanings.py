@@ -19,7 +19,7 @@ from ..program.angle import Angle
 from ..program.form import Block
 from ..program.gates import GATES, QISKIT_NAMES, controlled_x, phase_gate
 from .gates import RootGate
-from .offers import Plugins, as_toffolis
+from .offers import Plugins, as_toffolis, may_undo
 
 _MAX_COMPARED_QUBITS = 8  # a wider gate with both a matrix and a definition means its definition
 _MAX_CHECKED_CONTROLLED_QUBITS = 5
@@ -73,8 +73,16 @@ class Meanings:
         elif isinstance(operation, library.PermutationGate):
             block = self.read(synth_permutation_basic(operation.pattern))
         else:
-            meaning = as_toffolis(operation) or self._defined(operation)
+            meaning = as_toffolis(operation) or self._defined_or_undone(operation)
             block = self.chooser.best(meaning, map(self.read, self._plugins.circuits(operation)))
+        return block
+
+    def _defined_or_undone(self, operation: Any) -> Block:
+        """A gate with the very definition of an arithmetic gate's inverse takes that gate's circuit backwards."""
+        block = self._defined(operation)
+        for original in may_undo(operation):
+            if self._defined(original.inverse()) == block:
+                return modifiers.inverse(self.of(original))
         return block
 
     def _base(self, operation: Any, controls: int) -> Block:

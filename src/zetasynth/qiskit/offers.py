@@ -1,5 +1,6 @@
 """Qiskit's own circuits for its arithmetic gates, from its synthesis plugins."""
 
+import numbers
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -47,11 +48,22 @@ def as_toffolis(gate: Any) -> Block | None:
     if kind is library.MultiplierGate:
         size = gate.num_state_qubits
         return arithmetic.multiplication(qubits[:size], qubits[size : 2 * size], qubits[2 * size :])
-    if kind is library.IntegerComparatorGate and isinstance(gate.value, int):
-        return arithmetic.comparison(qubits[:-1], gate.value, qubits[-1], is_below=not gate.geq)
+    if kind is library.IntegerComparatorGate and isinstance(gate.value, numbers.Integral):
+        return arithmetic.comparison(qubits[:-1], int(gate.value), qubits[-1], is_below=not gate.geq)
     if kind is library.WeightedSumGate:  # it has no definition
         total, weights = qubits[gate.num_state_qubits :], [gates.real(weight, gate.name) for weight in gate.params]
         if not all(weight.is_integer() for weight in weights):
             raise InputError("the weights of a WeightedSumGate are not whole numbers")
         return gates.joined(*(arithmetic.constant_addition(int(w), total, [bit]) for bit, w in enumerate(weights)))
     return None
+
+
+def may_undo(gate: Any) -> Iterator[Any]:
+    """The gates whose `inverse()` has that name and width. Qiskit keeps nothing else of them but the definition."""
+    width = gate.num_qubits
+    if gate.name == "HalfAdder_dg" and width % 2 and width > 1:
+        yield library.HalfAdderGate(width // 2)
+    elif gate.name == "Multiplier_dg":
+        for size in range(1, width // 3 + 1):
+            if width <= 4 * size:
+                yield library.MultiplierGate(size, width - 2 * size)
