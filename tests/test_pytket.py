@@ -1,4 +1,5 @@
 import collections
+import itertools
 
 import numpy as np
 import pytest
@@ -223,3 +224,16 @@ def test_one_target():
         assert zs.synthesize(target, 1e-4).gates == wanted
     with pytest.raises(zs.InputError, match="no unitary"):
         zs.synthesize(Op.create(OpType.Rz, ANGLE), 1e-4)
+
+
+def test_a_permutation_and_a_multiplexor_of_paulis_stay_exact():
+    states = list(itertools.product([False, True], repeat=6))
+    increment = tk.ToffoliBox(dict(zip(states, states[1:] + states[:1], strict=True)))
+    paulis = [Op.create(kind) for kind in (OpType.X, OpType.Y, OpType.Z)]
+    words = {state[3:]: [paulis[k % 2], paulis[k % 3]] for k, state in enumerate(states[:7])}
+    for box in (increment, tk.MultiplexedTensoredU2Box(words)):
+        circuit = Circuit(box.n_qubits + 1).add_gate(box, list(range(box.n_qubits)))
+        compiled = compile_circuit(circuit, 1e-3)
+        assert compiled.report.error_bound == 0
+        assert compiled.report.t_count < 150
+        assert np.allclose(compiled.circuit.get_unitary(), circuit.get_unitary())

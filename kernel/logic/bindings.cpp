@@ -1,4 +1,4 @@
-// The Python module for exact logic. compiler/logic/kernel.py documents it.
+// The Python module for exact logic. compiler/logic/segments.py is its caller.
 #include "../passes/reading.hpp"
 #include "search.hpp"
 #include "segments.hpp"

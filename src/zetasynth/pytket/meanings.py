@@ -1,7 +1,7 @@
 """What each of pytket's unitary operations means. Its angles are in half turns."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from pytket import Circuit
@@ -82,15 +82,32 @@ def _opened(box: Op, qubits: Qubits, chooser: Chooser) -> Block:
 
 
 def _offers(box: Op, qubits: Qubits, chooser: Chooser) -> Iterator[Block]:
-    """The other ways in which pytket can build a box with the same contents."""
+    """Other ways to build a box with the same contents, most of them pytket's own."""
     name = box.type.name
     if len(qubits) > _MAX_OFFERED_QUBITS:
         return
     if name == "ToffoliBox":
         strategy = next(other for other in ToffoliBoxSynthStrat if other != box.get_strat())
         yield _opened(ToffoliBox(box.get_permutation(), strategy), qubits, chooser)
+        yield gates.from_matrix(_permutation_matrix(box), qubits, name)
     elif name in ("MultiplexedRotationBox", "MultiplexedU2Box"):
         yield _opened(MultiplexorBox(box.get_bitstring_op_pair_list()), qubits, chooser)
+    elif name == "MultiplexedTensoredU2Box":
+        yield joined(*(_tensored(ops, states, qubits, chooser) for states, ops in box.get_bitstring_op_pair_list()))
+
+
+def _permutation_matrix(box: Op) -> numeric.Matrix:
+    images = np.arange(1 << box.n_qubits).reshape([2] * box.n_qubits)
+    numbers = images.copy()
+    for before, after in box.get_permutation().items():
+        images[tuple(map(int, before))] = numbers[tuple(map(int, after))]
+    return np.eye(images.size, dtype=complex)[:, images.ravel()]
+
+
+def _tensored(ops: Sequence[Op], states: Sequence[bool], qubits: Qubits, chooser: Chooser) -> Block:
+    controls, targets = qubits[: len(states)], qubits[len(states) :]
+    parts = (meaning(op, [target], chooser) for op, target in zip(ops, targets, strict=True))
+    return gates.controlled(joined(*parts), controls, states)
 
 
 def contents(box: Op) -> Circuit:
