@@ -2,6 +2,9 @@
 
 import itertools
 import random
+import signal
+import threading
+import time
 
 import channels
 import numpy as np
@@ -172,3 +175,12 @@ def test_results_repeat():
     first, second = (compiled(multiplier(4), **FEWEST_T) for _ in range(2))
     assert first.circuit == second.circuit
     assert first.cost < compiled(multiplier(4), share="off").cost
+
+
+def test_a_long_search_lets_other_threads_run_and_stops_at_ctrl_c(monkeypatch):
+    monkeypatch.setattr(stage, "_THOROUGH_WORK", dict.fromkeys(stage._THOROUGH_WORK, 3e10))
+    timer, start = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]), time.monotonic()
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        compiled(multiplier(8), **FEWEST_T)
+    assert time.monotonic() - start < 5

@@ -96,9 +96,13 @@ class ExactBlock {
     const ExactCircuit exact(block_, segments_.at(index).positions, vocabulary_.table);
     const Prices prices{two_qubit_gate, toffoli};
     Budget budget(work, kWorkPerGain, [] {
+      const nb::gil_scoped_acquire lock;
       if (PyErr_CheckSignals()) throw nb::python_error();
     });
-    const std::vector<Sequence> found = Search(prices, is_thorough, budget).sequences(exact.sequence, Goal{goal});
+    const std::vector<Sequence> found = [&] {
+      const nb::gil_scoped_release unlocked;  // a search can take many seconds, in which other threads may run
+      return Search(prices, is_thorough, budget).sequences(exact.sequence, Goal{goal});
+    }();
     std::optional<Outcome> best;
     if (!found.empty())
       best = cheapest(exact, found, Goal{goal}, prices, routes_for(exact.circuit, are_neighbours), budget);
