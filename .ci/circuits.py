@@ -103,12 +103,13 @@ def programs() -> dict[str, str]:
         "layers": f"{layer} cx q[0],q[1]; cx q[2],q[3]; cx q[1],q[2]; {layer}",
         "controlled": f"h q; cu3({next(turns)},{next(turns)},{next(turns)}) q[0],q[1]; ccx q[0],q[1],q[2];"
         f"crz({next(turns)}) q[2],q[3];",
+        "logic": "".join(f"ccx q[{a}],q[{b}],q[3]; cx q[{a}],q[{b}]; t q[{b}];" for a, b in pairs[:3] * 2),
     }
 
 
 def whole_circuits() -> Results:
     options = ["-e 1e-4", "-e 1e-6 --share all", "-e 1e-3 --share off --ancillas 2", "-e 1e-3 --mix --seed 1"]
-    options.append("-e 1e-2 --sqrt-t --effort fast")
+    options += ["-e 1e-2 --sqrt-t --effort fast", "-e 1e-8 --ancillas 6", "-e 1e-3 --two-qubit-cost 0 --effort fast"]
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "in.qasm"), Path(folder, "out.qasm")
         for name, body in programs().items():
