@@ -6,7 +6,6 @@ import pickle
 import random
 
 import channels
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -165,4 +164,4 @@ def test_a_billion_mixed_steps_are_counted_and_not_written(options):
     for write in (long.to_qasm, long.to_pauli, long.sample, lambda: long.circuit):
         with pytest.raises(zs.InputError, match="more than 10,000,000 gates"):
             write()
-    assert np.isfinite(long.t_depth)
+    assert 10**9 < long.t_depth <= long.t_count

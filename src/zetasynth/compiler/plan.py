@@ -61,7 +61,8 @@ class Plan:
             shortfall = shortfall and _catalyzed(shortfall)
         if shortfall:
             counts = [count + round(more) for count, more in zip(counted[:-1], shortfall, strict=True)]
-            counted = Tally._make([*counts, counted.t_depth])
+            t_count, sqrt_t_count, *_ = counts
+            counted = Tally._make([*counts, min(counted.t_depth, t_count + sqrt_t_count)])
         added = self.ancillas + written.qubit_count - self.program.qubit_count  # the rest are for catalysis
         costs = cost_of(counted.t, counted.sqrt_t, self.sqrt_t_cost), float(mean.t + self.sqrt_t_cost * mean.sqrt_t)
         report = Report(counted.t, counted.sqrt_t, *costs, error, counted.two_qubit, counted.t_depth, added)
