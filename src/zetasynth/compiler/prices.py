@@ -4,6 +4,7 @@ A price holds the T gates, the two-qubit gates at `two_qubit_cost`, and what the
 """
 
 import math
+from collections.abc import Collection
 from functools import cached_property
 
 from ..algebra.gate_sets import CLIFFORD_T
@@ -104,7 +105,11 @@ class Prices:
 
     def by_fallback(self, angle: Angle) -> float:
         """Of that rotation by itself."""
-        return self.fallback * (price_fraction(offset_of(angle), self._own_share) if self.settings.mix else 1)
+        return self.fallback * self._fraction([angle])
+
+    def _fraction(self, angles: list[Angle]) -> float:
+        """Of the usual price, for one gate with those angles. A mixture is cheap near an exact gate."""
+        return price_fraction(math.hypot(*map(offset_of, angles)), self._own_share) if self.settings.mix else 1
 
     def word_length(self, error: float) -> float:
         """The T count of a rotation over Clifford+T."""
@@ -220,11 +225,24 @@ class Prices:
 
     def run_by_run(self, operations: list[Operation], ancillas: int = 0) -> float:
         """If each inexact run is synthesized alone. Its exact rotations then cost nothing more."""
-        runs = [[operations[position] for position in run] for run in kernel.inexact_runs(operations, self.step)]
+        runs = self._inexact_runs(operations)
         exact = self.exact_gates(operations) - self.exact_gates([gate for run in runs for gate in run])
-        if not ancillas:
-            return exact + len(runs) * self.alone
-        return exact + sum(min(self.alone, len(angles_in(run)) * self.fallback) for run in runs)
+        return exact + sum([self._run(run, ancillas) for run in runs])
+
+    def ungrouped(self, operations: list[Operation], members: Collection[int], ancillas: int) -> float:
+        """Of the nearly free rotations that the groups have left, whose members are at those positions."""
+        others = [operation for position, operation in enumerate(operations) if position not in members]
+        return sum([self._run(run, ancillas) for run in self._inexact_runs(others)])
+
+    def _inexact_runs(self, operations: list[Operation]) -> list[list[Operation]]:
+        return [[operations[position] for position in run] for run in kernel.inexact_runs(operations, self.step)]
+
+    def _run(self, run: list[Operation], ancillas: int) -> float:
+        if not ancillas and not self.settings.mix:
+            return self.alone
+        angles = angles_in(run)
+        whole = self.alone * self._fraction(angles)
+        return min(whole, sum(map(self.by_fallback, angles))) if ancillas else whole
 
     def without_sharing(self, candidate: Candidate, ancillas: int = 0) -> float:
         return sum(weight * self.run_by_run(block.operations, ancillas) for block, weight in weighted_blocks(candidate))

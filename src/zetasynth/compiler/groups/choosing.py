@@ -159,6 +159,9 @@ class _Chooser:
         def choose(block: Block, repeats: float, pool: Pool) -> Block:
             own, price = self._block_groups(block.operations, pool, beam) if repeats < math.inf else ([], 0)
             groups.append(own)
+            if self.prices.negligible and repeats < math.inf:
+                members = {member for group in own for member in group.members}
+                price += self.prices.ungrouped(block.operations, members, len(self.ancillas))
             prices.append((price + self.prices.exact_gates(block.operations)) * (1 if repeats == math.inf else repeats))
             return block
 
