@@ -161,3 +161,29 @@ def test_a_nearly_free_rotation_stays_out_of_a_dear_group(ancillas):
     large, both = (commuting(angles) for angles in ([0.7, 0], [0.7, 1e-4]))
     costs = [compiled(circuit, 1e-6, ancillas, mix=True).expected_cost for circuit in (large, both)]
     assert costs[1] < costs[0] + 2.5
+
+
+def small_angles(largest):
+    """A short Trotter step, four times."""
+    circuit, rng = QuantumCircuit(6), random.Random(0)
+    for _ in range(4):
+        for qubit in range(5):
+            circuit.rzz(rng.uniform(0, largest), qubit, qubit + 1)
+        for qubit in range(6):
+            circuit.rx(rng.uniform(0, largest), qubit)
+    return circuit
+
+
+def test_an_ancilla_serves_rotations_that_are_all_nearly_free():
+    costs = [compiled(small_angles(1e-3), 1e-4, ancillas, mix=True).expected_cost for ancillas in (0, 1)]
+    assert costs[1] < 0.8 * costs[0]
+
+
+def test_angles_near_the_root_of_their_share_cost_no_more_than_at_equal_shares():
+    rng, circuit, alone = random.Random(0), QuantumCircuit(1), 0
+    for _ in range(15):
+        first, second = rng.uniform(0, 4e-3), rng.uniform(0, 4e-3)
+        circuit.u(first, second, 0, 0)
+        circuit.barrier()
+        alone += zs.synthesize_mixture(zs.u3(first, second, 0), 1e-4 / 15).expected_cost
+    assert compiled(circuit, 1e-4, 0, mix=True).expected_cost < 1.03 * alone

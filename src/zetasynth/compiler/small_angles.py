@@ -1,7 +1,7 @@
 """What a mixture costs for a gate that is near a Clifford, and how much of the error it should get.
 
-At a distance d and an error e, it is the Clifford but for a fraction d²/e of the draws, so it costs that fraction of an
-ordinary gate. Equal shares are then wrong: a little more error should save the same everywhere.
+At a distance d and an error e, it is the Clifford but for about a fraction d²/(d² + e) of the draws, so it costs that
+fraction of an ordinary gate. Equal shares are then wrong: a little more error should save the same everywhere.
 """
 
 import collections
@@ -38,25 +38,28 @@ def binned_offsets(counts: Mapping[Angle, float]) -> dict[float, float]:
     return bins
 
 
-def _steepness(ordinary: float) -> float:
-    """An ordinary gate's cost, over what it would save with e times its error."""
-    return 2 - math.log(min(ordinary, 1))
+def _horizon(ordinary: float) -> float:
+    """The distance from which a gate is an ordinary one, where those get that error."""
+    steepness = 2 - math.log(min(ordinary, 1))  # their cost, over what they would save with e times the error
+    return math.sqrt(ordinary * steepness)
 
 
 def price_fraction(distance: float, ordinary: float) -> float:
     """Of an ordinary gate's price, where such a gate gets that error. Both include what errors cost the others."""
-    return min(2 * distance / math.sqrt(ordinary * _steepness(ordinary)), 1)
+    return 1 - max(1 - distance / _horizon(ordinary), 0) ** 2
 
 
 def distance_at(fraction: float, ordinary: float) -> float:
     """Where the price is that fraction."""
-    return fraction * math.sqrt(ordinary * _steepness(ordinary)) / 2
+    return (1 - math.sqrt(1 - fraction)) * _horizon(ordinary)
 
 
 def best_share(distance: float, ordinary: float) -> float:
-    if price_fraction(distance, ordinary) >= 1:
+    horizon = _horizon(ordinary)
+    if distance >= horizon:
         return ordinary
-    return max(distance * math.sqrt(ordinary * _steepness(ordinary)), _LEAST_SHARE * ordinary)
+    least = _LEAST_SHARE * ordinary if distance < horizon / 2 else ordinary
+    return max(distance * (horizon - distance), least)
 
 
 def common_unit(claimants: Sequence[Claimant], error: float) -> float:
