@@ -140,6 +140,17 @@ def test_a_phase_gradient_serves_loops_and_branches_and_leaves_the_last_measurem
     assert result.circuit.find_bit(result.circuit.data[-1].qubits[0]).index == 1
 
 
+@pytest.mark.parametrize("jump", ["break_loop", "continue_loop"])
+def test_a_phase_gradient_serves_a_loop_with_a_jump(jump):
+    circuit = QuantumCircuit(3, 1)
+    with circuit.for_loop(range(40)):
+        circuit.compose(dyadic_layers(1, (4, 5, 6)), inplace=True)
+        circuit.measure(0, 0)
+        with circuit.if_test((0, 1)):
+            getattr(circuit, jump)()
+    assert compiled(circuit, 1e-9, 6).expected_cost < 40 * 13 + 75
+
+
 def test_a_fourier_transform_costs_four_for_each_bit_of_each_qubit():
     for width in (24, 48):
         assert compiled(synth_qft_full(width), 1e-4, 64).expected_cost < 4 * width * math.log2(width / 1e-4)

@@ -66,10 +66,11 @@ def _require_own_use(operation: Operation, register: tuple[int, ...], is_there: 
 
 
 def _leaves(operations: list[Operation]) -> Iterator[Operation]:
+    """A jump lists all the qubits of its loop, but acts on none."""
     for operation in operations:
         operation = operation[0] if isinstance(operation, form.Folded | form.Halved) else operation
         if isinstance(operation, form.Flow):
             for body in operation.bodies:
                 yield from _leaves(body.operations)
-        else:
+        elif not isinstance(operation, form.Jump):
             yield operation
