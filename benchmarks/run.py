@@ -92,7 +92,9 @@ def section_of(module):
 SECTIONS = {
     "large": lambda args: section_of("large_circuits")(table, args.other),  # first: a child inherits our peak memory
     "circuits": lambda args: section_of("whole_circuits")(table, args.charts),
-    "workloads": lambda args: args.workloads and section_of("workloads")(table, args.workloads, args.other),
+    "workloads": lambda args: (
+        args.workloads and section_of("workloads")(table, args.workloads, args.other, args.charts)
+    ),
     "logic": lambda args: args.logic and section_of("logic")(table, args.logic),
     "targets": lambda args: section_of("one_target")(table, args.targets, args.charts),
     "qualtran": lambda _: find_spec("qualtran") and section_of("protocols")(table),

@@ -82,12 +82,21 @@ class Counts(NamedTuple):
     distance: float | None
 
 
-def qiskit_manager(circuit):
-    """Its Clifford+T preset, with the total error split evenly over the rotations that it has left."""
+def rotations_and_t_gates(circuit):
+    """What Qiskit's Clifford+T preset has left before it synthesizes."""
     counting = generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS)
     counting.t_translation = counting.t_optimization = PassManager()
-    angles = [instruction.params[0] for instruction in counting.run(circuit).data if instruction.name == "rz"]
-    rotations = sum(abs(math.remainder(angle, math.pi / 4)) > 1e-12 for angle in angles)
+    gates = counting.run(circuit).data
+    angles = [gate.params[0] for gate in gates if gate.name == "rz"]
+    inexact, non_clifford = (
+        sum(abs(math.remainder(angle, step)) > 1e-12 for angle in angles) for step in (math.pi / 4, math.pi / 2)
+    )
+    return inexact, non_clifford - inexact + sum(gate.name in ("t", "tdg") for gate in gates)
+
+
+def qiskit_manager(circuit):
+    """Its Clifford+T preset, with the total error split evenly over the rotations that it has left."""
+    rotations, _ = rotations_and_t_gates(circuit)
     config = {"rz_synthesis_error": 2 * EPSILON / max(rotations, 1), "rz_cache_error": 0.0}
     return generate_preset_clifford_t_pass_manager(2, basis_gates=BASIS, rz_synthesis_config=config)
 

@@ -4,6 +4,7 @@ Run by itself, it measures one file with whichever zetasynth is installed: workl
 """
 
 import json
+import math
 import statistics
 import subprocess
 import sys
@@ -11,11 +12,17 @@ import time
 from unittest import mock
 
 from qiskit import qasm2
-from whole_circuits import EPSILON, qiskit_manager
+from whole_circuits import EPSILON, qiskit_manager, rotations_and_t_gates
 
 import zetasynth as zs
 
 MODES = {"default": {}, "`ancillas=8`": {"ancillas": 8}, "`ancillas=8, mix=True`": {"ancillas": 8, "mix": True}}
+ESTIMATORS = "the estimators' price"
+COLOURS = {
+    "Qiskit": "#777777",
+    ESTIMATORS: "#bbbbbb",
+    **dict(zip(MODES, ("#0072b2", "#56b4e9", "#e69f00"), strict=True)),
+}
 WARM_UP = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; ccx q[0], q[1], q[2]; u3(1, 2, 3) q; crz(0.3) q[0], q[1];'
 LONG_SECONDS = 3  # a longer run is not repeated
 
@@ -38,6 +45,40 @@ def by_qiskit(circuit):
     managers = [qiskit_manager(circuit) for _ in range(3)]
     compiled, seconds = least_seconds(lambda attempt: managers[attempt].run(circuit))
     return sum(compiled.count_ops().get(name, 0) for name in ("t", "tdg")), seconds
+
+
+def by_estimators(circuit):
+    """Each of Qiskit's rotations at the published fit for mixed fallback, and its exact T gates."""
+    rotations, t_gates = rotations_and_t_gates(circuit)
+    return t_gates + (rotations and rotations * (0.53 * math.log2(rotations / (2 * EPSILON)) + 4.86))
+
+
+def costs_of(circuit):
+    ours = {
+        mode: zs.compile_circuit(circuit, EPSILON, workers=1, **options).expected_cost
+        for mode, options in MODES.items()
+    }
+    return {"Qiskit": by_qiskit(circuit)[0], ESTIMATORS: by_estimators(circuit), **ours}
+
+
+def draw(costs, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 4), layout="constrained")
+    axes, width = figure.subplots(), 0.86 / len(COLOURS)
+    for place, (tool, colour) in enumerate(COLOURS.items()):
+        positions = [index + (place - (len(COLOURS) - 1) / 2) * width for index in range(len(costs))]
+        label = f"zetasynth, {tool.replace('`', '')}" if tool in MODES else tool
+        bars = axes.bar(
+            positions, [own[tool] / own["Qiskit"] for own in costs.values()], width, color=colour, label=label
+        )
+        axes.bar_label(bars, [f"{own[tool]:,.0f}" for own in costs.values()], fontsize=7, padding=2, rotation=90)
+    axes.set_xticks(range(len(costs)), [name.replace("_", "\n", 1) for name in costs], fontsize=8)
+    axes.set_ylabel("T gates over Qiskit's, for a total error of 1e-4")
+    axes.margins(x=0.01, y=0.16)
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside upper center", ncols=len(COLOURS), frameon=False, fontsize=9)
+    figure.savefig(path, dpi=110)
 
 
 def by_zetasynth(circuit, options):
@@ -90,7 +131,7 @@ def ratios(own, peer):
     return max(own[0], 1) / max(peer[0], 1), peer[1] / own[1]
 
 
-def section(table, folder, other):
+def section(table, folder, other, charts):
     paths = sorted(folder.rglob("*.qasm"))
 
     def beside_qiskit(path):
@@ -103,6 +144,11 @@ def section(table, folder, other):
 
     header = ["file", "cost / Qiskit's", "Qiskit's time / ours", "share of the check"]
     table("Workloads", header, with_means(map(beside_qiskit, paths)))
+    costs = {path.stem: costs_of(load(path)) for path in paths}
+    prices = ((name, *(max(own[mode], 1) / max(own[ESTIMATORS], 1) for mode in MODES)) for name, own in costs.items())
+    table("Workloads: cost over the estimators' price", ["file", *MODES], with_means(prices))
+    if charts:
+        draw({name: own for name, own in costs.items() if own["Qiskit"]}, charts / "workloads.png")
     if other:
         header = [f"{mode}: {name}" for mode in MODES for name in ("cost / the other's", "its time / ours")]
         table("Workloads, beside the other version", ["file", *header], with_means(map(beside_other, paths)))
