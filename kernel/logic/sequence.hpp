@@ -10,7 +10,7 @@
 
 namespace logic {
 
-// For the check; see DerivedRule in program/form.py. All lists are in time order.
+// For the check; see DerivedRule in program/derivation.py. All lists are in time order.
 struct Step {
   Gates before, identity, after, settled;
 };

@@ -6,7 +6,7 @@ a simulation: a decomposition can be wrong, or right only for some states.
 
 import contextlib
 import math
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from dataclasses import replace
 
 from ..compiler.ancillas.pool import ancillas_after
@@ -69,13 +69,13 @@ class Chooser:
         # On positions, so that the same choice is made once.
         qubits = _qubits(*options)
         positions = {qubit: position for position, qubit in enumerate(qubits)}
-        options = [_placed(option, positions) for option in options]
+        options = [option.on(positions) for option in options]
         domain = domain.moved(positions)
         key = self.controls, domain, is_trusted, *((tuple(o.operations), o.double_phase, o.error) for o in options)
         if key not in self._choices:
             options += _as_logic(options[0]) if may_be_logic else []
             self._choices[key] = self._better(options, domain, is_trusted)
-        return _placed(choice, qubits) if (choice := self._choices[key]) else meaning
+        return choice.on(qubits) if (choice := self._choices[key]) else meaning
 
     def sequence(self, parts: Iterable[Block]) -> Block:
         """In time order. Under control, the ends of V U V† are written as each other's inverses, so as to be found."""
@@ -186,9 +186,3 @@ def _angles(block: Block) -> Iterator[tuple[Angle, int]]:
 def _qubits(*blocks: Block) -> list[int]:
     """As they first appear."""
     return list(dict.fromkeys(qubit for block in blocks for gate in block.operations for qubit in qubits_of(gate)))
-
-
-def _placed(block: Block, qubits: Sequence[int] | Mapping[int, int]) -> Block:
-    placed = Block()
-    placed.extend(block, qubits)
-    return placed

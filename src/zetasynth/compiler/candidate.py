@@ -117,8 +117,7 @@ def applied(block: Block) -> Block:
             operations.append(operation)
         elif isinstance(operation, Rewrite):
             if operation not in outcomes:
-                outcomes[operation] = Block()
-                outcomes[operation].extend(applied(operation.rule.new), operation.qubits)
+                outcomes[operation] = applied(operation.rule.new).on(operation.qubits)
             operations += outcomes[operation].operations
             uses[operation] += 1
             if len(operations) > MAX_OPERATIONS:

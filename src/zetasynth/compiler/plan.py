@@ -1,6 +1,5 @@
 """A compiled program, and the circuits that are drawn from it."""
 
-import operator
 from dataclasses import dataclass
 
 from ..algebra.words import cost_of
@@ -47,7 +46,7 @@ class Plan:
             return self.realise(source)
         sample = drawn_once(copied(self.program), source, self._outcome)
         planned, own = (means(program.body, every_branch=True) for program in (self.program, sample))
-        return None, self._finished(sample, Means._make(map(operator.sub, planned, own)))[1]
+        return None, self._finished(sample, planned.plus(own, -1))[1]
 
     def _finished(self, sample: Program, shortfall: Means | None = None) -> tuple[Program, Report]:
         """With catalysis, and counted. The shortfall is added to the counts."""
@@ -56,8 +55,8 @@ class Plan:
         if self.catalyst and mean.sqrt_t:
             written = self.catalyst.replace_roots(sample)
             error, counted = check.checked_catalysis(sample, written, error, self.epsilon), tally(written.body)
-            other_draws = _catalyzed(Means._make(map(operator.sub, mean, means(sample.body))))
-            mean = Means._make(map(operator.add, means(written.body), other_draws))
+            other_draws = _catalyzed(mean.plus(means(sample.body), -1))
+            mean = means(written.body).plus(other_draws)
             shortfall = shortfall and _catalyzed(shortfall)
         if shortfall:
             counts = [count + round(more) for count, more in zip(counted[:-1], shortfall, strict=True)]
@@ -73,8 +72,6 @@ class Plan:
 
 def _catalyzed(counts: Means) -> Means:
     """With the mean T gates and measurements of catalysis in place of their √T gates."""
-    t, measurement = (
-        counts.t + _CATALYZED_ROOT_COST * counts.sqrt_t,
-        counts.measurement + _ROOT_MEASUREMENTS * counts.sqrt_t,
-    )
+    t = counts.t + _CATALYZED_ROOT_COST * counts.sqrt_t
+    measurement = counts.measurement + _ROOT_MEASUREMENTS * counts.sqrt_t
     return counts._replace(t=t, sqrt_t=0, measurement=measurement)

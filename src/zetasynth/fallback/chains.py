@@ -20,13 +20,12 @@ from ..algebra.words import Word
 from ..options import Options
 from ..search import kernel, levels, rotation
 from ..synthesis import solve
-from ..targets import rz
 from .cancelling import correction_for, likely_excess, rest_of
 from .channel import chain_outcomes
 from .gadget import Gadget
 from .prices import bit_price, cancelling_bits, chain_bits
 from .scan import Scan
-from .shared import are_exact, shared_rounds, shared_words
+from .shared import are_exact, rotation_for, shared_rounds, shared_words
 from .wish import Round, Sector, Wish
 
 ROUNDS = {"fast": 1, "default": 2, "proof": 3}
@@ -261,6 +260,5 @@ def _single_word(search: Search, aim: arb, radius: float) -> Chain:
         if near.hits:
             cheapest = min(near.hits)
             return Chain((_signed(search, [kernel.word_of(CLIFFORD_T, cheapest)], [aim]),), cheapest[0])
-    bits = 64 - math.floor(math.log2(radius))
-    result = solve(rz(Fraction(balls.scaled_integer(aim, bits + 1), 1 << bits)), options)
+    result = solve(rotation_for(aim, radius), options)
     return Chain((_signed(search, [Word.from_gates(result.gates)], [aim]),), result.cost)

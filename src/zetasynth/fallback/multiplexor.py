@@ -17,7 +17,7 @@ from ..algebra.cliffords import GATES, IDENTITY, Z, quarter_turns
 from ..algebra.words import Word
 from ..multiplexors.weaving import Symmetry, packed, weave
 from ..options import Options
-from ..program.angle import REST_BITS, Angle
+from ..program.angle import Angle
 from ..program.form import Block
 from ..program.sequences import GateSequence, gate_sequence
 from .chains import ROUNDS, Chain, Search, Tolerance, cheapest_chain
@@ -56,10 +56,8 @@ def aims_of(images: Sequence[Image]) -> tuple[int, ...]:
 
 def _fixed_aim(angle: Angle, point: int) -> int:
     """Modulo 2π."""
-    extra = max(angle.rest.bit_length() - REST_BITS, 0)
-    quarter_turn = fixed_point.quarter_turn(point + extra)
-    aim = angle.eighths % 32 * quarter_turn // 8 + (angle.rest << point + extra >> REST_BITS + 1)
-    return int(aim % (4 * quarter_turn)) >> extra
+    aim, extra = angle.fixed_point_half(point)
+    return aim % (4 * fixed_point.quarter_turn(point + extra)) >> extra
 
 
 class SharedChain:

@@ -13,7 +13,7 @@ from ..multiplexors import words
 from ..multiplexors.weaving import Symmetry, t_count, unpacked
 from ..options import Options
 from ..search import kernel
-from ..targets import rz
+from ..targets import Target, rz
 from . import bands
 from .cancelling import likely_excess
 from .prices import MAX_SPREAD, cancelling_bits
@@ -73,9 +73,14 @@ def _in_order(count: int) -> words.Arrangement:
     return words.Arrangement(list(range(count)), [_AS_IT_IS] * count)
 
 
-def shared_words(aims: Sequence[arb], radius: float, options: Options) -> Woven:
+def rotation_for(aim: arb, radius: float) -> Target:
+    """The z rotation with that aim, rounded far inside the radius."""
     bits = 64 - math.floor(math.log2(radius))
-    targets = [rz(Fraction(balls.scaled_integer(aim, bits + 1), 1 << bits)) for aim in aims]
+    return rz(Fraction(balls.scaled_integer(aim, bits + 1), 1 << bits))
+
+
+def shared_words(aims: Sequence[arb], radius: float, options: Options) -> Woven:
+    targets = [rotation_for(aim, radius) for aim in aims]
     (matches,) = words.matches(targets, [_in_order(len(aims))], radius * _KERNEL_MARGIN, 0, options)
     length, _, found = matches[-1]
     return length, list(map(unpacked, found))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flint import arb
 
+from ..algebra import fixed_point
 from ..algebra.balls import Precision, ball
 from ..angles import evaluate_angle
 from ..errors import InputError
@@ -82,6 +83,12 @@ class Angle(NamedTuple):
         with Precision(80):
             turns = self.enclosure(80) / (4 * arb.pi())
             return float((turns - turns.mid().floor()) * 4 * arb.pi())
+
+    def fixed_point_half(self, point: int) -> tuple[int, int]:
+        """Half the angle in units of 2**-(point + extra), and those extra bits, which a large angle needs."""
+        extra = max(self.rest.bit_length() - REST_BITS, 0)
+        exact = self.eighths % 32 * fixed_point.quarter_turn(point + extra) // 8
+        return exact + (self.rest << point + extra >> REST_BITS + 1), extra
 
     def enclosure(self, bits: int) -> arb:
         """Modulo 4π. The caller's precision must be at least that many bits."""

@@ -366,6 +366,12 @@ class Block:
         self.charge(other.error, other.rounded_gate)
         self.variables += other.variables
 
+    def on(self, qubits: Sequence[int] | Mapping[int, int]) -> Block:
+        """A copy whose qubit k is put on `qubits[k]`."""
+        placed = Block()
+        placed.extend(self, qubits)
+        return placed
+
     def emptied(self) -> Block:
         return replace(self, operations=[])
 

@@ -18,6 +18,9 @@ Apply = Callable[[Block, Angles, Qubits], None]
 
 T_ANGLE = Angle(2)
 
+TEMPORARY_AND = "h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2, sdg 2"
+"""Of qubits 0 and 1, onto qubit 2, which starts at zero."""
+
 CLIFFORD_ROTATIONS: dict[str, tuple[tuple[tuple[int, Angle], ...], Angle]] = {
     "x": (((X, HALF_TURN),), HALF_TURN),
     "y": (((Y, HALF_TURN),), HALF_TURN),
@@ -316,7 +319,7 @@ GATES: dict[str, Gate] = {
     "sycamore": Gate(0, 2, _with_angles("fsim", QUARTER_TURN, Angle.of(math.pi / 6))),
     "phased_swap": Gate(1, 2, _phased_swap),
     "molmer_sorensen": Gate(3, 2, _molmer_sorensen),
-    "temporary_and": _sequence(3, "h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2, sdg 2"),
+    "temporary_and": _sequence(3, TEMPORARY_AND),
     "ccp": _phase(3),
     "ccix": Gate(0, 3, _controlled_ix),
 }

@@ -157,7 +157,7 @@ def _structured(matrix: Matrix, qubits: tuple[int, ...]) -> Iterator[Block]:
     magnitudes = np.abs(matrix)
     is_flat = np.ptp(magnitudes[magnitudes > ACCURATE]) < ACCURATE
     if qubits and is_flat and (clifford := borrowed.clifford_circuit(matrix)):
-        yield _measured(_on(clifford, qubits), matrix, qubits)
+        yield _measured(clifford.on(qubits), matrix, qubits)
     if (gap := numeric.operator_norm(matrix - np.diag(np.diag(matrix)))) < ACCURATE:
         yield _charge(diagonal(np.diag(matrix), qubits), gap, slack)
         return
@@ -236,12 +236,6 @@ def _demultiplexed(zero: Matrix, one: Matrix, lower: tuple[int, ...], top: int) 
     gap = max(numeric.operator_norm(v @ d @ w - zero), numeric.operator_norm(v @ d.conj() @ w - one))
     block.charge(gap + numeric.rounding(len(zero), 4))
     return block
-
-
-def _on(block: Block, qubits: Sequence[int]) -> Block:
-    placed = Block()
-    placed.extend(block, qubits)
-    return placed
 
 
 def _measured(block: Block, matrix: Matrix, qubits: Sequence[int]) -> Block:

@@ -30,9 +30,7 @@ def circuit(images: Sequence[int] | Table, qubits: Sequence[int]) -> Block:
     table, width = np.asarray(images, dtype=np.int64), len(qubits)
     options = [*_circuits(table, width), *map(inverse, _circuits(np.argsort(table), width))]
     options = [with_paired_swaps(option, width) for option in options]
-    block = Block()
-    block.extend(min(options, key=lambda option: _cost(option, width)), qubits)
-    return block
+    return min(options, key=lambda option: _cost(option, width)).on(qubits)
 
 
 def _cost(block: Block, width: int) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..algebra.cliffords import Z
-from .form import And, ControlledPhase, ControlledRun, ControlledX, Operation, Rotation, Run, Unand, runs_of
+from .form import And, ControlledPhase, ControlledRun, ControlledX, Operation, Run, Unand, runs_of
 
 
 class Estimate(NamedTuple):
@@ -25,9 +25,6 @@ class Estimate(NamedTuple):
     def total(self, operations: Iterable[Operation]) -> float:
         """Of lowered operations."""
         return sum(map(self.cost, runs_of(operations)))
-
-    def inexact_turns(self, operations: Iterable[Operation]) -> int:
-        return sum([not op.angle.is_multiple(self.step) for op in operations if isinstance(op, Rotation)])
 
 
 ROUGH = Estimate(step=1, sqrt_t_cost=20, approximation=50)

@@ -146,8 +146,7 @@ class _Reader:
         if (key := (id(meaning), qubits)) not in self._placed:
             if len(self._placed) >= _CACHED_GATES:
                 self._placed.clear()
-            self._placed[key] = Block()
-            self._placed[key].extend(meaning, qubits)
+            self._placed[key] = meaning.on(qubits)
         return self._placed[key]
 
     def instruction(self, operation: Any, qubits: tuple[int, ...], bits: list[int], slots: Bits) -> form.Instruction:

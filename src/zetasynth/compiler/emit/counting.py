@@ -34,6 +34,9 @@ class Means(NamedTuple):
     clifford: float
     measurement: float
 
+    def plus(self, other: "Means", factor: int = 1) -> "Means":
+        return Means._make(own + factor * more for own, more in zip(self, other, strict=True))
+
 
 def tally(block: Block) -> Tally:
     """Of a written block."""

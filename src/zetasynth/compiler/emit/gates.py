@@ -30,6 +30,7 @@ from ...program.form import (
     map_blocks,
     qubits_of,
 )
+from ...program.gates import TEMPORARY_AND
 from ...program.sequences import ONE_QUBIT_GATES, GateSequence, sequence_of, step
 from ..candidate import Candidate, angles_in
 from ..groups.approximations import Request
@@ -44,7 +45,7 @@ _ONE_GATE = {name: GateSequence((step(name, 0),)) for name in ONE_QUBIT_GATES}
 _PHASE_GATES = {Angle(eighths): name for name, eighths in TURNS.items()}
 
 # Four T gates make an AND, and a measurement erases it (Jones; Gidney).
-_AND = Choice((sequence_of("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2, sdg 2"),))
+_AND = Choice((sequence_of(TEMPORARY_AND),))
 _NO_GATES = Choice((GateSequence(()),))
 _FLIP_BACK = Branch((0,), (Block([Subcircuit((0,), sequence_of("x 0"))]),), equals(Bit(0), 1), probability=0.5)
 _DISCARD = Choice((Block([Measure((0,), 0), _FLIP_BACK]),))

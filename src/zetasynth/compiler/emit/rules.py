@@ -20,7 +20,6 @@ from ...program.form import (
     Rule,
     Run,
     TwoQubitGate,
-    Unand,
     qubits_of,
 )
 from ...program.inverses import inverse_of
@@ -45,8 +44,7 @@ class Member(NamedTuple):
 
 def undone(gates: list[Operation]) -> list[Operation]:
     """For rotations, ANDs, and gates that are their own inverses."""
-    erased = [Unand(gate.qubits) if type(gate) is And else gate for gate in reversed(gates)]
-    return [inverse_of(gate) if type(gate) is Rotation else gate for gate in erased]
+    return [inverse_of(gate) if type(gate) in (And, Rotation) else gate for gate in reversed(gates)]
 
 
 @functools.lru_cache(1 << 12)

@@ -15,7 +15,7 @@ from ...algebra import balls, fixed_point
 from ...algebra.cliffords import SPELLINGS, Clifford
 from ...algebra.words import Word
 from ...multiplexors.weaving import Symmetry
-from ...program.angle import REST_BITS, Angle
+from ...program.angle import Angle
 from ...program.form import Run
 from ...targets import Target, Unitary
 
@@ -81,9 +81,8 @@ class Classifier:
 @lru_cache(1 << 10)
 def _half_angle(angle: Angle, point: int) -> tuple[int, int]:
     """Its sine and cosine."""
-    extra = max(angle.rest.bit_length() - REST_BITS, 0)
-    half = angle.eighths % 32 * fixed_point.quarter_turn(point + extra) // 8
-    sine, cosine = fixed_point.sine_cosine(half + (angle.rest << point + extra >> REST_BITS + 1), point + extra)
+    half, extra = angle.fixed_point_half(point)
+    sine, cosine = fixed_point.sine_cosine(half, point + extra)
     return sine >> extra, cosine >> extra
 
 
