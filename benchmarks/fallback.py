@@ -35,15 +35,19 @@ def mean(results, field):
     return statistics.fmean(getattr(result, field) for result in results)
 
 
+def side_by_side(columns):
+    """One row from a column of cells for each gate set."""
+    return [" / ".join(cells) for cells in zip(*columns, strict=True)]
+
+
 def rotation_rows(zs, targets):
     for (mix, epsilon), references in ONE_ROUND.items():
-        for (name, gate_set), reference in zip(GATE_SETS.items(), references, strict=True):
+        columns = []
+        for gate_set, reference in zip(GATE_SETS.values(), references, strict=True):
             results, ms = timed(zs.synthesize_fallback, targets, epsilon, gate_set=gate_set, mix=mix)
-            costs = f"{mean(results, 'expected_cost'):.2f}", reference, f"{mean(results, 'worst_cost'):.0f}"
-            yield "mixed fallback" if mix else "fallback", f"{epsilon:g}", name, *costs, ms
-    for name, gate_set in GATE_SETS.items():
-        results, ms = timed(zs.synthesize, targets[:20], 1e-10, gate_set=gate_set, workers=1)
-        yield "no ancilla", "1e-10", name, f"{mean(results, 'cost'):.2f}", "", "", ms
+            expected, worst = mean(results, "expected_cost"), mean(results, "worst_cost")
+            columns.append((f"{expected:.2f}", str(reference), f"{worst:.0f}", ms))
+        yield "mixed fallback" if mix else "fallback", f"{epsilon:g}", *side_by_side(columns)
 
 
 def deep_rows(zs, kinds):
@@ -77,8 +81,8 @@ def section(count, table):
     rng = random.Random(0)
     angles = [[repr(rng.uniform(0, math.tau)) for _ in range(3)] for _ in range(count)]
     rotations, general = [zs.rz(a[0]) for a in angles], [zs.zyz(*a) for a in angles[:DEEP_TARGETS]]
-    header = ["method", "ε", "gate set", "expected cost", "best with one round", "worst outcome", "median ms"]
-    table(f"Fallback circuits: means over {count} z rotations", header, rotation_rows(zs, rotations))
+    header = ["method", "ε", "expected cost", "best with one round", "worst outcome", "median ms"]
+    table(f"Fallback circuits over T / √T: means over {count} z rotations", header, rotation_rows(zs, rotations))
     header = ["targets", "ε", *GATE_SETS, *(f"{name}, mixed" for name in GATE_SETS)]
     kinds = {"z rotations": rotations[:DEEP_TARGETS], "general": general}
     table("Fallback circuits at high precision, in L = log2(1/ε)", header, deep_rows(zs, kinds))

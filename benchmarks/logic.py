@@ -7,7 +7,8 @@ from workloads import load
 
 import zetasynth as zs
 
-# The least T count without ancillas, and the fewest CCZs with them, that we know of. docs/logic.md has the sources.
+# The least T count without ancillas, and the fewest CCZs with them, that we know of.
+# docs/benchmarks/circuits.md has the sources.
 PUBLISHED = {
     "tof_3": (15, 2),
     "tof_4": (23, 3),

@@ -91,7 +91,7 @@ def section_of(module):
 
 SECTIONS = {
     "large": lambda args: section_of("large_circuits")(table, args.other),  # first: a child inherits our peak memory
-    "circuits": lambda args: section_of("whole_circuits")(table, args.charts),
+    "circuits": lambda _: section_of("whole_circuits")(table),
     "workloads": lambda args: (
         args.workloads and section_of("workloads")(table, args.workloads, args.other, args.charts)
     ),

@@ -1,4 +1,4 @@
-"""The benchmark's section on whole circuits: the T counts of Qiskit, NWQEC and each of our options, and their chart."""
+"""The benchmark's section on whole circuits: the T counts of Qiskit, NWQEC and each of our options."""
 
 import math
 import random
@@ -22,13 +22,6 @@ import zetasynth as zs
 EPSILON = 1e-4
 QUBITS = 10
 BASIS = ["h", "s", "sdg", "x", "y", "z", "t", "tdg", "cx"]
-CHARTED = {
-    "Qiskit": "#777777",
-    "NWQEC": "#bbbbbb",
-    "zetasynth": "#0072b2",
-    "zetasynth, `mix=True`": "#56b4e9",
-    "zetasynth, `ancillas=8, mix=True`": "#e69f00",
-}
 
 
 def ising():
@@ -171,27 +164,7 @@ def summary(counts, baseline):
     return ratio("cost"), ratio("t_depth"), f"{gates:,}", worst, f"{seconds:.1f}"
 
 
-def draw(results, path):
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(10, 3.8), layout="constrained")
-    axes = figure.subplots()
-    tools = [tool for tool in CHARTED if tool in results]
-    width = 0.86 / len(tools)
-    for place, tool in enumerate(tools):
-        positions = np.arange(len(CIRCUITS)) + (place - (len(tools) - 1) / 2) * width
-        costs = [round(counts.cost) for counts in results[tool]]
-        bars = axes.bar(positions, costs, width, color=CHARTED[tool], label=tool.replace("`", ""))
-        axes.bar_label(bars, fontsize=8, padding=2, rotation=90)
-    axes.set_xticks(range(len(CIRCUITS)), CIRCUITS)
-    axes.set_ylabel("T gates, for a total error of 1e-4")
-    axes.margins(x=0.02, y=0.12)
-    axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside upper center", ncols=len(tools), frameon=False, fontsize=9)
-    figure.savefig(path, dpi=110)
-
-
-def section(table, charts):
+def section(table):
     circuits = [build() for build in CIRCUITS.values()]
     results = {}
     for tool, compiler in COMPILERS.items():
@@ -199,5 +172,3 @@ def section(table, charts):
         results[tool] = [compiler(circuit) for circuit in circuits]
     header = ["compiler", "cost / Qiskit's", "T depth / Qiskit's", "two-qubit gates", "distance / ε", "seconds"]
     table("Circuits", header, ((tool, *summary(counts, results["Qiskit"])) for tool, counts in results.items()))
-    if charts:
-        draw(results, charts / "circuits.png")

@@ -133,20 +133,20 @@ def ratios(own, peer):
 
 def section(table, folder, other, charts):
     paths = sorted(folder.rglob("*.qasm"))
+    costs = {path.stem: costs_of(load(path)) for path in paths}
 
-    def beside_qiskit(path):
-        circuit = load(path)
-        return path.stem, *ratios(by_zetasynth(circuit, {}), by_qiskit(circuit)), share_of_check(circuit)
+    def beside_peers(path):
+        circuit, own = load(path), costs[path.stem]
+        to_qiskit = ratios(by_zetasynth(circuit, {}), by_qiskit(circuit))
+        to_estimators = [max(own[mode], 1) / max(own[ESTIMATORS], 1) for mode in MODES]
+        return path.stem, *to_qiskit, share_of_check(circuit), *to_estimators
 
     def beside_other(path):
         pairs = ((by_zetasynth(load(path), own), by_other_version(other, path, own)) for own in MODES.values())
         return path.stem, *(ratio for pair in pairs for ratio in ratios(*pair))
 
-    header = ["file", "cost / Qiskit's", "Qiskit's time / ours", "share of the check"]
-    table("Workloads", header, with_means(map(beside_qiskit, paths)))
-    costs = {path.stem: costs_of(load(path)) for path in paths}
-    prices = ((name, *(max(own[mode], 1) / max(own[ESTIMATORS], 1) for mode in MODES)) for name, own in costs.items())
-    table("Workloads: cost over the estimators' price", ["file", *MODES], with_means(prices))
+    header = ["file", "cost / Qiskit's", "Qiskit's time / ours", "share of the check", *MODES]
+    table("Workloads, with each mode's cost over the estimators' price", header, with_means(map(beside_peers, paths)))
     if charts:
         draw({name: own for name, own in costs.items() if own["Qiskit"]}, charts / "workloads.png")
     if other:

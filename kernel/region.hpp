@@ -15,7 +15,7 @@
 
 namespace ZETASYNTH_BUILD {
 
-// Slack on every comparison of squared whitened lengths. docs/algorithm.md gives the argument.
+// Slack on every comparison of squared whitened lengths. docs/internals/algorithm.md gives the argument.
 constexpr double kMargin = 0x1p-24;
 // A cell counts as searched only if rounding moved none of its points by more than this.
 constexpr double kDriftLimit = kMargin / 8;

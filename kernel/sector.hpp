@@ -23,7 +23,7 @@ template <int N> class Sector {
   using Real = RealInteger<N>;
 
  public:
-  // The relative slack on every comparison. docs/algorithm.md gives the argument.
+  // The relative slack on every comparison. docs/internals/algorithm.md gives the argument.
   static constexpr double kSlack = 0x1p-32, kRoomError = 0x1p-44;
   static constexpr int kLineWork = 10, kPointWork = 12, kLevelWork = 50 * N;
 

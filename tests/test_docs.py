@@ -1,32 +1,75 @@
 import doctest
+import importlib
 import re
+import shlex
+import shutil
 import subprocess
 import sys
+import sysconfig
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
-import zetasynth as zs
-
 ROOT = Path(__file__).parent.parent
-OPTIONAL_SDKS = ("cirq", "pennylane", "pytket", "bqskit")
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OPTIONAL_PACKAGES = ("cirq", "pennylane", "pytket", "bqskit", "qualtran")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SOURCES_WITH_EXAMPLES = [
+    path.relative_to(ROOT / "src") for path in sorted((ROOT / "src").rglob("*.py")) if b">>> " in path.read_bytes()
+]
 
 
-def passes(text, name):
-    test = doctest.DocTestParser().get_doctest(re.sub(r"(?m)^```.*", "", text), {}, name, name, 0)
-    return doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_and_links(page):
-    if page.stem in OPTIONAL_SDKS:
-        pytest.importorskip(page.stem)
-    text = page.read_text(encoding="utf-8")
-    assert passes(text, page.name)
-    for link in re.findall(r"\]\((?!https:|#)([^)#]+)", text):
-        assert (page.parent / link).exists()
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@pytest.fixture
+def beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pages_with("python")
+def test_python_examples_show_their_real_output(page, beside_the_examples):
+    missing = [name for name in OPTIONAL_PACKAGES if not find_spec(name)]
+    runnable = [block for block in blocks(page, "python") if not any(name in block for name in missing)]
+    if not runnable:
+        pytest.skip(f"it needs one of {missing}")
+    examples = doctest.DocTestParser().get_doctest("\n".join(runnable), {}, page.name, page.name, 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert failed == 0 < attempted
+
+
+@pages_with("console")
+def test_commands_show_their_real_output(page, beside_the_examples):
+    for line, shown in re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console"))):
+        name, *arguments = shlex.split(line)
+        program = shutil.which(name, path=sysconfig.get_path("scripts")) or name
+        assert subprocess.check_output([program, *arguments], text=True) == shown
+
+
+@pytest.mark.parametrize("path", SOURCES_WITH_EXAMPLES, ids=str)
+def test_docstring_examples(path):
+    if path.parts[1] in OPTIONAL_PACKAGES:
+        pytest.importorskip(path.parts[1])
+    module = importlib.import_module(".".join(path.with_suffix("").parts).removesuffix(".__init__"))
+    failed, attempted = doctest.testmod(module)
+    assert failed == 0 < attempted
+
+
+def test_links_lead_to_files():
+    links = [
+        page.parent / link
+        for page in PAGES
+        for link in re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert [link for link in links if not link.exists()] == []
+    assert {link.resolve() for link in links} >= {page.resolve() for page in (ROOT / "docs").glob("*/*.md")}
 
 
 def test_the_readme_command_runs(tmp_path):
@@ -35,11 +78,6 @@ def test_the_readme_command_runs(tmp_path):
     printed = subprocess.check_output(command, cwd=ROOT, text=True)
     written = re.findall(r"(?m)^t(?:dg)? ", (tmp_path / "out.qasm").read_text())
     assert int(re.search(r"T count: +(\d+)", printed)[1]) == len(written) > 0
-
-
-@pytest.mark.parametrize("name", zs.__all__)
-def test_docstring_examples(name):
-    assert passes(getattr(zs, name).__doc__, name)
 
 
 def test_worked_example(tmp_path):

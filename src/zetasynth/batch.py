@@ -40,12 +40,19 @@ def synthesize_many(
     >>> [r.t_count for r in zs.synthesize_many([zs.rz("pi/4"), zs.rx("pi/2")], 1e-6)]
     [1, 0]
 
+    Equal targets are computed once. A batch of more than about a second runs in worker processes. Your script needs no
+    ``__main__`` guard for them and gets no signal handler, and they end with it, even if it is killed.
+
     Args:
+        targets: Each as for `synthesize`.
         epsilon: One for all the targets, or a list with one for each.
         workers: Processes to use; all cores by default.
         executor: Any `concurrent.futures.Executor`, to use instead of our own processes.
         progress: Whether to show a progress bar on standard error.
         options: Those of `synthesize`. A deadline applies to each target.
+
+    Returns:
+        A list with a `Result` for each target.
     """
     epsilons: Any = epsilon
     is_list = _is_list(epsilon) and not isinstance(epsilon, Set | Mapping)

@@ -26,7 +26,11 @@ FIELDS = ("members", "probabilities", "expected_cost", "worst_cost", "distance")
 
 @dataclass(frozen=True, repr=False)
 class FallbackCircuit(Displayed, Member):
-    """Qubit 0 is the data. Qubit 1 is the ancilla, which must start in 0 and ends there. One bit is overwritten."""
+    """Qubit 0 is the data. Qubit 1 is the ancilla, which must start in 0 and ends there. One bit is overwritten.
+
+    Each round has two CX gates and one measurement of the ancilla, and needs no reset. Gates depend only on the last
+    outcome. No condition is nested, and none holds a measurement.
+    """
 
     def to_qiskit(self) -> QuantumCircuit:
         """With the global phase of the outcome in which no round fails."""
@@ -42,7 +46,11 @@ class FallbackCircuit(Displayed, Member):
         return "".join(lines(self._program(), version))
 
     def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON."""
+        """The numbers, and ``stages`` in time order, ready for JSON.
+
+        A stage has ``rounds``, each of which runs if all before it have failed. ``failures`` holds the probability that
+        it then fails too. The ``last`` gates run if all have failed, so a stage without rounds is a plain run of gates.
+        """
         stages = [
             {"rounds": [list(gates) for gates in gadget.rounds], "failures": list(failures), "last": list(gadget.last)}
             for gadget, failures in zip(self.gadgets, self.failures, strict=True)
@@ -64,8 +72,10 @@ class FallbackCircuit(Displayed, Member):
 
 @dataclass(frozen=True, repr=False)
 class Fallback(Displayed, Solution):
+    """One fallback circuit, or a mixture of several."""
+
     members: tuple[FallbackCircuit, ...]
-    """The most probable first. There is one, unless they are mixed."""
+    """The most probable first. If mixed, there are up to four for a rotation and 32 for a general target."""
 
     def sample(self, rng: Any = None) -> FallbackCircuit:
         """Draws one member. `rng` is a `random.Random`, a NumPy generator, a seed, or None for fresh entropy."""
@@ -103,15 +113,25 @@ def synthesize_fallback(
 ) -> Fallback:
     """Find a circuit with one ancilla, measurement and feed-forward, at the least expected cost found.
 
-    The guarantee is for the channel over all measurement outcomes. With `mix`, it is also for the average over
-    fresh samples. Where a plain circuit or mixture costs no more, that is returned, and leaves the ancilla alone.
+    The guarantee is for the channel over all measurement outcomes, and a rare outcome may be much further off. Without
+    `mix`, the mean of the outcomes' own distances is below epsilon, so it also holds for someone who reads them.
 
     >>> import zetasynth as zs
-    >>> fallback = zs.synthesize_fallback(zs.rz("pi/128"), 1e-6)
-    >>> fallback.expected_cost < 25, fallback.distance < 1e-6
-    (True, True)
+    >>> zs.synthesize_fallback(zs.rz("pi/128"), 1e-6)
+    cost 20.8872 (mean over outcomes; at worst 86; distance 9.548e-07)
+
+    Where a plain circuit or mixture costs no more, that is returned, and leaves the ancilla alone. That is so for exact
+    targets, for some small angles, and for most general targets above 1e-15, or 1e-24 if mixed. Every target works down
+    to 1e-100. No lower bound is claimed.
+
+    Args:
+        mix: Mix several such circuits, for half the cost. The guarantee is then also for the mean over fresh samples.
+        effort: How many words are tried, and whether a rotation may have one, two or three rounds.
 
     The other arguments are those of `synthesize`.
+
+    Returns:
+        A `~zetasynth.fallback_circuits.Fallback`.
     """
     refuse_unknown(unknown)
     if not isinstance(mix, bool):

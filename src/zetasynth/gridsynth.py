@@ -41,9 +41,12 @@ def gridsynth_gates(theta: Any, epsilon: Any, cfg: Any = None, **kwargs: Any) ->
     ('T', 'SSWWWWWW')
 
     Args:
+        theta: The angle, as for `zetasynth.rz`.
         epsilon: A bound on the diamond norm, which is twice the distance that the rest of zetasynth uses.
         cfg: pygridsynth's ``GridsynthConfig``, whose fields can be given as keywords instead. Unless its
-            ``up_to_phase`` is set, the global phase matches too, and the T count is even.
+            ``up_to_phase`` is set, the global phase matches too, and the T count is even. ``dps``, ``seed`` and the
+            bounds on factoring are accepted and not needed. ``verbose``, ``measure_time`` and ``show_graph`` are
+            refused.
     """
     if cfg is not None:
         if not hasattr(cfg, "up_to_phase"):

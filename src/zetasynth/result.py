@@ -26,15 +26,17 @@ class Circuit(Displayed):
     gates: tuple[str, ...]
     """In time order, from ``h s sdg x y z t tdg sqrt_t sqrt_tdg``."""
     t_count: int
+    """The number of T and T† gates."""
     sqrt_t_count: int
+    """The number of √T and √T† gates, where √T is diag(1, exp(iπ/8))."""
     cost: float
     """``t_count + sqrt_t_cost * sqrt_t_count``."""
     distance: float
-    """sqrt(1 - |tr(U†V)|² / 4) between the gates and the target."""
+    """``sqrt(1 - |tr(U†V)|² / 4)`` between the gates and the target; 0 if it is too small to tell from 0."""
     global_phase: float
     """The target is close to exp(i global_phase) times the product of the gates."""
     lde: int
-    """The least denominator exponent of the product of the gates."""
+    """The least denominator exponent: the least k for which √2^k times the gates' product has entries in Z[ζ16]."""
 
     def matrix(self) -> NDArray[np.complex128]:
         """exp(i global_phase) times the product of the gates, so that it is close to the target entry by entry."""
@@ -43,7 +45,7 @@ class Circuit(Displayed):
             return Unitary(product.quaternion(), arb.pi() * product.determinant / 16 + self.global_phase).matrix()
 
     def to_qiskit(self) -> QuantumCircuit:
-        """On one qubit, with the global phase."""
+        """A Qiskit circuit on one qubit, with the global phase."""
         require("qiskit", "qiskit")
         from qiskit import qasm2
 
@@ -70,9 +72,9 @@ class Result(Circuit):
     """The cheapest circuit found within epsilon, and what is proved about it."""
 
     optimal: bool
-    """``cost == lower_bound``."""
+    """Whether the cost is proved to be the least, that is, ``cost == lower_bound``."""
     lower_bound: float
-    """No circuit within epsilon costs less than this."""
+    """No circuit within epsilon costs less than this. It is proved, never estimated."""
     method: str
     """The route that found the circuit: ``tree_walk``, ``norm_equation``, ``euler`` or ``window``."""
 

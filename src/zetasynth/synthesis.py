@@ -30,19 +30,28 @@ def synthesize(
     """Find the cheapest circuit whose distance from the target is below epsilon.
 
     >>> import zetasynth as zs
-    >>> result = zs.synthesize(zs.rz("pi/128"), 1e-6)
-    >>> result.t_count, result.optimal
-    (58, True)
+    >>> zs.synthesize(zs.rz("pi/128"), 1e-6)
+    cost 58 (58 T; distance 6.522e-07; proved optimal)
+
+    A call gives the same circuit with any number of threads, unless a deadline cuts it short. Calls are thread-safe,
+    and stop at Ctrl-C.
 
     Args:
-        target: From `rz`, `rx`, `ry`, `u1`, `u2`, `u3` or `zyz`, or a 2x2 matrix.
-        epsilon: The bound on sqrt(1 - |tr(U†V)|² / 4), from 1e-100 to just under 1.
-        gate_set: ``"clifford+t"`` or ``"clifford+sqrt_t"``.
+        target: From `rz`, `rx`, `ry`, `u1`, `u2`, `u3` or `zyz`; or a 2x2 matrix; or a gate, operation or circuit
+            on one qubit from Qiskit, Cirq, PennyLane, pytket or BQSKit.
+        epsilon: The bound on ``sqrt(1 - |tr(U†V)|² / 4)``, from 1e-100 to just under 1.
+        gate_set: ``"clifford+t"`` or ``"clifford+sqrt_t"``. The second never costs more than the first.
         sqrt_t_cost: The price of a √T gate in T gates, at least 1.
-        effort: ``"fast"``, ``"default"`` or ``"proof"``. It bounds work, not time, so results repeat exactly.
+        effort: ``"fast"``, ``"default"`` or ``"proof"``. It bounds work, not time, so results repeat exactly. For √T,
+            ``"fast"`` searches about a seventh as far as the default. ``"proof"`` runs until the cost is proved, and
+            reaches down to 1e-18. Below that, an exact circuit is still proved, a rotation gets the best circuit that
+            bounded factoring finds, and any other target is refused.
         deadline: Seconds after which the best circuit so far is returned.
         window: Run the paper's Algorithm 2 with this window, instead of our search.
-        workers: Threads for a long search; all cores by default. The result does not depend on it.
+        workers: Threads for a long search; all cores by default.
+
+    Returns:
+        A `Result`.
 
     Raises:
         InputError: An argument is not valid.

@@ -139,33 +139,33 @@ def _argument(z: acb) -> arb:
 
 
 def rz(theta: AngleLike) -> Target:
-    """exp(-i theta Z / 2)."""
+    """The target exp(-i theta Z / 2). An angle is a number in radians, or exact text such as ``"pi/8"``."""
     return _rotation("rz", Z, theta)
 
 
 def rx(theta: AngleLike) -> Target:
-    """exp(-i theta X / 2)."""
+    """The target exp(-i theta X / 2)."""
     return _rotation("rx", X, theta)
 
 
 def ry(theta: AngleLike) -> Target:
-    """exp(-i theta Y / 2)."""
+    """The target exp(-i theta Y / 2)."""
     return _rotation("ry", Y, theta)
 
 
 def u1(lam: AngleLike) -> Target:
-    """diag(1, exp(i lam))."""
+    """The target diag(1, exp(i lam))."""
     angle = as_angle(lam)
     return Rotations("u1", (angle,), ((Z, angle),), phase_gates=True)
 
 
 def u2(phi: AngleLike, lam: AngleLike) -> Target:
-    """u3(π/2, phi, lam)."""
+    """The target u3(π/2, phi, lam)."""
     return u3("pi/2", phi, lam)
 
 
 def u3(theta: AngleLike, phi: AngleLike, lam: AngleLike) -> Target:
-    """The matrix product u1(phi) ry(theta) u1(lam)."""
+    """The matrix product u1(phi) ry(theta) u1(lam), which is Qiskit's ``U`` gate."""
     a, b, c = map(as_angle, (theta, phi, lam))
     return Rotations("u3", (a, b, c), ((Z, b), (Y, a), (Z, c)), phase_gates=True)
 

@@ -1,6 +1,6 @@
 """A round may turn too far if its correction then turns too little. Over the outcomes, the two errors cancel.
 
-What is left is of second order, as in a mixture. docs/fallback.md has the bound, whose terms are used here.
+What is left is of second order, as in a mixture. docs/internals/fallback.md has the bound, whose terms are used here.
 """
 
 import math

@@ -1,7 +1,7 @@
 """What a fallback circuit does on each outcome, from its gates, in ball arithmetic at the caller's precision.
 
 Every outcome applies a multiple of a unitary, so its probability does not depend on the state. It is held as a
-quaternion whose squared length is that probability. docs/fallback.md derives the two bounds.
+quaternion whose squared length is that probability. docs/internals/fallback.md derives the two bounds.
 """
 
 from collections.abc import Iterable, Sequence

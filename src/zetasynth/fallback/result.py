@@ -31,13 +31,15 @@ class Member:
     double_phase: Angle
     """Twice the global phase that matches the target when no round fails."""
     expected_cost: float
+    """The mean cost over the outcomes."""
     worst_cost: float
+    """The cost of the dearest outcome."""
     distance: float
-    """Bounds the mean, over the outcomes, of the distance from the target."""
+    """Bounds the mean, over the outcomes, of the distance from the target. In a mixture it is about sqrt(epsilon)."""
 
     @property
     def failure_probability(self) -> float:
-        """That any correction runs."""
+        """The probability that any correction runs."""
         return abs(math.expm1(sum(math.log1p(-failures[0]) for failures in self.failures if failures)))
 
     @property
@@ -56,16 +58,19 @@ class Solution:
     members: tuple[Member, ...]
     """The most probable first."""
     probabilities: tuple[Fraction, ...]
+    """Exact, and adding up to 1."""
     distance: float
     """Bounds half the diamond norm between the channel, over all members and outcomes, and the target's."""
 
     @property
     def expected_cost(self) -> float:
+        """The mean over members and outcomes."""
         weighted = zip(self.probabilities, self.members, strict=True)
         return float(sum(probability * Fraction(member.expected_cost) for probability, member in weighted))
 
     @property
     def worst_cost(self) -> float:
+        """The largest over members and outcomes."""
         return max(member.worst_cost for member in self.members)
 
 

@@ -23,11 +23,14 @@ def synthesize_mixture(
     The guarantee is for the average over fresh samples. Each member alone is about sqrt(epsilon) from the target.
 
     >>> import zetasynth as zs
-    >>> mixture = zs.synthesize_mixture(zs.rz(1e-3), 1e-4)
-    >>> mixture.expected_cost < 1, sum(mixture.probabilities)
-    (True, Fraction(1, 1))
+    >>> zs.synthesize_mixture(zs.rz(1e-3), 1e-4)  # a small angle is mostly the identity
+    cost 0.0214403 (mean over a mixture of 5; distance 0.0001)
 
-    The arguments are those of `synthesize`.
+    The arguments are those of `synthesize`, and `effort` sets how many candidates are tried. General targets work down
+    to 1e-24, and rotations about one axis down to 1e-100. No lower bound is claimed.
+
+    Returns:
+        A `~zetasynth.mixing.mixture.Mixture`.
     """
     refuse_unknown(unknown)
     options = check_options(epsilon, gate_set=gate_set, sqrt_t_cost=sqrt_t_cost, effort=effort, workers=workers)

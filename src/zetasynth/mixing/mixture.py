@@ -19,12 +19,16 @@ RandomBytes = Callable[[int], bytes]
 
 @dataclass(frozen=True, repr=False)
 class Mixture(Displayed):
+    """Circuits with probabilities. Draw one afresh for every use of the gate."""
+
     members: tuple[Circuit, ...]
-    """The most probable first. A member's own distance from the target is far above epsilon."""
+    """Usually five circuits, the most probable first; one for an exact target. Each is far more than epsilon off."""
     probabilities: tuple[Fraction, ...]
+    """Exact, and adding up to 1. At a small epsilon, rounding them to doubles would spoil the cancellation."""
     expected_cost: float
+    """The mean cost of a draw. It is never above the cost of the single circuit."""
     distance: float
-    """Half the diamond norm between the averaged channel and the target's."""
+    """A proved bound on half the diamond norm between the averaged channel and the target's; below epsilon."""
 
     def sample(self, rng: Any = None) -> Circuit:
         """Draws one member. `rng` is a `random.Random`, a NumPy generator, a seed, or None for fresh entropy."""

@@ -1,4 +1,4 @@
-"""The sizes past which a circuit is refused. docs/circuits.md lists them."""
+"""The sizes past which a circuit is refused. docs/reference/circuits.md lists them."""
 
 from ..errors import InputError
 

@@ -1,4 +1,4 @@
-"""The sizes past which OpenQASM text is refused, besides those of every program. docs/openqasm.md lists them."""
+"""The sizes past which OpenQASM text is refused, besides every program's. docs/reference/openqasm.md lists them."""
 
 from ..errors import InputError
 

@@ -3,7 +3,7 @@
 Syllables come in at most two kinds, and the one that costs more per edge is called dear. The cells of a
 level are sorted into layers by the number of dear syllables in their prefix. Layer 2q has q of them and
 belongs to the target; layer 2q + 1 has q and belongs to its inverse. A word with k dear syllables has at
-most k/2 at one of its two ends, so it lies in one of the layers 0 to k. docs/algorithm.md has the argument.
+most k/2 at one of its two ends, so it lies in one of the layers 0 to k. docs/internals/algorithm.md has the argument.
 """
 
 import heapq

@@ -1,4 +1,4 @@
-"""Which routes a goal gets, and in what order. docs/algorithm.md has the table."""
+"""Which routes a goal gets, and in what order. docs/internals/algorithm.md has the table."""
 
 import math
 

@@ -3,7 +3,7 @@
 A word is as near to a z rotation after it is conjugated about z, or reversed. Conjugating moves a leading z
 syllable to the other end, at no cost; it turns a leading y into x, and reverses that syllable's turn. So it is
 enough to search the words that start with √T about x, or with T about x and then a syllable about y. The reverse
-of a word does the job of its inverse. docs/algorithm.md has the argument.
+of a word does the job of its inverse. docs/internals/algorithm.md has the argument.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The whole-circuit check. It imports none of the passes; docs/verification.md has the argument."""
+"""The whole-circuit check. It imports none of the passes; docs/internals/verification.md has the argument."""
 
 from .derivations import checked_catalysis, checked_error
 from .samples import check_sample
