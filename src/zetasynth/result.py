@@ -36,7 +36,7 @@ class Circuit(Displayed):
     global_phase: float
     """The target is close to exp(i global_phase) times the product of the gates."""
     lde: int
-    """The least denominator exponent: the least k for which √2^k times the gates' product has entries in Z[ζ16]."""
+    """The least denominator exponent. √2 to this power takes the entries of the gates' product into Z[ζ16]."""
 
     def matrix(self) -> NDArray[np.complex128]:
         """exp(i global_phase) times the product of the gates, so that it is close to the target entry by entry."""
@@ -76,7 +76,7 @@ class Result(Circuit):
     lower_bound: float
     """No circuit within epsilon costs less than this. It is proved, never estimated."""
     method: str
-    """The route that found the circuit: ``tree_walk``, ``norm_equation``, ``euler`` or ``window``."""
+    """The route that found the circuit, which is ``tree_walk``, ``norm_equation``, ``euler`` or ``window``."""
 
     def _summary(self) -> Summary:
         cost, remarks, details = super()._summary()
