@@ -7,6 +7,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "miter.hpp"
+#include "moved_cliffords.hpp"
 
 namespace nb = nanobind;
 
@@ -209,6 +210,41 @@ bool are_equal(const nb::tuple& classes, nb::list first, nb::list second, nb::ob
   return Comparison(known, first, second, footprint_of, std::move(aliases)).are_equal();
 }
 
+// Its qubits in rising order, their axes, and its sign.
+nb::tuple spelled(const PauliString& string) {
+  nb::list qubits, axes;
+  for (const Letters& own : string.letters)
+    for (std::uint64_t rest = own.x | own.z; rest; rest &= rest - 1) {
+      const std::uint64_t bit = rest & -rest;
+      qubits.append(64 * own.block + __builtin_ctzll(bit));
+      axes.append(int{!(own.x & bit) ? kZ : own.z & bit ? kY : kX});
+    }
+  return nb::make_tuple(nb::tuple(qubits), nb::tuple(axes), 1 - string.turns);
+}
+
+// Its qubits, which must be distinct, their axes, and its quarter turns.
+using SpelledTurn = std::tuple<std::vector<int>, std::vector<int>, int>;
+
+std::optional<int> take_off(MovedCliffords& cliffords, const std::vector<SpelledTurn>& given) {
+  std::vector<Turn> turns;
+  Tableau identity;
+  for (const auto& [qubits, axes, quarters] : given) {
+    PauliString about;
+    for (std::size_t k = 0; k < qubits.size(); ++k) about = about * identity.image(qubits[k], axes.at(k));
+    turns.push_back({about, quarters});
+  }
+  return cliffords.take_off(turns);
+}
+
 }  // namespace check
 
-NB_MODULE(_miter, module) { module.def("are_equal", check::are_equal); }
+NB_MODULE(_miter, module) {
+  using check::MovedCliffords;
+  module.def("are_equal", check::are_equal);
+  nb::class_<MovedCliffords>(module, "MovedCliffords")
+      .def(nb::init<int>())
+      .def("inner", &MovedCliffords::inner)
+      .def("apply", &MovedCliffords::apply)
+      .def("image", [](MovedCliffords& own, int qubit, int axis) { return check::spelled(own.image(qubit, axis)); })
+      .def("take_off", check::take_off);
+}

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <unordered_map>
 #include <vector>
 
@@ -58,11 +59,20 @@ inline PauliString operator*(const PauliString& a, const PauliString& b) {
   return product;
 }
 
+inline bool is_diagonal(const PauliString& string) {
+  return std::none_of(string.letters.begin(), string.letters.end(), [](const Letters& own) { return own.x; });
+}
+
 enum Axis { kX = 1, kY = 2, kZ = 3 };
 
 // For the Clifford C of the gates so far, it holds C† P C for each qubit's X and Z.
 class Tableau {
  public:
+  Tableau() = default;
+  explicit Tableau(int used_qubits) {
+    for (int qubit = 0; qubit < used_qubits; ++qubit) of(qubit);
+  }
+
   PauliString image(int qubit, int axis) {
     const Images& images = of(qubit);
     if (axis != kY) return axis == kX ? images.x : images.z;
@@ -140,8 +150,8 @@ class StabilizerGroup {
     if (PauliString rest = reduced(stabilizer); !rest.letters.empty()) generators_.emplace(leading(rest), rest);
   }
 
-  // What is still known after an operation that is a function of that string.
-  void disturb(const PauliString& disturbance) {
+  // What is still known after an operation that is a function of that string. Returns the generator that is lost.
+  std::optional<PauliString> disturb(const PauliString& disturbance) {
     auto lost = generators_.end();
     for (auto generator = generators_.begin(); generator != generators_.end(); ++generator) {
       if (commute(generator->second, disturbance)) continue;
@@ -150,19 +160,13 @@ class StabilizerGroup {
       else
         generator->second = generator->second * lost->second;
     }
-    if (lost != generators_.end()) generators_.erase(lost);
+    if (lost == generators_.end()) return std::nullopt;
+    return std::move(generators_.extract(lost).mapped());
   }
 
   bool contains(const PauliString& string) const { return reduced(string) == PauliString{}; }
 
- private:
-  std::map<std::int64_t, PauliString> generators_;
-
-  static std::int64_t leading(const PauliString& string) {
-    const Letters& top = string.letters.back();
-    return 128 * std::int64_t{top.block} + (top.x ? 127 - __builtin_clzll(top.x) : 63 - __builtin_clzll(top.z));
-  }
-
+  // Times stabilizers on the right. It comes out diagonal if any such product is.
   PauliString reduced(PauliString string) const {
     while (!string.letters.empty()) {
       const auto generator = generators_.find(leading(string));
@@ -170,6 +174,17 @@ class StabilizerGroup {
       string = string * generator->second;
     }
     return string;
+  }
+
+ private:
+  static constexpr int kAboveAllZ = 1 << 30;
+  std::map<int, PauliString> generators_;
+
+  static int leading(const PauliString& string) {
+    for (auto own = string.letters.rbegin(); own != string.letters.rend(); ++own)
+      if (own->x) return kAboveAllZ + 64 * own->block + 63 - __builtin_clzll(own->x);
+    const Letters& top = string.letters.back();
+    return 64 * top.block + 63 - __builtin_clzll(top.z);
   }
 };
 

@@ -76,10 +76,14 @@ class CompiledCircuit(Displayed):
 
         Those in a branch or loop move to the end of its body. All Cliffords are written as a few rotations.
         """
+        return self._pauli_form(self._written)
+
+    def _pauli_form(self, written: Program) -> QuantumCircuit:
+        from .compiler.check import checked_pauli_form
         from .program.pauli_products import as_pauli_products
         from .qiskit.writing import to_circuit
 
-        return to_circuit(as_pauli_products(self._written), self._shell)
+        return to_circuit(checked_pauli_form(written, as_pauli_products(written)), self._shell)
 
     def logical_counts(self) -> dict[str, int]:
         """The expected counts, under the keys of ``qdk.estimator.LogicalCounts``. A √T counts as its price."""

@@ -13,7 +13,7 @@ from .synthesized import GateChecker
 
 _WRITABLE = frozenset([form.TwoQubitGate, form.Measure, form.Reset, form.Barrier, form.Delay, form.Store, form.Jump])
 _CLIFFORD_GATES = ("h", "s", "sdg", "x", "y", "z")
-_EIGHTHS = {"t": 2, "tdg": -2, "sqrt_t": 1, "sqrt_tdg": -1}
+EIGHTHS = {"t": 2, "tdg": -2, "sqrt_t": 1, "sqrt_tdg": -1}
 
 
 class PlanReader:
@@ -67,6 +67,6 @@ def _one_gate(subcircuit: Subcircuit) -> Operation:
     match subcircuit.qubits, subcircuit.sequence.steps:
         case (qubit,), ((name, (0,)),) if name in _CLIFFORD_GATES:
             return CliffordGate(qubit, name)
-        case (qubit,), ((name, (0,)),) if name in _EIGHTHS:
-            return Rotation(qubit, Z, Angle(_EIGHTHS[name]))
+        case (qubit,), ((name, (0,)),) if name in EIGHTHS:
+            return Rotation(qubit, Z, Angle(EIGHTHS[name]))
     raise VerificationError("gates stand for no operation")
