@@ -75,7 +75,8 @@ def _can_be_halved(loop: ForLoop | Repeat) -> bool:
 
 
 def _is_short_with_products(loop: ForLoop | Repeat) -> bool:
-    is_short = len(loop.bodies[0].operations) < _SHORT_BODY or loop.passes == 1
+    length = _per_pass(loop.bodies[0], len)
+    is_short = length < _SHORT_BODY or loop.passes == 1
     return is_short and any(len(qubits_of(gate)) > 2 for gate in controlled_gates(loop.bodies[0]))
 
 
@@ -83,12 +84,18 @@ def _gains(loop: ForLoop | Repeat, step: int) -> bool:
     (body,) = loop.bodies
     operations = body.operations
     if inexact_count(operations, step):
-        inexact = sum(n * inexact_count(block.operations, step) for block, n in body.nested() if n < math.inf)
+        inexact = _per_pass(body, lambda own: inexact_count(own, step))
         if inexact < _ROTATIONS_PER_QUBIT * len(loop.qubits) or loop.passes == 1:
             return True
     passes = int(min(_PASSES_AHEAD if len(operations) < _SHORT_BODY else 2, loop.passes))
     once, often = (len(angles_in(merge(Block(operations * count), step).operations)) for count in (1, passes))
-    return often < (1 - _MOST_LOST) * passes * once
+    inside = _per_pass(body, lambda own: len(angles_in(own))) - len(angles_in(operations))
+    return passes * once - often > _MOST_LOST * passes * (once + inside)
+
+
+def _per_pass(body: Block, count: Callable[[list[Operation]], int]) -> float:
+    """With what inner for loops run. Beside that, the body's ends matter little, and each copy of them takes time."""
+    return sum(repeats * count(block.operations) for block, repeats in body.nested() if repeats < math.inf)
 
 
 def _is_walled_in(loop: Flow) -> bool:
