@@ -16,6 +16,8 @@ QUBITS_PER_GATE = 16
 """A barrier or a delay counts as one more gate for each so many of its qubits."""
 KEPT_LOOP = 256
 """A longer loop stays a loop if all its passes are alike."""
+KEPT_GATES = 100_000
+"""So does a loop that would make more gates than this, or that holds a loop which stays."""
 
 # A step is one token of a statement in a loop, a subroutine or a gate, each time it runs.
 STEPS_PER_MODIFIER = 100

@@ -24,11 +24,13 @@ class Cost(NamedTuple):
     """Whether more could be counted if more names had values."""
     statements: int = 0
     """That are certain to run in loops and subroutines."""
+    keeps_a_loop: bool = False
 
     def plus(self, other: "Cost", times: int = 1) -> "Cost":
         gates, possible = self.gates + times * other.gates, self.possible_gates + times * other.possible_gates
         steps, statements = self.steps + times * other.steps, self.statements + times * other.statements
-        return Cost(gates, possible, steps, self.is_blind or other.is_blind, statements)
+        is_blind, keeps_a_loop = self.is_blind or other.is_blind, self.keeps_a_loop or other.keeps_a_loop
+        return Cost(gates, possible, steps, is_blind, statements, keeps_a_loop)
 
     def uncertain(self) -> "Cost":
         return self._replace(gates=0, statements=0)

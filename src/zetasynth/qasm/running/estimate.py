@@ -15,6 +15,7 @@ from ..classical.values import ARRAY, INT, NotKnownError, Value
 from ..limits import (
     COUNTED_STEPS_PER_GATE,
     FREE_STATEMENTS,
+    KEPT_GATES,
     KEPT_LOOP,
     MAX_COUNTED_STEPS,
     QUBITS_PER_GATE,
@@ -48,6 +49,7 @@ class Estimate(Evaluator):
         self._calls: dict[tuple[object, ...], Cost] = {}
         self._qubit_count, self._counted = 0, Cost()
         self._fuel, self._depth, self._is_repeating = _FUEL, 0, False
+        self._long_loops: set[int] = set()  # by identity
 
     def call(self, call: Call, destination: Register | None = None) -> Value | None:
         raise NotKnownError
@@ -172,6 +174,10 @@ class Estimate(Evaluator):
         self._is_repeating = outer
         return cost
 
+    def is_long(self, loop: syntax.For, passes: int) -> bool:
+        """Whether it should stay a loop, if its passes are alike."""
+        return passes > KEPT_LOOP or (passes > 1 and id(loop) in self._long_loops)
+
     def _loop(self, loop: syntax.For) -> Cost:
         effects, values = self._analysis.of_body(loop.body), self._values(loop.values)
         one = self._body(loop.body, {loop.name: Cell(loop.name, INT)}).plus(_PASS)
@@ -180,8 +186,10 @@ class Estimate(Evaluator):
         if self._analysis.exits(effects) - {"continue"}:
             return one.plus(one.uncertain(), len(values) - 1)
         written = self.scopes.written(self._analysis.of_statement(loop))
-        if len(values) > KEPT_LOOP and loop.name not in effects.reads and all(c.type.name == "bit" for c in written):
-            return one
+        is_long = len(values) > KEPT_LOOP or len(values) * one.gates > KEPT_GATES or one.keeps_a_loop
+        if is_long and loop.name not in effects.reads and all(cell.type.name == "bit" for cell in written):
+            self._long_loops.add(id(loop))
+            return one._replace(keeps_a_loop=True)
         if not (one.is_blind and loop.name in effects.reads and isinstance(values, range)):
             return Cost().plus(one, len(values))
         total = last = Cost()

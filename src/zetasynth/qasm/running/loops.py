@@ -24,7 +24,6 @@ from ..classical.values import (
 from ..limits import (
     COUNTED_STEPS_PER_GATE,
     FREE_STATEMENTS,
-    KEPT_LOOP,
     MAX_COUNTED_STEPS,
     STATEMENTS_PER_WHILE_PASS,
     too_much_work,
@@ -58,7 +57,8 @@ class Loops:
         effects, exits = self.analysis.of_statement(statement), self._exits(statement.body)
         if not isinstance(values, range) and any(value.is_live for value in values) and self.scopes.written(effects):
             values = list(map(self.memory.copied, values))
-        if len(values) > KEPT_LOOP and not exits and self._keep_like_passes(statement, kind, len(values)):
+        is_long = self._estimate.is_long(statement, len(values))
+        if is_long and not exits and self._keep_like_passes(statement, kind, len(values)):
             return None
         if self.scopes.is_global:
             self.builder.steps_left += self._estimate.recount(statement, self.scopes)
