@@ -187,7 +187,7 @@ def test_a_mixed_group_is_within_its_bound_on_average():
     circuit.rx(0.9, 0)
     result = compiled(circuit, 1e-3, mix=True)
     assert result.expected_cost < 0.65 * compiled(circuit, 1e-3).cost
-    program, wanted = result._plan.program, Operator(circuit).data.ravel() / 2
+    program, wanted = result._sample.plan.program, Operator(circuit).data.ravel() / 2
     (index,) = [k for k, op in enumerate(program.body.operations) if len(getattr(op, "qubits", ())) == 2]
     qubits, choice, operation = program.body.operations[index]
     gap = -np.outer(wanted, wanted.conj())
@@ -286,10 +286,10 @@ def test_steps_that_repeat_are_compiled_once_and_written_out(monkeypatch, mix):
         circuit.rzz(0.3, [0, 1], [1, 2])
         circuit.rx(0.4, range(3))
     result = compiled(circuit, 1e-3, mix=mix)
-    assert any(isinstance(operation, Repeat) for operation in result._plan.program.body.operations)
+    assert any(isinstance(operation, Repeat) for operation in result._sample.plan.program.body.operations)
     counts = result.circuit.count_ops()
     assert (counts["t"] + counts["tdg"], "for_loop" in counts) == (result.t_count, False)
     assert result.t_depth == result.circuit.depth(lambda instruction: instruction.name in COSTLY)
     assert_close(circuit, result.circuit, 0.2 if mix else result.error_bound)
-    pieces = [op.sequence for op in result._written.body.operations if len(getattr(op, "qubits", ())) == 2]
+    pieces = [op.sequence for op in result._sample.written().body.operations if len(getattr(op, "qubits", ())) == 2]
     assert (len(set(pieces)) > len(pieces) / 2) == mix

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from ..compiler.pipeline import compile_program
-from ..compiler.plan import Plan
+from ..compiler.plan import Sample
 from ..compiler.report import Report
 from ..compiler.settings import Settings, check_settings
 from ..errors import require
@@ -21,16 +22,19 @@ Circuit = TypeVar("Circuit")
 class Compiled(Generic[Circuit]):
     """A circuit in the SDK's own type, and its numbers."""
 
-    circuit: Circuit = field(repr=False)
-    """For a mixed circuit, one sample; the counts and `cost` are that one's."""
     report: Report
     """The counts, the cost and the error bound, under the names that `CompiledCircuit` gives them."""
-    _plan: Plan = field(repr=False, compare=False)
+    _sample: Sample = field(repr=False)
     _write: Callable[[Program], Circuit] = field(repr=False, compare=False)
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        """For a mixed circuit, one sample, as for `CompiledCircuit`."""
+        return self._write(self._sample.written())
 
     def sample(self, rng: Any = None) -> Circuit:
         """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
-        written, _ = self._plan.realise(random_bytes(rng))
+        written, _ = self._sample.plan.realise(random_bytes(rng))
         return self._write(written)
 
     def logical_counts(self) -> dict[str, int]:
@@ -56,6 +60,8 @@ class Job:
             program = reader.program()
         except RecursionError:
             raise too_deep() from None
-        plan = compile_program(program, self.settings)
-        written, report = plan.realise(random_bytes(self.seed))
-        return Compiled(write(written), report, plan, write)
+        sample, report = compile_program(program, self.settings).counted(random_bytes(self.seed))
+        compiled = Compiled(report, sample, write)
+        if sample.drawn:
+            _ = compiled.circuit  # what the SDK cannot hold is refused at once
+        return compiled

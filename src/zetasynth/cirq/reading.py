@@ -10,6 +10,7 @@ from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program.classical import Type, Variable
 from ..program.form import Block, Flow, ForLoop, WhileLoop
+from ..program.limits import MAX_GATES
 from .meanings import Meanings, is_controlled, repetitions, unrolled
 from .work import WorkQubits
 
@@ -49,7 +50,7 @@ class CirqReader(Reader):
             # `without_classical_controls` would strip the tags too.
             self._add(bare._sub_operation, (*conditions, *own))
         elif isinstance(bare, cirq.CircuitOperation):
-            if bare.repeat_until or (self.keeps_nesting and not conditions):
+            if bare.repeat_until or (not conditions and (self.keeps_nesting or _is_too_long(bare))):
                 self.block.operations.append(self._loop(operation))
             else:
                 self._add_all(unrolled(bare), conditions)
@@ -91,6 +92,17 @@ class CirqReader(Reader):
             return WhileLoop(qubits, (body,), self.unknown_value(nested.repeat_until.keys), origin=origin)
         counter = Variable("repetition", Type("uint", count.bit_length() or 1), origin)
         return ForLoop(qubits, (body,), range(abs(count)), counter if _must_stay(operation) else None, origin=origin)
+
+
+def _is_too_long(nested: cirq.CircuitOperation) -> bool:
+    """To be unrolled, so that it stays a loop. With keys it cannot, since mixing would give its passes the same ones."""
+    return _length(nested) > MAX_GATES and not cirq.measurement_keys_touched(nested.circuit)
+
+
+def _length(operation: cirq.Operation) -> int:
+    if not isinstance(nested := operation.untagged, cirq.CircuitOperation):
+        return 1
+    return abs(repetitions(nested)) * sum(map(_length, nested.circuit.all_operations()))
 
 
 def _must_stay(operation: cirq.Operation) -> bool:

@@ -91,7 +91,13 @@ def _run(args: argparse.Namespace) -> int:
         for path in paths:
             refuse_overwriting(path, (args.input, *source.files))
         plan = compile_program(source.program, settings)
-        written, first = (plan.realise if paths else plan.counted)(random_bytes(rng.getrandbits(64)))
+        first_draws = random_bytes(rng.getrandbits(64))
+        written: Program | None
+        if paths:
+            written, first = plan.realise(first_draws)
+        else:
+            counted, first = plan.counted(first_draws)
+            written = counted.drawn
         report = first.to_dict() | {"logical_counts": first.logical_counts()}
         if args.sqrt_t:
             report |= _catalyst_report(args, first.expected_cost, _clifford_t_cost(source.program, settings))

@@ -1,19 +1,22 @@
 """A compiled program, and the circuits that are drawn from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..algebra.words import cost_of
-from ..mixing.mixture import RandomBytes
+from ..mixing.mixture import RandomBytes, random_bytes
 from ..program.classical import Register
-from ..program.form import Program, copied
+from ..program.form import Block, Program, copied
+from ..program.limits import MAX_GATES
 from . import check
 from .emit.catalysis import Catalyst
 from .emit.counting import Means, Tally, means, tally
-from .emit.sampling import drawn, drawn_once, obstacle_to_writing
+from .emit.sampling import drawn, drawn_once, mixed_loops, obstacle_to_writing
 from .report import Report
 
 _CATALYZED_ROOT_COST = 3  # on average: half a run of the factory, and half a correction
 _ROOT_MEASUREMENTS = 1.5  # likewise, and one to inject it
+_ROOT_GATES = 17  # likewise, of all kinds
+_SEED_BYTES = 16
 
 
 @dataclass(frozen=True)
@@ -40,13 +43,19 @@ class Plan:
         check.check_sample(self.program.body, written.body, self._outcome)
         return self._finished(written)
 
-    def counted(self, source: RandomBytes) -> tuple[Program | None, Report]:
-        """The same if it can be written. Otherwise there is no program, and the counts are the means over the draws."""
-        if not obstacle_to_writing(self.program):
-            return self.realise(source)
+    def counted(self, source: RandomBytes) -> tuple["Sample", Report]:
+        """The same, unless its loops take too many draws. Those then wait, and the counts are the means over them."""
+        if self._gates_to_draw() <= MAX_GATES and not obstacle_to_writing(self.program):
+            written, report = self.realise(source)
+            return Sample(self, written), report
         sample = drawn_once(copied(self.program), source, self._outcome)
         planned, own = (means(program.body, every_branch=True) for program in (self.program, sample))
-        return None, self._finished(sample, planned.plus(own, -1))[1]
+        _, report = self._finished(sample, planned.plus(own, -1))
+        return Sample(self, None, int.from_bytes(source(_SEED_BYTES))), report
+
+    def _gates_to_draw(self) -> float:
+        counts = means(Block([*mixed_loops(self.program.body)]), every_branch=True)
+        return sum(counts) + (_ROOT_GATES * counts.sqrt_t if self.catalyst else 0)
 
     def _finished(self, sample: Program, shortfall: Means | None = None) -> tuple[Program, Report]:
         """With catalysis, and counted. The shortfall is added to the counts."""
@@ -68,6 +77,21 @@ class Plan:
         report.clifford_count, report.measurement_count = counted.clifford, counted.measurement
         report.qubit_count, report.expected_measurements = written.qubit_count, mean.measurement
         return written, report
+
+
+@dataclass
+class Sample:
+    """One draw from a plan. If it has not been made yet, the seed fixes it."""
+
+    plan: Plan = field(compare=False)
+    drawn: Program | None
+    seed: int = 0
+
+    def written(self) -> Program:
+        """Raises InputError if it cannot be written."""
+        if self.drawn is None:
+            self.drawn, _ = self.plan.realise(random_bytes(self.seed))
+        return self.drawn
 
 
 def _catalyzed(counts: Means) -> Means:

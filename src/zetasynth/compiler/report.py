@@ -1,7 +1,7 @@
 """The numbers of a compiled circuit."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 
 class _Fields(NamedTuple):
@@ -25,6 +25,14 @@ class Report(_Fields):
     measurement_count: int = 0
     qubit_count: int = 0
     expected_measurements: float = 0
+
+    def _replace(self, /, **changes: Any) -> Self:
+        further = {name: changes.pop(name, getattr(self, name)) for name in Report.__annotations__}
+        report = super()._replace(**changes)
+        vars(report).update(further)
+        return report
+
+    __replace__ = _replace
 
     def to_dict(self) -> dict[str, Any]:
         """The numbers, ready for JSON."""

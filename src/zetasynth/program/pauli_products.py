@@ -4,6 +4,7 @@ Its Cliffords move to the end, and change the operators of all that they pass. T
 it, so they move to the end of its body.
 """
 
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -30,7 +31,7 @@ from .sequences import Step
 
 
 def as_pauli_products(written: Program) -> Program:
-    """Up to a global phase. A reset becomes a measurement into one more bit, and a flip that depends on it."""
+    """The check adds the phases. A reset becomes a measurement into one more bit, and a flip that depends on it."""
     has_resets = any(Reset in map(type, block.operations) for block, _ in written.body.nested())
     program, scratch = written.with_bits("reset_outcome", 1) if has_resets else (written, None)
     return copied(replace(program, body=_converted(program.body, Frame.identity(program.qubit_count), scratch)))
@@ -72,6 +73,7 @@ def _rotations(steps: Sequence[Step], qubits: Sequence[int], frame: Frame) -> It
             frame.apply(name, *[qubits[position] for position in positions])
 
 
+@functools.lru_cache(256)  # the T gates of one word have few operators
 def _rotation(about: Pauli, angle: Angle) -> PauliRotation:
     qubits, axes, sign = about.spelled()
     return PauliRotation(qubits, axes, angle.times(sign))

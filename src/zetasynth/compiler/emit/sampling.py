@@ -1,6 +1,6 @@
 """Draws one option for each synthesized operation, which gives a program that can be written."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ...errors import InputError
@@ -41,7 +41,22 @@ def obstacle_to_writing(program: Program) -> InputError | None:
     unrolled = [loop for loop in loops if _is_written_out(loop)]
     if any(jumps_out(operation) for loop in unrolled for operation in loop.bodies[0].operations):
         return InputError("a for loop with break or continue cannot be mixed, since it cannot be unrolled")
-    return too_many_gates() if unrolled and _written_size(program.body) > MAX_OPERATIONS else None
+    if not unrolled or _written_size(program.body) <= MAX_OPERATIONS:
+        return None
+    if not any(mixed_loops(program.body)):
+        return too_many_gates()
+    advice = "it can be counted as it is, or written without mixing"
+    return InputError(f"each pass of a mixed loop needs a draw of its own, so {too_many_gates()}; {advice}")
+
+
+def mixed_loops(block: Block) -> Iterator[ForLoop]:
+    """The outermost of the for loops that are written out only because their passes need draws."""
+    for flow in block.flows():
+        if isinstance(flow, ForLoop) and _is_mixed_loop(flow):
+            yield flow
+        else:
+            for body in flow.bodies:
+                yield from mixed_loops(body)
 
 
 def drawn_once(program: Program, source: RandomBytes, outcome: Register | None) -> Program:
