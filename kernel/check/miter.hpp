@@ -7,6 +7,7 @@
 // The circuits are equal, up to phase, if M ends empty and the two Cliffords are equal.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <set>
 

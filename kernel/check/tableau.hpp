@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <map>
 #include <optional>
 #include <unordered_map>
 #include <vector>
@@ -147,21 +146,29 @@ class Tableau {
 class StabilizerGroup {
  public:
   void add(const PauliString& stabilizer) {
-    if (PauliString rest = reduced(stabilizer); !rest.letters.empty()) generators_.emplace(leading(rest), rest);
+    const PauliString rest = reduced(stabilizer);
+    if (rest.letters.empty()) return;
+    positions_[leading(rest)] = generators_.size();
+    generators_.push_back({blocks_of(rest), rest});
   }
 
   // What is still known after an operation that is a function of that string. Returns the generator that is lost.
   std::optional<PauliString> disturb(const PauliString& disturbance) {
-    auto lost = generators_.end();
-    for (auto generator = generators_.begin(); generator != generators_.end(); ++generator) {
-      if (commute(generator->second, disturbance)) continue;
-      if (lost == generators_.end())
-        lost = generator;
-      else
-        generator->second = generator->second * lost->second;
+    const std::uint64_t blocks = blocks_of(disturbance);
+    std::vector<Generator*> clashing;
+    for (Generator& own : generators_)
+      if (own.blocks & blocks && !commute(own.string, disturbance)) clashing.push_back(&own);
+    if (clashing.empty()) return std::nullopt;
+    const auto is_lower = [](const Generator* a, const Generator* b) {
+      return leading(a->string) < leading(b->string);
+    };
+    Generator* lost = *std::min_element(clashing.begin(), clashing.end(), is_lower);
+    for (Generator* own : clashing) {
+      if (own == lost) continue;
+      own->string = own->string * lost->string;
+      own->blocks = blocks_of(own->string);
     }
-    if (lost == generators_.end()) return std::nullopt;
-    return std::move(generators_.extract(lost).mapped());
+    return removed(*lost);
   }
 
   bool contains(const PauliString& string) const { return reduced(string) == PauliString{}; }
@@ -169,16 +176,36 @@ class StabilizerGroup {
   // Times stabilizers on the right. It comes out diagonal if any such product is.
   PauliString reduced(PauliString string) const {
     while (!string.letters.empty()) {
-      const auto generator = generators_.find(leading(string));
-      if (generator == generators_.end()) break;
-      string = string * generator->second;
+      const auto position = positions_.find(leading(string));
+      if (position == positions_.end()) break;
+      string = string * generators_[position->second].string;
     }
     return string;
   }
 
  private:
   static constexpr int kAboveAllZ = 1 << 30;
-  std::map<int, PauliString> generators_;
+  struct Generator {
+    std::uint64_t blocks;  // those of its letters, modulo 64: in a wide circuit they rule out most clashes at once
+    PauliString string;
+  };
+  std::vector<Generator> generators_;
+  std::unordered_map<int, std::size_t> positions_;  // by leading bit
+
+  PauliString removed(Generator& generator) {
+    positions_[leading(generators_.back().string)] = &generator - generators_.data();
+    positions_.erase(leading(generator.string));
+    std::swap(generator, generators_.back());
+    PauliString string = std::move(generators_.back().string);
+    generators_.pop_back();
+    return string;
+  }
+
+  static std::uint64_t blocks_of(const PauliString& string) {
+    std::uint64_t blocks = 0;
+    for (const Letters& own : string.letters) blocks |= 1ull << own.block % 64;
+    return blocks;
+  }
 
   static int leading(const PauliString& string) {
     for (auto own = string.letters.rbegin(); own != string.letters.rend(); ++own)

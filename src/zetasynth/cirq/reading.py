@@ -95,7 +95,7 @@ class CirqReader(Reader):
 
 
 def _is_too_long(nested: cirq.CircuitOperation) -> bool:
-    """To be unrolled, so that it stays a loop. With keys it cannot, since mixing would give its passes the same ones."""
+    """Too long to unroll, so it stays a loop. Not one with keys, which mixing would repeat in each pass."""
     return _length(nested) > MAX_GATES and not cirq.measurement_keys_touched(nested.circuit)
 
 

@@ -1,5 +1,6 @@
 """Pauli operators, and what Clifford gates make of them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -24,13 +25,13 @@ class Pauli(NamedTuple):
     def negated(self) -> "Pauli":
         return self._replace(power=(self.power + 2) % 4)
 
+    def qubits(self) -> list[int]:
+        return _members(self.x | self.z)
+
     def spelled(self) -> tuple[tuple[int, ...], tuple[int, ...], int]:
         """Its qubits, their axes, and its sign."""
-        qubits, axes, rest = [], [], self.x | self.z
-        while lowest := rest & -rest:
-            qubits.append(lowest.bit_length() - 1)
-            axes.append(Z if not self.x & lowest else Y if self.z & lowest else X)
-            rest ^= lowest
+        qubits = self.qubits()
+        axes = [Z if not self.x >> qubit & 1 else Y if self.z >> qubit & 1 else X for qubit in qubits]
         return tuple(qubits), tuple(axes), 1 - (self.power - (self.x & self.z).bit_count()) % 4
 
 
@@ -71,25 +72,42 @@ class Frame:
     def return_to(self, other: "Frame") -> Iterator[Turn]:
         """Takes rotations off the start of its Clifford until it is the other's: at most four for each qubit."""
         changed = [k for k in range(len(self.xs)) if (self.xs[k], self.zs[k]) != (other.xs[k], other.zs[k])]
-        while changed:
-            qubit, x, z = changed[-1], other.xs[changed[-1]], other.zs[changed[-1]]
+        holders = defaultdict[int, int](int)
+        for qubit in changed:
+            for own in {*self.xs[qubit].qubits(), *self.zs[qubit].qubits()}:
+                holders[own] |= 1 << qubit
+        for qubit in reversed(changed):
+            x, z = other.xs[qubit], other.zs[qubit]
             for rows, wanted, partner in ((self.zs, z, x), (self.xs, x, z)):
-                own = rows[qubit]
-                if own == wanted.negated():
-                    yield self._taken(Turn(partner, 2), changed)
-                elif own != wanted:
+                if rows[qubit] == wanted.negated():
+                    yield self._taken(Turn(partner, 2), holders)
+                elif rows[qubit] != wanted:
                     detours = [x.times(z, 1)] if rows is self.xs else _detours(x, self.xs[qubit])
-                    for stop in _way(own, wanted, detours):
-                        yield self._taken(Turn(rows[qubit].times(stop, -1), 1), changed)
-            changed.pop()
+                    for stop in _way(rows[qubit], wanted, detours):
+                        yield self._taken(Turn(rows[qubit].times(stop, -1), 1), holders)
 
-    def _taken(self, turn: Turn, qubits: list[int]) -> Turn:
-        """Each operator P becomes R P R†. Those of the other qubits commute with the turn."""
-        for rows in (self.xs, self.zs):
-            for qubit in qubits:
+    def _taken(self, turn: Turn, holders: defaultdict[int, int]) -> Turn:
+        """Each operator P becomes R P R†.
+
+        `holders[k]` is a bit set of the qubits whose operators may act on qubit k, so that a wide frame is quick.
+        """
+        support, near, turned = turn.about.qubits(), 0, 0
+        for own in support:
+            near |= holders[own]
+        for qubit in _members(near):
+            for rows in (self.xs, self.zs):
                 if rows[qubit].anticommutes(turn.about):
                     rows[qubit] = rows[qubit].times(turn.about, 1) if turn.quarters == 1 else rows[qubit].negated()
+                    turned |= 1 << qubit
+        for own in support:
+            holders[own] |= turned
         return turn
+
+
+def _members(bits: int) -> list[int]:
+    """Of a bit set, in rising order."""
+    lowest = max((bits & -bits).bit_length() - 1, 0)
+    return [member for member, digit in enumerate(reversed(f"{bits >> lowest:b}"), lowest) if digit == "1"]
 
 
 def _detours(first: Pauli, second: Pauli) -> list[Pauli]:
