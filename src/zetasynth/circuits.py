@@ -48,7 +48,8 @@ class CompiledCircuit(Displayed):
     expected_cost: float
     """The mean cost of a run, over the samples of a mixed circuit and the outcomes of the measurements that were added.
 
-    With ancillas it can be far below `cost`, which includes corrections that are seldom needed.
+    With ancillas it can be far below `cost`, which includes corrections that are seldom needed. The circuit's own
+    branches count in full.
     """
     error_bound: float
     """A proved bound on the distance from the original circuit. It is at most ``epsilon``.

@@ -151,7 +151,9 @@ def _describe(args: argparse.Namespace, report: dict[str, Any], catalysis_qubits
     fields |= {"T depth": report["t_depth"], "two-qubit gates": report["two_qubit_count"]}
     fields |= {"H and S gates": report["clifford_count"], "measurements": report["measurement_count"]}
     if args.mix:
-        fields = {f"{name}, {'first sample' if is_drawn else 'mean'}": value for name, value in fields.items()}
+        basis = "first sample" if is_drawn else "mean"
+        exceptions = {} if is_drawn else {"T depth": "estimate"}
+        fields = {f"{name}, {exceptions.get(name, basis)}": value for name, value in fields.items()}
     fields["qubits"] = report["logical_counts"]["numQubits"]
     if catalysis_qubits:
         fields["ancillas"] = f"{report['ancillas']}, of which {catalysis_qubits} are for catalysis"
