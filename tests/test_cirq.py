@@ -304,7 +304,7 @@ def test_mixtures_draw_samples():
         (cirq.Circuit(cirq.depolarize(0.1)(a)), {}, "DepolarizingChannel.*noise"),
         (cirq.Circuit(cirq.IdentityGate(qid_shape=(3,))(cirq.LineQid(0, 3))), {}, "not a qubit"),
         (cirq.Circuit(cirq.rz(float("nan"))(a)), {}, "finite"),
-        (cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(cirq.T(a)), 10**9)), {}, "more than"),
+        (cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(cirq.measure(a)), 10**9)), {}, "more than"),
         (cirq.X(a), {}, "must be a cirq.Circuit"),
         (cirq.Circuit(), {"deadline": 1}, "unknown option 'deadline'"),
     ],
