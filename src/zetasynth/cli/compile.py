@@ -91,7 +91,13 @@ def _run(args: argparse.Namespace) -> int:
         for path in paths:
             refuse_overwriting(path, (args.input, *source.files))
         plan = compile_program(source.program, settings)
-        written, first = (plan.realise if paths else plan.counted)(random_bytes(rng.getrandbits(64)))
+        first_draws = random_bytes(rng.getrandbits(64))
+        written: Program | None
+        if paths:
+            written, first = plan.realise(first_draws)
+        else:
+            counted, first = plan.counted(first_draws)
+            written = counted.drawn
         report = first.to_dict() | {"logical_counts": first.logical_counts()}
         if args.sqrt_t:
             report |= _catalyst_report(args, first.expected_cost, _clifford_t_cost(source.program, settings))
@@ -145,7 +151,9 @@ def _describe(args: argparse.Namespace, report: dict[str, Any], catalysis_qubits
     fields |= {"T depth": report["t_depth"], "two-qubit gates": report["two_qubit_count"]}
     fields |= {"H and S gates": report["clifford_count"], "measurements": report["measurement_count"]}
     if args.mix:
-        fields = {f"{name}, {'first sample' if is_drawn else 'mean'}": value for name, value in fields.items()}
+        basis = "first sample" if is_drawn else "mean"
+        exceptions = {} if is_drawn else {"T depth": "estimate"}
+        fields = {f"{name}, {exceptions.get(name, basis)}": value for name, value in fields.items()}
     fields["qubits"] = report["logical_counts"]["numQubits"]
     if catalysis_qubits:
         fields["ancillas"] = f"{report['ancillas']}, of which {catalysis_qubits} are for catalysis"
