@@ -228,7 +228,6 @@ def compile_circuit(
         workers: How many processes to use; all cores by default. The result does not depend on it.
         executor: Any `concurrent.futures.Executor`, to use instead of our own processes.
         progress: Whether to show a progress bar on standard error.
-        unknown: Any other option is refused by name.
 
     Returns:
         The circuit, with its counts and its error bound.
