@@ -7,6 +7,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
+from .boundary import guarded
 from .errors import InputError, quote
 
 
@@ -27,12 +28,8 @@ def plain_matrix(value: Any) -> Any:
     for kind in type(value).__mro__:
         matrix_of = _MATRICES.get((_library(kind), kind.__name__))
         if matrix_of:
-            try:
+            with guarded(f"the target {quote(value)} has no unitary matrix"):
                 return matrix_of(value)
-            except InputError:
-                raise
-            except Exception as error:  # each SDK has errors of its own for symbols, measurements and noise
-                raise InputError(f"the target {quote(value)} has no unitary matrix: {quote(error)}") from None
     return value
 
 
@@ -71,9 +68,9 @@ def _bqskit(value: Any) -> Any:
     return value.get_unitary().numpy
 
 
-def _qiskit(circuit: Any) -> Any:
-    _check_width(circuit.num_qubits)
-    return import_module("qiskit.quantum_info").Operator(circuit).data
+def _qiskit(value: Any) -> Any:
+    _check_width(value.num_qubits)
+    return import_module("qiskit.quantum_info").Operator(value).data
 
 
 _MATRICES: dict[tuple[str, str], Callable[[Any], Any]] = {
@@ -82,5 +79,6 @@ _MATRICES: dict[tuple[str, str], Callable[[Any], Any]] = {
     **{("pytket", name): _pytket for name in ("Op", "Circuit")},
     ("pytket", "Command"): lambda command: _pytket(command.op),
     **{("bqskit", name): _bqskit for name in ("Gate", "Operation", "Circuit")},
-    ("qiskit", "QuantumCircuit"): _qiskit,
+    **{("qiskit", name): _qiskit for name in ("QuantumCircuit", "Instruction", "Operation", "BaseOperator")},
+    ("qiskit", "Operator"): lambda operator: operator.data,  # it need not be on qubits
 }

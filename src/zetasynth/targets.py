@@ -14,6 +14,7 @@ from .algebra import balls
 from .algebra.balls import Precision, Quaternion
 from .algebra.cliffords import X, Y, Z
 from .angles import AngleLike, Number, as_angle, as_number, evaluate, evaluate_angle, evaluate_complex
+from .boundary import guarded
 from .errors import InputError, quote
 from .expressions import Expression
 from .foreign import plain_matrix
@@ -187,10 +188,8 @@ def as_target(value: Any, epsilon: float) -> Target:
         return value
     value = plain_matrix(value)
     if not hasattr(value, "tolist") and hasattr(value, "__array__"):
-        try:
+        with guarded("the target has no matrix"):
             value = value.__array__()
-        except (TypeError, ValueError) as error:
-            raise InputError(f"the target has no matrix: {error}") from None
     shape = getattr(value, "shape", (2, 2))
     rows = value.tolist() if hasattr(value, "tolist") and shape == (2, 2) else value
     if shape != (2, 2) or not (_is_pair(rows) and all(map(_is_pair, rows))):

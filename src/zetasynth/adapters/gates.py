@@ -1,16 +1,17 @@
 """Blocks for the gates of SDKs whose first qubit is the most significant."""
 
 import cmath
-import contextlib
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ..algebra.cliffords import X, Y, Z
+from ..boundary import guarded
 from ..errors import InputError, quote
 from ..program import diagonals, matrices, modifiers, numeric, work_qubits
 from ..program.angle import ZERO, Angle
@@ -27,15 +28,9 @@ class NotUnitaryError(InputError):
     """The operation is or holds a measurement, a reset or a classical control."""
 
 
-@contextlib.contextmanager
-def asking(gate: str) -> Iterator[None]:
-    """Around a call into an SDK, which may run the gate's own code, and may fail in any way."""
-    try:
-        yield
-    except (InputError, RecursionError):
-        raise
-    except Exception as error:
-        raise InputError(f"cannot expand the gate {quote(gate)}: {type(error).__name__}: {error}") from error
+def expanding(gate: str) -> AbstractContextManager[None]:
+    """Around the reading of a gate, which may run the gate's own code."""
+    return guarded(f"cannot expand the gate {quote(gate)}")
 
 
 def real(value: Any, gate: str) -> float:
@@ -43,6 +38,8 @@ def real(value: Any, gate: str) -> float:
         number = complex(value)
     except (TypeError, ValueError):
         raise InputError(f"the gate {quote(gate)} has a parameter with no value: {quote(value)}") from None
+    except OverflowError:
+        number = math.inf
     if number.imag or not math.isfinite(number.real):
         raise InputError(f"the gate {quote(gate)} has a parameter that is not real and finite: {quote(value)}")
     return number.real
@@ -76,6 +73,8 @@ def global_phase(angle: Angle) -> Block:
 
 def scalar(factor: complex, gate: str) -> Block:
     """A global phase that is given as a complex number."""
+    if not cmath.isfinite(factor):
+        raise InputError(f"the gate {quote(gate)} has a parameter that is not finite")
     double_phase = numeric.nearly_exact(2 * cmath.phase(factor))
     block, gap = Block(double_phase=double_phase), abs(factor - cmath.exp(0.5j * double_phase.radians()))
     if gap > numeric.rounding(1, 0):
@@ -132,9 +131,7 @@ def from_matrix(matrix: Any, qubits: Qubits, gate: str) -> Block:
 
 
 def from_diagonal(entries: Any, qubits: Qubits, gate: str) -> Block:
-    if not np.isfinite(entries).all():
-        raise InputError(f"the matrix of {quote(gate)} is not finite")
-    block = matrices.diagonal(entries, qubits[::-1])
+    block = matrices.diagonal(matrices.checked_diagonal(entries, len(qubits), gate), qubits[::-1])
     block.rounded_gate = gate
     return block
 
@@ -142,6 +139,8 @@ def from_diagonal(entries: Any, qubits: Qubits, gate: str) -> Block:
 def state_preparation(amplitudes: Any, qubits: Qubits) -> Block:
     """From all qubits at 0: one multiplexed rotation for each qubit, and then the phases (Möttönen et al.)."""
     state, block = np.asarray(amplitudes, dtype=complex), Block()
+    if not np.isfinite(state).all():
+        raise InputError("the state of a state preparation is zero or not finite")
     for done, qubit in enumerate(qubits):
         norms = np.linalg.norm(state.reshape(1 << done, 2, -1), axis=2)
         angles = 2 * np.arctan2(norms[:, 1], norms[:, 0])
@@ -166,28 +165,31 @@ def from_definition(
 
     @functools.cache
     def matrix_once() -> Any:
-        with asking(gate):
+        with expanding(gate):
             return matrix() if matrix else None
 
     is_narrow = len(qubits) <= matrices.MAX_QUBITS
     try:
-        block = decomposition()
+        with expanding(gate):
+            block = decomposition()
     except InputError as error:
         if (may_be_opened and isinstance(error, NotUnitaryError)) or not is_narrow or matrix_once() is None:
             raise
         block = None
     if block is None:
-        if matrix is None or (is_narrow and matrix_once() is None):
+        if matrix and not is_narrow:
+            raise InputError(
+                f"the operation {quote(gate)} has no decomposition, and its matrix would be on {len(qubits)} qubits;"
+                f" the limit is {matrices.MAX_QUBITS}"
+            )
+        if matrix_once() is None:
             raise InputError(f"the operation {quote(gate)} has neither a unitary matrix nor a decomposition")
-        # Too wide a matrix is refused before it is made.
-        return from_matrix(matrix_once() if is_narrow else None, qubits, gate)
+        return from_matrix(matrix_once(), qubits, gate)
     used = {qubit for operation in block.operations for qubit in qubits_of(operation)}
     work = sorted(used.difference(qubits))
     if len(qubits) > _MAX_COMPARED_QUBITS or len(qubits) + len(work) > matrices.MAX_QUBITS or matrix_once() is None:
         return block
-    wanted, unitary = np.asarray(matrix_once(), dtype=complex), work_qubits.written_out(block)
-    if not np.isfinite(wanted).all():
-        raise InputError(f"the matrix of {quote(gate)} is not finite")
+    wanted, unitary = matrices.checked(matrix_once(), len(qubits), gate), work_qubits.written_out(block)
     # The work qubits start at 0, and must end there.
     made, count = numeric.block_matrix(unitary, [*qubits[::-1], *work])[:, : len(wanted)], len(unitary.operations)
     double_phase, gap = numeric.compare(np.pad(wanted, ((0, len(made) - len(wanted)), (0, 0))), made, count)

@@ -2,24 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, TypeVar
 
+from ..boundary import guarded
 from ..compiler.pipeline import compile_program
 from ..compiler.plan import Plan
 from ..compiler.report import Report
 from ..compiler.settings import Settings, check_settings
-from ..errors import require
+from ..errors import InputError, ZetasynthError, quote, require
 from ..mixing.mixture import random_bytes
 from ..program.form import Program
-from ..program.limits import too_deep
-from .reading import Reader
+from .reading import Reader, reading_circuit
 
 Circuit = TypeVar("Circuit")
+AnyReader = TypeVar("AnyReader", bound=Reader)
 
 
 @dataclass(frozen=True)
 class Compiled(Generic[Circuit]):
-    """A circuit in the SDK's own type, and its numbers."""
+    """What each SDK's `compile_circuit` returns: a circuit in that SDK's own type, and its numbers."""
 
     circuit: Circuit = field(repr=False)
     """For a mixed circuit, one sample; the counts and `cost` are that one's."""
@@ -31,7 +33,7 @@ class Compiled(Generic[Circuit]):
     def sample(self, rng: Any = None) -> Circuit:
         """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
         written, _ = self._plan.realise(random_bytes(rng))
-        return self._write(written)
+        return _written(self._write, written)
 
     def logical_counts(self) -> dict[str, int]:
         """As for `CompiledCircuit`."""
@@ -51,11 +53,23 @@ class Job:
     def settings(self) -> Settings:
         return check_settings(self.epsilon, **self.options)
 
-    def run(self, reader: Reader, write: Callable[[Program], Circuit]) -> Compiled[Circuit]:
-        try:
+    def run(
+        self, make_reader: Callable[[], AnyReader], to_circuit: Callable[[AnyReader, Program], Circuit]
+    ) -> Compiled[Circuit]:
+        with reading_circuit():
+            reader = make_reader()
             program = reader.program()
-        except RecursionError:
-            raise too_deep() from None
         plan = compile_program(program, self.settings)
         written, report = plan.realise(random_bytes(self.seed))
-        return Compiled(write(written), report, plan, write)
+        write = partial(to_circuit, reader)
+        return Compiled(_written(write, written), report, plan, write)
+
+
+def check_callback(on_report: object) -> None:
+    if on_report is not None and not callable(on_report):
+        raise InputError(f"on_report must be a function, not {quote(on_report)}")
+
+
+def _written(write: Callable[[Program], Circuit], program: Program) -> Circuit:
+    with guarded("cannot write the compiled circuit", ZetasynthError):
+        return write(program)

@@ -4,14 +4,16 @@ The compiler needs to know only where a measurement or a condition stands, and n
 objects stay here, and the program refers to them by number.
 """
 
+import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ..boundary import guarded
 from ..compiler.settings import Settings
 from ..program.classical import BOOL, Cast, Expression, Register
 from ..program.form import Block, Box, Branch, Instruction, Measure, Program, Reset
-from ..program.limits import MAX_QUBITS, too_many_qubits
+from ..program.limits import MAX_QUBITS, too_deep, too_many_qubits
 from ..program.work_qubits import has_ands, written_out
 from .offers import Chooser
 
@@ -28,6 +30,16 @@ class Condition(NamedTuple):
 Conditions = tuple[Condition, ...]
 
 
+@contextlib.contextmanager
+def reading_circuit() -> Iterator[None]:
+    """Around all the reading of an SDK's circuit. A guard further in names the operation."""
+    try:
+        with guarded("cannot read the circuit"):
+            yield
+    except RecursionError:
+        raise too_deep() from None
+
+
 class Reader(ABC):
     def __init__(self, qubits: Iterable[Hashable], settings: Settings | None) -> None:
         self.qubits = {qubit: index for index, qubit in enumerate(qubits)}
@@ -37,6 +49,8 @@ class Reader(ABC):
         self.block = Block()
         self._origins: dict[Hashable, int] = {}
         self._open_branch: Branch | None = None
+        self.may_measure = self.chooser.settings.ancillas > 0
+        """Whether a gate's own ANDs are erased by measurement."""
 
     @abstractmethod
     def read(self) -> None:
@@ -65,7 +79,7 @@ class Reader(ABC):
         """Neighbours under the same conditions go into one branch, where they can merge."""
         if has_ands(gates):
             # The writers take the conditions off a measurement of ours.
-            bit = self._bit_indices([_OWN_BIT])[0] if self.chooser.settings.ancillas and not conditions else None
+            bit = self._bit_indices([_OWN_BIT])[0] if self.may_measure and not conditions else None
             gates = written_out(gates, bit)
         if not conditions:
             self.block.extend(gates)

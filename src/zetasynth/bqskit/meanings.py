@@ -1,9 +1,10 @@
 """What each of BQSKit's gates means. A subclass of a listed gate is not that gate."""
 
+import copy
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from bqskit.ir import Gate, Operation
+from bqskit.ir import Circuit, Gate
 from bqskit.ir import gates as library
 
 from ..adapters import gates
@@ -32,6 +33,11 @@ _MULTIPLEXED_AXES = {library.MPRYGate: Y, library.MPRZGate: Z}
 
 
 def meaning(gate: Gate, parameters: Sequence[float], qubits: Qubits, chooser: Chooser) -> Block:
+    with gates.expanding(type(gate).__name__):
+        return _meaning(gate, parameters, qubits, chooser)
+
+
+def _meaning(gate: Gate, parameters: Sequence[float], qubits: Qubits, chooser: Chooser) -> Block:
     kind, name = type(gate), type(gate).__name__
     values = [gates.real(value, name) for value in parameters]
     if kind in _TABLE_NAMES:
@@ -74,10 +80,9 @@ def meaning(gate: Gate, parameters: Sequence[float], qubits: Qubits, chooser: Ch
 
 
 def contents(gate: Gate, parameters: Sequence[float], qubits: Qubits) -> Iterator[tuple[Gate, list[float], Qubits]]:
-    """Of a `CircuitGate`, which has no public way to its circuit. The parameters override that circuit's."""
-    start = 0
-    operation: Operation
-    for operation in gate._circuit:
-        end = start + operation.num_params
-        yield operation.gate, list(parameters[start:end]), [qubits[position] for position in operation.location]
-        start = end
+    """Of a `CircuitGate`. A copy is unfolded, since unfolding writes the parameters into the gate."""
+    circuit = Circuit(gate.num_qudits, gate.radixes)
+    circuit.append_gate(copy.deepcopy(gate), range(gate.num_qudits), parameters)
+    circuit.unfold((0, 0))
+    for operation in circuit:
+        yield operation.gate, list(operation.params), [qubits[position] for position in operation.location]

@@ -1,6 +1,5 @@
 """The entry points."""
 
-from functools import partial
 from typing import Any
 
 from bqskit.compiler.basepass import BasePass
@@ -14,15 +13,30 @@ from .writing import to_circuit
 
 
 def compile_circuit(circuit: Circuit, epsilon: float, **options: Any) -> Compiled[Circuit]:
-    """As `CliffordTPass`, but it makes a new circuit, with its counts and error bound, and can draw more samples."""
+    """Compile a BQSKit circuit to Clifford+T or Clifford+√T, up to a global phase, and count the result.
+
+    Args:
+        circuit: A circuit on qubits. It is not changed.
+        epsilon: The bound on the error of the whole circuit.
+        **options: Those of `zetasynth.compile_circuit`, but for ``ancillas`` and ``catalyze``.
+
+    Returns:
+        The new ``circuit``, a ``report`` with its counts and error bound, and ``sample()`` for further draws of a
+        mixed circuit.
+    """
     return _compiled(circuit, _job(epsilon, options))
 
 
 class CliffordTPass(BasePass):  # type: ignore[misc]
-    """A pass to Clifford+T or Clifford+√T, with a total error of at most epsilon, up to a global phase.
+    """A BQSKit pass to Clifford+T or Clifford+√T, up to a global phase.
 
-    The options are those of `zetasynth.compile_circuit`. The counts and the error bound go in the pass data, under
-    `key`, and the bound is added to its ``error``.
+    The counts and the error bound go in the pass data, under ``"zetasynth_report"``, and the bound is added to its
+    ``error``.
+
+    Args:
+        epsilon: The bound on the error of the circuit that the pass is given; in a `ForEachBlockPass`, of each block.
+        **options: Those of `zetasynth.compile_circuit`, but for ``ancillas`` and ``catalyze``. ``workers`` is 1 by
+            default.
     """
 
     key = "zetasynth_report"
@@ -49,5 +63,4 @@ def _job(epsilon: float, options: dict[str, Any]) -> Job:
 def _compiled(circuit: Circuit, job: Job) -> Compiled[Circuit]:
     if not isinstance(circuit, Circuit):
         raise InputError(f"the circuit must be a BQSKit Circuit, not {quote(circuit)}")
-    reader = BqskitReader(circuit, job.settings)
-    return job.run(reader, partial(to_circuit, reader))
+    return job.run(lambda: BqskitReader(circuit, job.settings), to_circuit)

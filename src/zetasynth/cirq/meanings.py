@@ -1,5 +1,6 @@
 """What each of Cirq's unitary operations means. A subclass of a listed gate is not that gate."""
 
+import contextlib
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import Any
 
@@ -11,9 +12,13 @@ from ..adapters.gates import NotUnitaryError, Qubits, half_turns, joined, table_
 from ..adapters.offers import Chooser
 from ..errors import InputError, quote
 from ..program.angle import HALF_TURN, Angle
-from ..program.form import Block
+from ..program.form import And, Block, Unand
+from ..program.inverses import inverse
 from ..program.limits import MAX_GATES, too_many_gates
-from .work import WorkQubits
+from ..program.prices import rough_cost
+from ..program.work_qubits import written_out
+from . import bloqs
+from .work import WorkQubits, name_of
 
 _PAULI_POWERS = {
     **dict.fromkeys((cirq.XPowGate, type(cirq.X), cirq.Rx), "X"),
@@ -45,6 +50,10 @@ class Meanings:
         self.indices, self.chooser, self.work, self.ignored_tags = indices, chooser, work, frozenset(ignored_tags)
 
     def of(self, operation: cirq.Operation) -> Block:
+        with gates.expanding(name_of(operation)):
+            return self._meaning(operation)
+
+    def _meaning(self, operation: cirq.Operation) -> Block:
         if self.ignored_tags.intersection(operation.tags):
             raise InputError(f"{quote(operation)} has a tag to ignore, but is part of a gate that has none")
         operation = operation.untagged
@@ -61,9 +70,44 @@ class Meanings:
             count = gate.num_controls()
             base = gate.sub_gate.on(*operation.qubits[count:])
             return self._controlled(base, operation.qubits[:count], gate.control_values)
+        if (bloq := bloqs.bloq_of(gate)) is not None:
+            return self._bloq(operation, bloq)
         return _listed(gate, self.indices(operation.qubits)) or self._defined(operation)
 
+    def _bloq(self, operation: cirq.Operation, bloq: Any) -> Block:
+        """It means its decomposition. Qualtran would find the matrix by contracting that, which can take minutes."""
+        qubits = self.indices(operation.qubits)
+        if bloqs.is_and(bloq):
+            gate = Unand(tuple(qubits)) if bloq.uncompute else And(tuple(qubits))
+            return gates.and_with_states(gate, [bloq.cv1, bloq.cv2])
+        if bloqs.is_controlled(bloq):
+            controls, values = operation.qubits[: bloq.ctrl_spec.num_bits], bloq.ctrl_spec.to_cirq_cv()
+            ours = self._with_controls(bloqs.base_of(bloq, operation.qubits), controls, values)
+            return self._or_qualtrans(ours, lambda: operation)
+        if opened := self._opened(operation):
+            return self.chooser.best(opened)
+        if bloqs.is_adjoint(bloq):
+            return inverse(self.of(bloqs.base_of(bloq, operation.qubits)))
+        return gates.from_definition(lambda: None, lambda: bloqs.matrix(bloq), qubits, name_of(operation))
+
+    def _or_qualtrans(self, ours: Block, controlled: Callable[[], cirq.Operation]) -> Block:
+        """Qualtran knows where one control is enough for a bloq, but we find more gates that need none."""
+        with contextlib.suppress(InputError), gates.expanding("Controlled"):
+            if theirs := self._opened(controlled()):
+                return min(ours, theirs, key=lambda block: rough_cost(written_out(block, bit=0).operations))
+        return ours
+
+    def _opened(self, operation: cirq.Operation) -> Block | None:
+        with self.work.opened(operation) as parts:
+            return None if parts is None else self.chooser.sequence(map(self.of, parts))
+
     def _controlled(self, base: cirq.Operation, controls: Sequence[cirq.Qid], values: Any) -> Block:
+        ours = self._with_controls(base, controls, values)
+        if bloqs.bloq_of(base.gate) is None:
+            return ours
+        return self._or_qualtrans(ours, lambda: bloqs.under_control(base, controls, values))
+
+    def _with_controls(self, base: cirq.Operation, controls: Sequence[cirq.Qid], values: Any) -> Block:
         with self.chooser.under(len(controls)):
             return _controlled(self.of(base), self.indices(controls), values)
 
@@ -73,8 +117,7 @@ class Meanings:
         name, qubits = type(subject).__name__, self.indices(operation.qubits)
 
         def decomposition() -> Block | None:
-            with self.work.opened(operation) as parts:
-                return None if parts is None else self.chooser.sequence(map(self.of, parts))
+            return self._opened(operation)
 
         def matrix() -> Any:
             return cirq.unitary(operation, None)
@@ -153,7 +196,9 @@ def _listed(gate: Any, qubits: Qubits) -> Block | None:
     if kind is cirq.MatrixGate:
         return gates.from_matrix(cirq.unitary(gate), qubits, name)
     if kind in _DIAGONAL_GATES:
-        return gates.from_diagonal(np.exp(1j * np.array(gate.diag_angles_radians, dtype=float)), qubits, name)
+        return gates.from_diagonal(
+            np.exp([1j * gates.real(angle, name) for angle in gate.diag_angles_radians]), qubits, name
+        )
     if kind is cirq.PhaseGradientGate:
         thetas = (angle(gate.exponent / 2**position) for position in range(len(qubits)))
         return joined(*(table_gate("p", [theta], [qubit]) for theta, qubit in zip(thetas, qubits, strict=True)))

@@ -26,12 +26,14 @@ class CirqReader(Reader):
         keeps_nesting: bool,
     ) -> None:
         qubits = sorted(circuit.all_qubits())
-        for qubit in qubits:
-            if qubit.dimension != 2:
-                raise InputError(f"{quote(qubit)} is not a qubit")
-        super().__init__(qubits, settings)
+        super().__init__(map(_checked, qubits), settings)
+        self.may_measure = True  # only Qualtran's gates have ANDs, and it erases them so too
         self.circuit, self.keeps_nesting = circuit, keeps_nesting
         self.meanings = Meanings(self.indices, self.chooser, WorkQubits(qubits), ignored_tags)
+
+    def indices(self, qubits: Iterable[Hashable]) -> tuple[int, ...]:
+        """A decomposition may bring qudits of its own."""
+        return super().indices(map(_checked, qubits))
 
     def read(self) -> None:
         self._add_all(self.circuit.all_operations(), ())
@@ -46,8 +48,8 @@ class CirqReader(Reader):
             self.keep(operation, qubits, conditions)
         elif isinstance(bare, cirq.ClassicallyControlledOperation):
             own = (Condition(test, test.keys, test) for test in sorted(bare.classical_controls, key=repr))
-            # `without_classical_controls` would strip the tags too.
-            self._add(bare._sub_operation, (*conditions, *own))
+            # Cirq keeps its JSON form stable, and `without_classical_controls` would strip the tags too.
+            self._add(bare._json_dict_()["sub_operation"], (*conditions, *own))
         elif isinstance(bare, cirq.CircuitOperation):
             if bare.repeat_until or (self.keeps_nesting and not conditions):
                 self.block.operations.append(self._loop(operation))
@@ -91,6 +93,12 @@ class CirqReader(Reader):
             return WhileLoop(qubits, (body,), self.unknown_value(nested.repeat_until.keys), origin=origin)
         counter = Variable("repetition", Type("uint", count.bit_length() or 1), origin)
         return ForLoop(qubits, (body,), range(abs(count)), counter if _must_stay(operation) else None, origin=origin)
+
+
+def _checked(qubit: cirq.Qid) -> cirq.Qid:
+    if qubit.dimension != 2:
+        raise InputError(f"{quote(qubit)} is not a qubit")
+    return qubit
 
 
 def _must_stay(operation: cirq.Operation) -> bool:

@@ -89,6 +89,12 @@ class Meanings:
             self._touched.update(operator.wires)
 
     def of(self, operator: Operator) -> Block:
+        if not isinstance(operator, Operator):
+            raise InputError(f"{quote(operator)} stands among the operations, but is not an operator")
+        with gates.expanding(operator.name):
+            return self._meaning(operator)
+
+    def _meaning(self, operator: Operator) -> Block:
         if isinstance(operator, Allocate | Deallocate):
             self.dynamic.follow(operator)
             return Block()
@@ -101,8 +107,6 @@ class Meanings:
             raise InputError(f"{quote(operator)} is inside another operation; decompose that first")
         if isinstance(operator, qml.StatePrep):
             operator = _dense(operator)
-        if kind is qml.QubitUnitary and len(qubits) > matrices.MAX_QUBITS:
-            return gates.from_matrix(None, qubits, name)  # refused, before a sparse one is filled in
         values = [_array(value, name) for value in operator.data]
         if kind in _TABLE_NAMES:
             return table_gate(_TABLE_NAMES[kind], _angles(values, name), qubits)
@@ -246,8 +250,11 @@ class Meanings:
                 block.charge(_state_error(operator, parts), operator.name)
             return block
 
-        matrix = (lambda: _array(operator.matrix(), operator.name)) if operator.has_matrix else None
-        return gates.from_definition(decomposition, matrix, qubits, operator.name)
+        def matrix() -> Any:
+            return _array(operator.matrix() if operator.has_matrix else operator.sparse_matrix(), operator.name)
+
+        has_matrix = operator.has_matrix or (operator.has_sparse_matrix and not operator.has_decomposition)
+        return gates.from_definition(decomposition, matrix if has_matrix else None, qubits, operator.name)
 
 
 def _is_unitary(operator: Operator) -> bool:
@@ -262,8 +269,7 @@ def _is_unitary(operator: Operator) -> bool:
 def _parts(operator: Operator) -> list[Operator] | None:
     """Some operators have no decomposition but their rules."""
     if operator.has_decomposition:
-        with gates.asking(operator.name):
-            return list(operator.decomposition())
+        return None if (parts := operator.decomposition()) is None else list(parts)
     return None if operator.has_matrix else next(offers.decompositions(operator, may_allocate=True), None)
 
 
@@ -280,7 +286,10 @@ def _array(value: Any, gate: str) -> Any:
             f"the gate {quote(gate)} has a parameter that is being traced or differentiated;"
             " a Clifford+T circuit needs its value, and has no gradient"
         )
-    return value.toarray() if hasattr(value, "toarray") else qml.math.unwrap([value])[0]
+    if not hasattr(value, "toarray"):
+        return qml.math.unwrap([value])[0]
+    matrices.check_width((min(value.shape) - 1).bit_length(), gate)  # before a sparse matrix is filled in
+    return value.toarray()
 
 
 def _is_being_differentiated(value: Any) -> bool:

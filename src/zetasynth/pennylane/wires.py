@@ -5,7 +5,7 @@ from collections.abc import Collection, Hashable
 from pennylane.allocation import Allocate, Deallocate, DynamicWire
 from pennylane.operation import Operator
 
-from ..errors import InputError
+from ..errors import InputError, quote
 
 
 class DynamicWires:
@@ -23,6 +23,8 @@ class DynamicWires:
     def follow(self, operator: Operator) -> None:
         """A wire that may be in any state gets one at 0 too."""
         for wire in operator.wires:
+            if not isinstance(wire, DynamicWire):
+                raise InputError(f"{operator.name} is given the wire {quote(wire)}, which is not a dynamic one")
             if isinstance(operator, Allocate):
                 shared = wire if wire in self._fixed else self._free.pop() if self._free else DynamicWire()
                 self._taken[wire] = shared, operator.restored

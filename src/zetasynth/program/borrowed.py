@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..errors import require
+from ..boundary import guarded
+from ..errors import ZetasynthError, require
 from .angle import Angle
 from .form import Block
 from .gates import GATES, QISKIT_NAMES
 from .numeric import Matrix, rounding
+
+_FAILURE = "a decomposition that is borrowed from Qiskit failed"
 
 
 class Cartan(NamedTuple):
@@ -25,13 +28,15 @@ def cartan_forms(matrix: Matrix) -> Iterator[Cartan]:
     from qiskit.synthesis import TwoQubitWeylDecomposition
 
     for fidelity in (1 - 1e-14, None):
-        try:
-            parts = TwoQubitWeylDecomposition(matrix, fidelity=fidelity)
-        except QiskitError:
-            continue
+        with guarded(_FAILURE, ZetasynthError):
+            try:
+                parts = TwoQubitWeylDecomposition(matrix, fidelity=fidelity)
+            except QiskitError:
+                continue
         yield Cartan((parts.K2r, parts.K2l), (parts.a, parts.b, parts.c), (parts.K1r, parts.K1l))
 
 
+@guarded(_FAILURE, ZetasynthError)
 def clifford_circuit(matrix: Matrix) -> Block | None:
     """Up to phase, if the matrix is roughly a Clifford."""
     require("qiskit", "qiskit")
@@ -45,6 +50,7 @@ def clifford_circuit(matrix: Matrix) -> Block | None:
         return None
 
 
+@guarded(_FAILURE, ZetasynthError)
 def controlled_x(controls: int, idle: int) -> Block:
     """On the controls, then the target, then some of that many idle qubits, which may be in any state.
 
@@ -63,6 +69,7 @@ def controlled_x(controls: int, idle: int) -> Block:
     return block
 
 
+@guarded(_FAILURE, ZetasynthError)
 def controlled_x_with_clean_qubit(controls: int) -> Block:
     """The clean qubit comes last. It takes 8k - 9 T gates (Khattar and Gidney)."""
     require("qiskit", "qiskit")

@@ -26,18 +26,47 @@ ACCURATE = 1e-11  # a structured form that misses by more is not used
 _MAX_VERIFIED_QUBITS = 4  # wider matrices are measured level by level, and not from all their gates
 
 
-def decompose(matrix: Any, qubits: Sequence[int], name: str) -> Block:
-    if len(qubits) > MAX_QUBITS:
-        raise InputError(f"the matrix of {quote(name)} is on {len(qubits)} qubits; the limit is {MAX_QUBITS}")
-    given = np.asarray(matrix, dtype=complex)
-    if given.shape != (1 << len(qubits),) * 2:
-        raise InputError(f"the matrix of {quote(name)} has shape {given.shape}, for {len(qubits)} qubits")
+def check_width(qubit_count: int, name: str) -> None:
+    """Before the matrix is made."""
+    if qubit_count > MAX_QUBITS:
+        raise InputError(f"the matrix of {quote(name)} is on {qubit_count} qubits; the limit is {MAX_QUBITS}")
+
+
+def checked(matrix: Any, qubit_count: int, name: str) -> Matrix:
+    """What a gate gives as its matrix, if that is finite numbers in the right shape."""
+    check_width(qubit_count, name)
+    return _numbers(matrix, qubit_count, 2, name)
+
+
+def checked_diagonal(entries: Any, qubit_count: int, name: str) -> Matrix:
+    """The same for the diagonal of a unitary, at any width."""
+    given = _numbers(entries, qubit_count, 1, name)
+    _check_deviation(float(np.abs(np.abs(given) - 1).max()), name)
+    return given
+
+
+def _numbers(values: Any, qubit_count: int, dimensions: int, name: str) -> Matrix:
+    try:
+        given = np.asarray(values, dtype=complex)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"the matrix of {quote(name)} is not an array of numbers: {quote(values)}") from None
+    if given.shape != (1 << qubit_count,) * dimensions:
+        raise InputError(f"the matrix of {quote(name)} has shape {given.shape}, for {qubit_count} qubits")
     if not np.isfinite(given).all():
         raise InputError(f"the matrix of {quote(name)} is not finite")
-    left, singular_values, right = np.linalg.svd(given)
-    deviation = float(np.abs(singular_values - 1).max())
+    return given
+
+
+def _check_deviation(deviation: float, name: str) -> None:
     if deviation > _MAX_DEVIATION:
         raise InputError(f"the matrix of {quote(name)} is not unitary: it is {deviation:.2g} from the nearest one")
+
+
+def decompose(matrix: Any, qubits: Sequence[int], name: str) -> Block:
+    given = checked(matrix, len(qubits), name)
+    left, singular_values, right = np.linalg.svd(given)
+    deviation = float(np.abs(singular_values - 1).max())
+    _check_deviation(deviation, name)
     is_unitary = deviation < numeric.rounding(len(given), 0)
     block = _cheapest(given if is_unitary else left @ right, tuple(qubits))
     block.charge(0 if is_unitary else deviation + numeric.rounding(len(given), 4))

@@ -49,7 +49,11 @@ _MAX_OFFERED_QUBITS = 9  # these boxes take exponentially many gates
 
 
 def meaning(op: Op, qubits: Qubits, chooser: Chooser) -> Block:
-    name = op.type.name
+    with gates.expanding(name := op.type.name):
+        return _meaning(op, name, qubits, chooser)
+
+
+def _meaning(op: Op, name: str, qubits: Qubits, chooser: Chooser) -> Block:
     if name in _MATRIX_BOXES:
         return gates.from_matrix(op.get_unitary(), qubits, name)
     if name == "DiagonalBox":
@@ -111,7 +115,7 @@ def _tensored(ops: Sequence[Op], states: Sequence[bool], qubits: Qubits, chooser
 
 
 def contents(box: Op) -> Circuit:
-    with gates.asking(box.type.name):
+    with gates.expanding(box.type.name):
         circuit = box.get_circuit().copy()
     if circuit.created_qubits or circuit.discarded_qubits:
         raise InputError(f"a {box.type.name} creates or discards qubits")

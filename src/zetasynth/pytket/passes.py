@@ -1,13 +1,12 @@
 """The entry points."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from pytket import Circuit
 from pytket.passes import BasePass, CustomPass
 
-from ..adapters.job import Compiled, Job
+from ..adapters.job import Compiled, Job, check_callback
 from ..compiler.report import Report
 from ..errors import InputError, quote
 from .reading import TketReader
@@ -15,18 +14,34 @@ from .writing import to_circuit
 
 
 def compile_circuit(circuit: Circuit, epsilon: float, **options: Any) -> Compiled[Circuit]:
-    """As `CliffordTPass`, but it makes a new circuit, with its counts and error bound, and can draw more samples."""
+    """Compile a pytket circuit to Clifford+T or Clifford+√T, and count the result.
+
+    Args:
+        circuit: It must have no free symbols, and is not changed.
+        epsilon: The bound on the error of the whole circuit.
+        **options: Those of `zetasynth.compile_circuit`, such as ``gate_set``, ``ancillas`` and ``mix``.
+
+    Returns:
+        The new ``circuit``, a ``report`` with its counts and error bound, and ``sample()`` for further draws of a
+        mixed circuit.
+    """
     return _compiled(circuit, Job(epsilon, **options))
 
 
 def CliffordTPass(  # noqa: N802 (pytket's passes are functions with such names)
     epsilon: float, *, on_report: Callable[[Report], object] | None = None, **options: Any
 ) -> BasePass:
-    """A pass to Clifford+T or Clifford+√T, with a total error of at most epsilon.
+    """Make a pytket pass to Clifford+T or Clifford+√T. Its ``apply`` compiles a circuit in place.
 
-    The options are those of `zetasynth.compile_circuit`. `on_report` gets the counts and the error bound of each run.
+    Boxes are opened. Measurements, resets, conditions and classical operations are kept. √T is ``U1(0.125)``.
+
+    Args:
+        epsilon: The bound on the error of the whole circuit.
+        on_report: A function that is called after each run, with the counts and the error bound.
+        **options: Those of `zetasynth.compile_circuit`, such as ``gate_set``, ``ancillas`` and ``mix``.
     """
     job = Job(epsilon, **options)
+    check_callback(on_report)
 
     def transform(circuit: Circuit) -> Circuit:
         compiled = _compiled(circuit, job)
@@ -40,5 +55,4 @@ def CliffordTPass(  # noqa: N802 (pytket's passes are functions with such names)
 def _compiled(circuit: Circuit, job: Job) -> Compiled[Circuit]:
     if not isinstance(circuit, Circuit):
         raise InputError(f"the circuit must be a pytket Circuit, not {quote(circuit)}")
-    reader = TketReader(circuit.copy(), job.settings)
-    return job.run(reader, partial(to_circuit, reader))
+    return job.run(lambda: TketReader(circuit.copy(), job.settings), to_circuit)

@@ -28,7 +28,7 @@ class RootGate(SingletonGate, create_default_singleton=False):  # type: ignore[m
 
 
 class SqrtTGate(RootGate):
-    """diag(1, exp(iπ/8))."""
+    """The gate √T, diag(1, exp(iπ/8)). Its name in a circuit is ``sqrt_t``."""
 
     sign = 1
     _singleton_lookup_key = stdlib_singleton_key()
@@ -38,7 +38,7 @@ class SqrtTGate(RootGate):
 
 
 class SqrtTdgGate(RootGate):
-    """diag(1, exp(-iπ/8))."""
+    """The inverse of √T, diag(1, exp(-iπ/8)). Its name in a circuit is ``sqrt_tdg``."""
 
     sign = -1
     _singleton_lookup_key = stdlib_singleton_key()

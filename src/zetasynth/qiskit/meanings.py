@@ -11,6 +11,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.synthesis import MatrixExponential, SuzukiTrotter, synth_permutation_basic
 
+from ..adapters.gates import expanding
 from ..adapters.offers import Chooser
 from ..algebra.cliffords import X, Y, Z
 from ..errors import InputError, quote
@@ -41,10 +42,8 @@ class Meanings:
     def of(self, operation: Any) -> Block:
         """On the qubits 0, 1 and so on. Do not change it."""
         if (key := (id(operation), self.chooser.controls)) not in self._known:
-            try:
+            with expanding(operation.name):
                 block = self._expand(operation)
-            except (QiskitError, ArithmeticError, np.linalg.LinAlgError) as error:
-                raise InputError(f"cannot expand the gate {quote(operation.name)}: {error}") from None
             block.rounded_gate = block.rounded_gate or operation.name
             self._known[key] = operation, block
         return self._known[key][1]
@@ -53,6 +52,8 @@ class Meanings:
         qubits, block = range(operation.num_qubits), Block()
         if isinstance(operation, RootGate) or qc.CircuitInstruction(operation).is_standard_gate():
             add_standard(block, operation, qubits)
+        elif isinstance(operation, qc.Measure | qc.Reset):
+            raise InputError(f"the operation {quote(operation.name)} is not unitary, but is inside a gate that must be")
         elif isinstance(operation, qc.AnnotatedOperation):
             block = self._annotated(operation)
         elif isinstance(operation, qc.ControlledGate):
@@ -60,13 +61,15 @@ class Meanings:
         elif isinstance(operation, Clifford):
             block = self.read(operation.to_circuit())
         elif isinstance(operation, library.PauliEvolutionGate):
+            if isinstance(operation.synthesis, MatrixExponential):
+                matrices.check_width(len(qubits), operation.name)
             block = self.read(operation.definition)
             if not _is_exact_evolution(operation):
                 self.product_formulas.add(operation.name)
         elif isinstance(operation, library.UnitaryGate):
             block = matrices.decompose(operation.to_matrix(), qubits, operation.name)
         elif isinstance(operation, library.DiagonalGate):
-            block = matrices.diagonal(operation.params, qubits)
+            block = matrices.diagonal(matrices.checked_diagonal(operation.params, len(qubits), operation.name), qubits)
         elif isinstance(operation, library.UCPauliRotGate):
             radians = np.array([number(value, f"an angle of {operation.name}") for value in operation.params])
             block = diagonals.uniformly_controlled(qubits[1:], 0, _AXES[operation.rot_axes], radians)
@@ -198,17 +201,14 @@ def _is_exact_evolution(gate: library.PauliEvolutionGate) -> bool:
 
 def _own_matrix(operation: Any) -> numeric.Matrix | None:
     """The matrix that a gate claims, apart from any definition."""
-    if type(operation).__module__.startswith("qiskit.qasm"):  # its matrix is only its definition, multiplied out
+    if str(type(operation).__module__).startswith("qiskit.qasm"):  # its matrix is only its definition, multiplied out
         return None
     if not hasattr(operation, "to_matrix") or operation.num_qubits > matrices.MAX_QUBITS:
         return None
     try:
-        matrix = np.asarray(operation.to_matrix(), dtype=complex)
+        return matrices.checked(operation.to_matrix(), operation.num_qubits, operation.name)
     except QiskitError:
         return None
-    if not np.isfinite(matrix).all():
-        raise InputError(f"the matrix of {quote(operation.name)} is not finite")
-    return matrix
 
 
 def add_standard(block: Block, gate: Any, qubits: Sequence[int]) -> None:
@@ -224,6 +224,8 @@ def number(value: Any, what: str) -> float:
         real = float(value)
     except TypeError:
         raise InputError(f"{what} is not a real number that is known before the run: {quote(value)}") from None
+    except OverflowError:
+        real = math.inf
     if not math.isfinite(real):
         raise InputError(f"{what} is not finite")
     return real

@@ -23,7 +23,7 @@ class Plugins:
 
     def circuits(self, gate: Any) -> Iterator[QuantumCircuit]:
         """Those that need no further qubit."""
-        is_arithmetic = type(gate).__module__.startswith("qiskit.circuit.library.arithmetic")
+        is_arithmetic = str(type(gate).__module__).startswith("qiskit.circuit.library.arithmetic")
         if not is_arithmetic or type(gate) is library.WeightedSumGate:  # its plugin only warns that it needs qubits
             return
         for method in sorted(self._manager.method_names(gate.name)):

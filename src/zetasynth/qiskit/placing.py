@@ -10,7 +10,7 @@ from ..program.sequences import Step
 from .gates import GATES
 
 # What `compose` ends in. It copies a gate ten times as fast as `_append` adds one, but Qiskit does not document it.
-_COPIES_NATIVELY = hasattr(QuantumCircuit()._data, "native_extend")
+_COPIES_NATIVELY = hasattr(getattr(QuantumCircuit(), "_data", None), "native_extend")
 _CACHED_GATES = 1 << 20
 _GATES_PER_TEMPLATE = 50  # an empty one takes the memory of about so many
 

@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from qiskit.transpiler.passes import HighLevelSynthesis, UnitarySynthesis
 from qiskit.transpiler.passes.synthesis.plugin import UnitarySynthesisPlugin
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
-from ..errors import InputError
+from ..boundary import guarded
+from ..errors import InputError, quote
 from .gates import ROOT_GATES, STANDARD_GATES
 from .transpiler import ZetasynthPass
 
@@ -24,14 +26,17 @@ _DELETION = f"Qiskit's init stage deletes rotations below {_DELETED_ANGLE:g}, an
 _OUR_OWN = {"mcx", "mcphase", "mcu1", "mcmt", "annotated", "unitary", "diagonal", "PauliEvolution"}
 
 
-def _options(config: dict[str, Any] | None) -> dict[str, Any]:
-    if config is None or "epsilon" not in config:
+def _options(config: object) -> dict[str, Any]:
+    if not isinstance(config, Mapping) or "epsilon" not in config:
         raise InputError("zetasynth needs an error: pass unitary_synthesis_plugin_config={'epsilon': ...}")
-    return config
+    for name in config:
+        if not isinstance(name, str) or name in ("target", "basis_gates"):  # those are for `transpile` itself
+            raise InputError(f"unknown option {quote(name)} in unitary_synthesis_plugin_config")
+    return dict(config)
 
 
 class _StagePass(ZetasynthPass):
-    def __init__(self, config: Any, **options: Any) -> None:
+    def __init__(self, config: Any, /, **options: Any) -> None:
         super().__init__(target=config.target, basis_gates=config.basis_gates, **options)
         couplings = config.coupling_map or (self.target.build_coupling_map() if self.target else None)
         self.has_couplings = couplings is not None
@@ -89,8 +94,9 @@ class UnitaryPlugin(UnitarySynthesisPlugin):  # type: ignore[misc]
         return True
 
     def run(self, unitary: Any, **options: Any) -> DAGCircuit:
-        circuit = QuantumCircuit(len(unitary).bit_length() - 1)
-        circuit.unitary(unitary, circuit.qubits)
+        with guarded("cannot read the unitary"):
+            circuit = QuantumCircuit(len(unitary).bit_length() - 1)
+            circuit.unitary(unitary, circuit.qubits)
         # Qiskit translates what comes back, so only the choice of gate set matters here.
         target = options.get("target")
         if target is not None and len(target):
@@ -105,8 +111,15 @@ class UnitaryPlugin(UnitarySynthesisPlugin):  # type: ignore[misc]
 
 
 def _warn_of_deletion(synthesis: UnitarySynthesis, dag: DAGCircuit) -> None:
-    """In the init stage, the pass leaves unitaries on one or two qubits for later."""
-    epsilon = _options(getattr(synthesis, "_plugin_config", None))["epsilon"]
+    """In the init stage, the pass leaves unitaries on one or two qubits for later.
+
+    Its settings are private. If Qiskit renames them, only this warning is lost.
+    """
+    from ..options import check_options
+
+    if not hasattr(synthesis, "_plugin_config"):
+        return
+    epsilon = check_options(_options(synthesis._plugin_config)["epsilon"]).epsilon
     if getattr(synthesis, "_min_qubits", 0) > 2 and any(epsilon < gap < _SAFE_EPSILON for gap in _near_misses(dag)):
         warnings.warn(f"{_DELETION}; pass init_method='zetasynth', or an optimization_level below 2", stacklevel=1)
 

@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from qiskit import circuit as qc
-from qiskit.exceptions import QiskitError
 
+from ..adapters.gates import expanding
 from ..adapters.offers import Chooser
+from ..adapters.reading import reading_circuit
 from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program import form
@@ -42,10 +43,11 @@ def to_program(circuit: qc.QuantumCircuit, settings: Settings | None = None) -> 
         raise too_many_qubits(circuit.num_qubits)
     if circuit.parameters:
         raise InputError(f"the parameter {quote(circuit.parameters[0].name)} is not bound to a number")
-    reader = _Reader(Shell(circuit.copy_empty_like()), Chooser(settings, range(circuit.num_qubits)))
-    outside = (*circuit.iter_input_vars(), *circuit.iter_captures())
-    inputs = tuple(map(reader.variable, outside))
-    body = reader.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+    with reading_circuit():
+        reader = _Reader(Shell(circuit.copy_empty_like()), Chooser(settings, range(circuit.num_qubits)))
+        outside = (*circuit.iter_input_vars(), *circuit.iter_captures())
+        inputs = tuple(map(reader.variable, outside))
+        body = reader.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
     if names := reader.meanings.product_formulas:
         warnings.warn(
             f"the gate {quote(min(names))} is taken to mean its product formula: the error bound is to that formula,"
@@ -204,10 +206,10 @@ class _Reader:
 
 
 def _definition(operation: qc.Instruction) -> qc.QuantumCircuit:
-    try:
+    with expanding(operation.name):
         definition = operation.definition
-    except (QiskitError, ArithmeticError, ValueError) as error:
-        raise InputError(f"cannot expand {quote(operation.name)}: {error}") from None
     if definition is None:
         raise InputError(f"the instruction {quote(operation.name)} is opaque: it has no definition")
+    if (definition.num_qubits, definition.num_clbits) != (operation.num_qubits, operation.num_clbits):
+        raise InputError(f"the instruction {quote(operation.name)} has a definition of another width")
     return definition

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit, QuantumCircuit, QuantumRegister, Qubit
-from qiskit.transpiler import Layout, TranspileLayout
+from qiskit.transpiler import Layout, PropertySet, TranspileLayout
 
 from ..program.classical import Register, Variable
 from ..program.form import Program
@@ -59,7 +59,8 @@ def _extended(layout: TranspileLayout, qubits: list[Qubit], known: int) -> Trans
         initial[virtual] = inputs[virtual] = index
         if final is not None:
             final[qubits[index]] = index
-    own = known if layout._input_qubit_count is None else layout._input_qubit_count
+    layout.write_into_property_set(properties := PropertySet())
+    own = known if properties["num_input_qubits"] is None else properties["num_input_qubits"]
     return TranspileLayout(initial, inputs, final, own, qubits)
 
 

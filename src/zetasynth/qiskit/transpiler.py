@@ -1,14 +1,15 @@
 """The transpiler pass."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
-from ..errors import InputError
+from ..boundary import guarded
+from ..errors import InputError, ZetasynthError, quote
 from ..program.sequences import ROOT_GATES
 
 if TYPE_CHECKING:
@@ -22,12 +23,22 @@ _JUMPS_SKIP_SWAPS = "break and continue skip the swaps that Qiskit's router puts
 
 
 class ZetasynthPass(TransformationPass):  # type: ignore[misc]
-    """`compile_circuit` as a pass. The error bound goes in the property set, as ``zetasynth_error_bound``.
+    """A transpiler pass to Clifford+T or Clifford+√T.
 
+    It is `zetasynth.compile_circuit` as a pass. The error bound goes in the property set, as ``zetasynth_error_bound``.
     With a target or a list of basis gates, each qubit gets only the gates that it has, and √T if it has that.
     Rotations share T gates along the target's couplings, once the circuit keeps to those.
     Ancillas are added only before layout, and only as many as the target has room for.
     If the pass runs again within one run of a pass manager, it spends only what is left of epsilon.
+
+    Args:
+        epsilon: The bound on the error of the whole circuit.
+        target: The device, such as one from `clifford_target`. It overrides ``basis_gates``.
+        basis_gates: The names of the gates that the result may use. By default, those of `zetasynth.compile_circuit`.
+        share: As for `zetasynth.compile_circuit`.
+        ancillas: As for `zetasynth.compile_circuit`.
+        two_qubit_cost: As for `zetasynth.compile_circuit`.
+        **options: ``gate_set``, ``sqrt_t_cost``, ``effort``, ``workers``, ``executor`` and ``progress``, as there.
     """
 
     def __init__(
@@ -45,6 +56,10 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         from ..options import SHARES, check_choice, check_count, check_options, check_two_qubit_cost
 
         super().__init__()
+        if not isinstance(target, Target | None):
+            raise InputError(f"target must be a Qiskit Target, not {quote(target)}")
+        if isinstance(basis_gates, str) or not isinstance(basis_gates, Iterable | None):
+            raise InputError(f"basis_gates must be a list of names, not {quote(basis_gates)}")
         self.target = target if target is not None and len(target) else None
         self.basis = set(self.target.operation_names if self.target else basis_gates or ())
         if self.basis.intersection(ROOT_GATES):
@@ -82,12 +97,15 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         from .reading import to_program
         from .writing import to_circuit
 
+        if not isinstance(dag, DAGCircuit):
+            raise InputError(f"run takes a DAGCircuit, not {quote(dag)}; for a circuit, call the pass itself")
         spent = self.property_set.pop(_SPENT, None)
         options = check_options(float(self.epsilon) - spent if spent else self.epsilon, **self.options)
-        ancillas = self._ancillas(dag, is_first=spent is None)
-        # With ancillas, the circuit has still to be routed.
-        is_placed = self.is_placed(dag) and not (ancillas and self._couplings(dag) is not None)
-        couplings, rootless = self._couplings(dag) if is_placed else None, self._rootless_qubits(dag, is_placed)
+        with guarded("cannot read the circuit or the target"):
+            original, ancillas = dag_to_circuit(dag, copy_operations=False), self._ancillas(dag, is_first=spent is None)
+            # With ancillas, the circuit has still to be routed.
+            is_placed = self.is_placed(dag) and not (ancillas and self._couplings(dag) is not None)
+            couplings, rootless = self._couplings(dag) if is_placed else None, self._rootless_qubits(dag, is_placed)
         settings = Settings(
             options,
             share=self.share,
@@ -96,17 +114,18 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
             couplings=couplings,
             rootless_qubits=rootless,
         )
-        program, shell = to_program(dag_to_circuit(dag, copy_operations=False), settings)
+        program, shell = to_program(original, settings)
         self._check_routed_jumps(program)
         written, report = compile_program(program, settings).realise(random_bytes(0))
         self.property_set[_BOUND] = (spent or 0.0) + report.error_bound
         circuit = to_circuit(self._ready_for_routing(written), shell)
         if report.ancillas and (indices := self.property_set["original_qubit_indices"]) is not None:
             self.property_set["original_qubit_indices"] = indices | {q: k for k, q in enumerate(circuit.qubits)}
-        if self.basis:
-            basis = Basis(sorted(self.basis), self.target if is_placed else None)
-            circuit = basis.translate(circuit, range(circuit.num_qubits))
-        return circuit_to_dag(circuit, copy_operations=False)
+        with guarded("cannot write the compiled circuit", ZetasynthError):
+            if self.basis:
+                basis = Basis(sorted(self.basis), self.target if is_placed else None)
+                circuit = basis.translate(circuit, range(circuit.num_qubits))
+            return circuit_to_dag(circuit, copy_operations=False)
 
     def _check_routed_jumps(self, program: "Program") -> None:
         """Only the router's own output tells: compiling may write out the loops that shielded the jumps."""
