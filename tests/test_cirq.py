@@ -277,6 +277,17 @@ def test_a_loop_that_measures_costs_as_its_passes_written_out():
     assert_same_runs(loop, kept.circuit, 1e-3)
 
 
+@pytest.mark.parametrize("options", [{"ancillas": 1}, {**ROOTS, "catalyze": True}])
+def test_our_keys_do_not_repeat_in_a_loop_that_stays(options):
+    body = cirq.FrozenCircuit(cirq.rx(np.pi / 3)(a).with_classical_controls("c"))
+    circuit = cirq.Circuit(cirq.X(b), cirq.measure(b, key="c"))
+    circuit.append([cirq.CircuitOperation(body, 3).with_tags("mine"), cirq.measure(a, key="m")])
+    compiled = clifford_t(circuit, epsilon=1e-2, context=cirq.TransformerContext(deep=True), **options)
+    results = cirq.Simulator(seed=1).run(compiled, repetitions=3).measurements
+    assert len(results) > 2
+    assert results["m"].all()
+
+
 def test_repeat_until():
     def until_one(gate):
         body = cirq.FrozenCircuit(gate(a), cirq.measure(a, key="m"))

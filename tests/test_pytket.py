@@ -169,6 +169,13 @@ def test_measurements_and_conditions(options):
     assert sum(np.linalg.norm(made[bits] - wanted[bits], "nuc") for bits in {*made, *wanted}) <= 2e-3
 
 
+def test_conditions_three_deep_can_be_exported():
+    circuit = Circuit(2, 1).H(0).Measure(0, 0).Rz(0.3, 1, condition_bits=[0], condition_value=1)
+    compiled = compile_circuit(circuit, 1e-2, ancillas=2, catalyze=True, **ROOTS).circuit
+    assert not any(c.op.type == c.op.op.type for c in compiled if c.op.type == OpType.Conditional)
+    assert "if(" in circuit_to_qasm_str(compiled, header="hqslib1")
+
+
 @pytest.mark.parametrize(("angle", "options"), [(0.3, {"ancillas": 1}), (0.125, {"catalyze": True, **ROOTS})])
 def test_our_conditions_inside_the_users_can_be_exported(angle, options):
     circuit = Circuit(2, 1).H(0).Measure(0, 0).Rz(angle, 1, condition_bits=[0], condition_value=1)

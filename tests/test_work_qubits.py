@@ -116,6 +116,18 @@ def test_cirq_gates_that_allocate_and_measure(width):
     assert abs(np.vdot(final_state(compiled, qubits), final_state(wanted, qubits))) == pytest.approx(1)
 
 
+def test_a_gate_cannot_free_a_qubit_that_it_was_given():
+    class Frees(cirq.testing.SingleQubitGate):
+        def _decompose_with_context_(self, qubits, context):
+            context.qubit_manager.qfree(qubits)
+            return []
+
+    copy = Composite(1, lambda a, spare: [cirq.CX(spare, a)])  # nothing, if its qubit is clean
+    gate = Composite(1, lambda a, spare: [Frees()(spare), cirq.X(spare), copy(a), cirq.X(spare)])
+    compiled = zetasynth.cirq.compile_circuit(cirq.Circuit(gate(cirq.q(0))), 1e-4).circuit
+    assert cirq.final_state_vector(compiled)[0] == pytest.approx(1)
+
+
 def test_a_decomposition_that_leaves_its_qubit_dirty_is_not_the_gates_matrix():
     gate = Composite(2, lambda a, b, spare: [cirq.CX(a, spare), cirq.CZ(spare, b)], cirq.unitary(cirq.CZ))
     compiled = zetasynth.cirq.compile_circuit(cirq.Circuit(gate(*cirq.LineQubit.range(2))), 1e-4).circuit
@@ -130,10 +142,3 @@ def test_a_gate_that_fails_or_measures_under_control_is_refused():
     measuring += Composite(3, erased)(*qubits[:3]).with_classical_controls("c")
     with pytest.raises(InputError, match="classically controlled"):
         zetasynth.cirq.compile_circuit(measuring, 1e-4)
-
-
-def test_cirqs_state_preparation_resets_first():
-    qubits, state = cirq.LineQubit.range(3), np.array([1, 0, 2j, 0, 0, -2, 0, 4]) / 5
-    circuit = cirq.Circuit(cirq.StatePreparationChannel(state)(*qubits))
-    compiled = zetasynth.cirq.compile_circuit(circuit, 1e-3, **OPTIONS).circuit
-    assert abs(np.vdot(final_state(compiled, qubits), state)) == pytest.approx(1, abs=1e-6)

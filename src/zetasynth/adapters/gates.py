@@ -13,7 +13,7 @@ import numpy as np
 from ..algebra.cliffords import X, Y, Z
 from ..boundary import guarded
 from ..errors import InputError, quote
-from ..program import diagonals, matrices, modifiers, numeric, work_qubits
+from ..program import matrices, modifiers, numeric, work_qubits
 from ..program.angle import ZERO, Angle
 from ..program.form import And, Block, CliffordGate, Rotation, Unand, qubits_of
 from ..program.gates import GATES, controlled_x, pauli_rotation, phase_gate
@@ -133,19 +133,6 @@ def from_matrix(matrix: Any, qubits: Qubits, gate: str) -> Block:
 def from_diagonal(entries: Any, qubits: Qubits, gate: str) -> Block:
     block = matrices.diagonal(matrices.checked_diagonal(entries, len(qubits), gate), qubits[::-1])
     block.rounded_gate = gate
-    return block
-
-
-def state_preparation(amplitudes: Any, qubits: Qubits) -> Block:
-    """From all qubits at 0: one multiplexed rotation for each qubit, and then the phases (Möttönen et al.)."""
-    state, block = np.asarray(amplitudes, dtype=complex), Block()
-    if not np.isfinite(state).all():
-        raise InputError("the state of a state preparation is zero or not finite")
-    for done, qubit in enumerate(qubits):
-        norms = np.linalg.norm(state.reshape(1 << done, 2, -1), axis=2)
-        angles = 2 * np.arctan2(norms[:, 1], norms[:, 0])
-        block.extend(diagonals.uniformly_controlled(qubits[:done][::-1], qubit, Y, angles))
-    block.extend(from_diagonal(np.exp(1j * np.angle(state)), qubits, "state preparation"))
     return block
 
 

@@ -77,6 +77,14 @@ class Chooser:
             self._choices[key] = self._better(options, domain, is_trusted)
         return choice.on(qubits) if (choice := self._choices[key]) else meaning
 
+    def cheapest(self, options: list[Block]) -> Block:
+        """Of circuits that are all right for what is asked, though they may differ elsewhere."""
+        if len(options) == 1:
+            return options[0]
+        qubits = _qubits(*options)
+        positions = {qubit: position for position, qubit in enumerate(qubits)}
+        return self._by_price([option.on(positions) for option in options])[0].on(qubits)
+
     def sequence(self, parts: Iterable[Block]) -> Block:
         """In time order. Under control, the ends of V U V† are written as each other's inverses, so as to be found."""
         blocks = list(parts)

@@ -4,8 +4,9 @@ from collections.abc import Collection, Hashable, Iterable
 
 import cirq
 
-from ..adapters.gates import NotUnitaryError, state_preparation
+from ..adapters.gates import NotUnitaryError
 from ..adapters.reading import Condition, Conditions, Reader
+from ..adapters.states import state_preparation
 from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program.classical import Type, Variable
@@ -61,7 +62,7 @@ class CirqReader(Reader):
             self.keep(operation, qubits, conditions, resets=True)
         elif type(gate) is cirq.StatePreparationChannel:
             self._add_all(cirq.reset_each(*qubits), conditions)
-            self.add_gates(state_preparation(gate.state, self.indices(qubits)), conditions)
+            self.add_gates(state_preparation(gate.state, self.indices(qubits), self.chooser), conditions)
         else:
             self._add_gate(operation, conditions)
 

@@ -25,6 +25,7 @@ _GATES = {
     "cx": cirq.CNOT,
     "cz": cirq.CZ,
 }
+_MAX_NAMED_PASSES = 100_000  # Cirq holds a string for each
 
 
 def to_circuit(reader: CirqReader, program: Program) -> cirq.Circuit:
@@ -71,6 +72,10 @@ class _Writer:
         count = 1 if loop.passes is None else loop.passes
         ids = nested.repetition_ids if count == abs(nested.repetitions) else None
         compiled = nested.replace(circuit=circuit, qubit_map={}, repetitions=count, repetition_ids=ids)
+        # Our keys must not repeat. The user's own must keep their names, and if they repeat then ours do no more harm.
+        has_only_our_keys = cirq.measurement_key_objs(circuit) and not cirq.measurement_key_objs(nested.circuit)
+        if has_only_our_keys and 1 < count <= _MAX_NAMED_PASSES:
+            compiled = compiled.replace(use_repetition_ids=True, repetition_ids=ids)
         return compiled.with_tags(*loop.original.tags)
 
     def _gate(self, gate: writing.Gate) -> cirq.Operation:

@@ -13,6 +13,7 @@ from pennylane.operation import Operator
 from ..adapters import gates
 from ..adapters.gates import Qubits, table_gate
 from ..adapters.offers import Chooser
+from ..adapters.states import state_preparation
 from ..adapters.unary import unary_iteration
 from ..errors import InputError, quote
 from ..program import matrices, modifiers, numeric
@@ -106,8 +107,10 @@ class Meanings:
         if isinstance(operator, qml.ops.MidMeasure | qml.ops.Conditional):
             raise InputError(f"{quote(operator)} is inside another operation; decompose that first")
         if isinstance(operator, qml.StatePrep):
+            if hasattr(operator.data[0], "tocoo") and self._touched.isdisjoint(operator.wires):
+                return state_preparation(operator.data[0], qubits, self.chooser)
             operator = _dense(operator)
-        values = [_array(value, name) for value in operator.data]
+        values = [_value(value, name) for value in operator.data]
         if kind in _TABLE_NAMES:
             return table_gate(_TABLE_NAMES[kind], _angles(values, name), qubits)
         if kind in (qml.Identity, qml.Barrier):
@@ -121,7 +124,7 @@ class Meanings:
             word = operator.hyperparameters.get("pauli_word", "Z" * len(qubits))
             return gates.pauli_word_rotation(word, _angles(values, name)[0], qubits)
         if kind is qml.QubitUnitary:
-            return gates.from_matrix(values[0], qubits, name)
+            return gates.from_matrix(_array(values[0], name), qubits, name)
         if kind is qml.DiagonalQubitUnitary:
             return gates.from_diagonal(values[0], qubits, name)
         if kind is qml.TemporaryAND:
@@ -281,15 +284,20 @@ def _dense(preparation: Operator) -> Operator:
 
 
 def _array(value: Any, gate: str) -> Any:
+    if not hasattr(value, "toarray"):
+        return _value(value, gate)
+    matrices.check_width((max(value.shape) - 1).bit_length(), gate)  # before a sparse matrix is filled in
+    return value.toarray()
+
+
+def _value(value: Any, gate: str) -> Any:
+    """Without its tensor's wrapping."""
     if qml.math.is_abstract(value) or _is_being_differentiated(value):
         raise InputError(
             f"the gate {quote(gate)} has a parameter that is being traced or differentiated;"
             " a Clifford+T circuit needs its value, and has no gradient"
         )
-    if not hasattr(value, "toarray"):
-        return qml.math.unwrap([value])[0]
-    matrices.check_width((min(value.shape) - 1).bit_length(), gate)  # before a sparse matrix is filled in
-    return value.toarray()
+    return value if hasattr(value, "toarray") else qml.math.unwrap([value])[0]
 
 
 def _is_being_differentiated(value: Any) -> bool:

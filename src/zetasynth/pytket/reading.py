@@ -1,11 +1,13 @@
 """From a pytket circuit to a program."""
 
+from functools import partial
 from typing import NamedTuple
 
 from pytket import Bit, Circuit, Qubit
 from pytket.circuit import Op, OpType, StatePreparationBox, UnitID
 
 from ..adapters.reading import Condition, Conditions, Reader
+from ..adapters.states import state_preparation
 from ..compiler.settings import Settings
 from ..errors import InputError
 from .meanings import CIRCUIT_BOXES, contents, meaning, phase_of
@@ -66,7 +68,9 @@ class TketReader(Reader):
         elif name == "StatePreparationBox" and op.with_initial_reset():
             for qubit in qubits:
                 self._add(Command(Op.create(OpType.Reset), [qubit], None), conditions)
-            self._add(Command(StatePreparationBox(op.get_statevector()), units, None), conditions)
+            state, own = op.get_statevector(), self.indices(qubits)
+            theirs = partial(meaning, StatePreparationBox(state), own, self.chooser)
+            self.add_gates(state_preparation(state, own, self.chooser, theirs), conditions)
         elif name in CIRCUIT_BOXES and not is_unitary(op):
             self._add_box(command, conditions)
         elif name in _KEPT:

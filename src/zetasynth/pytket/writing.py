@@ -77,8 +77,10 @@ class _Writer:
         if guards != self.flagged:
             self.circuit.add_bit(self.flag, reject_dups=False)
             self._add_under([], SetBitsOp([False]), [self.flag])
-            self._add_under(list(map(self._test, guards[:-1])), SetBitsOp([True]), [self.flag])
-            self._add_under([self._test(last._replace(value=1 - last.value))], SetBitsOp([False]), [self.flag])
+            theirs = [self._test(guard) for guard in guards if not isinstance(guard, Outcome)]
+            self._add_under(theirs, SetBitsOp([True]), [self.flag])
+            for ours in (guard for guard in guards if isinstance(guard, Outcome)):
+                self._add_under([self._test(ours._replace(value=1 - ours.value))], SetBitsOp([False]), [self.flag])
             self.flagged = guards
         return [Test((self.flag,), 1)]
 

@@ -2,14 +2,16 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from qiskit import circuit as qc
+from qiskit.circuit.library import Initialize
 
 from ..adapters.gates import expanding
 from ..adapters.offers import Chooser
 from ..adapters.reading import reading_circuit
+from ..adapters.states import state_preparation
 from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program import form
@@ -138,9 +140,18 @@ class _Reader:
             block.operations.append(self.instruction(operation, qubits, bits, slots))
         elif isinstance(operation, qc.Gate) or not isinstance(operation, qc.Instruction):
             block.extend(self.placed(operation, qubits))
+        elif type(operation) is Initialize and len(operation.params) == 1 << len(qubits):
+            block.extend(self.initialized(operation, qubits))
         else:
             block.extend(self.block(_definition(operation), qubits, bits))
         return None
+
+    def initialized(self, operation: Any, qubits: tuple[int, ...]) -> Block:
+        """For an `Initialize` that is given amplitudes. Its definition is resets, and then one gate."""
+        block = Block([self.instruction(qc.Reset(), (qubit,), [], {}) for qubit in qubits])
+        theirs = partial(self.placed, _definition(operation).data[-1].operation, qubits)
+        block.extend(state_preparation(operation.params, qubits[::-1], self.meanings.chooser, theirs))
+        return block
 
     def placed(self, gate: Any, qubits: tuple[int, ...]) -> Block:
         """A gate that recurs on the same qubits shares its operations."""
