@@ -60,7 +60,7 @@ def is_controlled(bloq: Any) -> bool:
 
 def base_of(bloq: Any, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
     """Of an adjoint or a controlled bloq, whose controls come first."""
-    gate = _Part(bloq.subbloq, _composite(bloq.subbloq))
+    gate = _as_part(bloq.subbloq)
     return gate.on(*qubits[len(qubits) - gate.num_qubits() :])
 
 
@@ -78,18 +78,23 @@ def matrix(bloq: Any) -> Any:
 
 
 def decomposition(operation: cirq.Operation, manager: cirq.QubitManager) -> list[cirq.Operation] | None:
-    """By the first that it has of a circuit of ours, a composite bloq, Cirq's operations, and one such operation."""
     bloq, gate = bloq_of(operation.gate), operation.gate
     if supplied.has_circuit(bloq):
         return supplied.circuit(bloq, operation.qubits, manager)
-    composite = gate.composite if isinstance(gate, _Part) else _composite(bloq)
-    if composite is None and isinstance(bloq, cirq.Gate):
-        context = cirq.DecompositionContext(manager)
-        if (parts := cirq.decompose_once(bloq.on(*operation.qubits), None, context=context)) is not None:
-            return list(parts)
-    if composite is None and not isinstance(gate, _Part) and _has_operation(bloq):
-        composite = bloq.as_composite_bloq()
-    return None if composite is None else _Wiring(composite, operation.qubits, manager).operations()
+    composite = (gate if isinstance(gate, _Part) else _as_part(bloq)).composite
+    if composite is not None:
+        return _Wiring(composite, operation.qubits, manager).operations()
+    if not isinstance(bloq, cirq.Gate):
+        return None
+    parts: list[cirq.Operation] | None
+    parts = cirq.decompose_once(bloq.on(*operation.qubits), None, context=cirq.DecompositionContext(manager))
+    return parts
+
+
+def _as_part(bloq: Any) -> _Part:
+    """A basic gate is wrapped in a composite bloq, whose wiring will ask for its Cirq operation."""
+    composite = _composite(bloq)
+    return _Part(bloq, bloq.as_composite_bloq() if composite is None and _has_operation(bloq) else composite)
 
 
 def _composite(bloq: Any) -> Any:
@@ -155,10 +160,10 @@ class _Wiring:
             return _Part(bloq, None).on(*operation.qubits) if is_itself else operation, given
         given, qubits = {}, []
         for register in bloq.signature:
-            is_new = register.side == self.qualtran.Side.RIGHT
-            own = (
-                _shaped(register, iter(self.manager.qalloc(register.total_bits()))) if is_new else taken[register.name]
-            )
+            if register.side == self.qualtran.Side.RIGHT:
+                own = _shaped(register, self.manager.qalloc(register.total_bits()))
+            else:
+                own = taken[register.name]
             if register.side != self.qualtran.Side.LEFT:
                 given[register.name] = own
             qubits += own.flat

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import cirq
@@ -36,6 +37,7 @@ _CONTROLLED_POWERS = {
 _OTHER_POWERS = (cirq.HPowGate, cirq.SwapPowGate, cirq.ISwapPowGate, cirq.PhasedISwapPowGate, cirq.PhasedXPowGate)
 _DIAGONAL_GATES = (cirq.DiagonalGate, cirq.TwoQubitDiagonalGate, cirq.ThreeQubitDiagonalGate)
 _NOT_UNITARY = (cirq.MeasurementGate, cirq.PauliMeasurementGate, cirq.ResetChannel, cirq.StatePreparationChannel)
+_TOFFOLI_COST = 7
 _LETTERS = "IXYZ"  # in the order of Cirq's Pauli masks
 
 
@@ -92,9 +94,11 @@ class Meanings:
 
     def _or_qualtrans(self, ours: Block, controlled: Callable[[], cirq.Operation]) -> Block:
         """Qualtran knows where one control is enough for a bloq, but we find more gates that need none."""
+        if _cost(ours) <= _TOFFOLI_COST:  # most are such, and asking Qualtran takes milliseconds
+            return ours
         with contextlib.suppress(InputError), gates.expanding("Controlled"):
             if theirs := self._opened(controlled()):
-                return min(ours, theirs, key=lambda block: rough_cost(written_out(block, bit=0).operations))
+                return min(ours, theirs, key=_cost)
         return ours
 
     def _opened(self, operation: cirq.Operation) -> Block | None:
@@ -115,13 +119,7 @@ class Meanings:
         """Cirq may build a gate's matrix just to say whether it has one, so a wide gate is never asked."""
         subject = operation if operation.gate is None else operation.gate
         name, qubits = type(subject).__name__, self.indices(operation.qubits)
-
-        def decomposition() -> Block | None:
-            return self._opened(operation)
-
-        def matrix() -> Any:
-            return cirq.unitary(operation, None)
-
+        decomposition, matrix = partial(self._opened, operation), partial(cirq.unitary, operation, None)
         if hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_"):
             block = gates.from_definition(decomposition, matrix, qubits, name, may_be_opened=not self.chooser.controls)
             return self.chooser.best(block)
@@ -130,6 +128,11 @@ class Meanings:
         is_noise = any(hasattr(subject, method) for method in ("_kraus_", "_mixture_"))
         is_noise = is_noise and not cirq.is_measurement(operation)
         raise InputError(f"the operation {quote(name)} is {'a noise channel' if is_noise else 'not unitary'}")
+
+
+def _cost(block: Block) -> float:
+    """With its ANDs erased by measurement."""
+    return rough_cost(written_out(block, bit=0).operations)
 
 
 def is_controlled(operation: cirq.Operation) -> bool:

@@ -11,6 +11,7 @@ from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program.classical import Type, Variable
 from ..program.form import Block, Flow, ForLoop, WhileLoop
+from . import bloqs
 from .meanings import Meanings, is_controlled, repetitions, unrolled
 from .work import WorkQubits
 
@@ -63,6 +64,9 @@ class CirqReader(Reader):
         elif type(gate) is cirq.StatePreparationChannel:
             self._add_all(cirq.reset_each(*qubits), conditions)
             self.add_gates(state_preparation(gate.state, self.indices(qubits), self.chooser), conditions)
+        elif bloqs.bloq_of(gate) is not None and bloqs.is_and(gate) and not gate.uncompute:
+            # By its own gates, which also say what it does to a target at 1.
+            self._add_all(cirq.decompose_once(bare), conditions)
         else:
             self._add_gate(operation, conditions)
 

@@ -79,6 +79,10 @@ def _erase_lookup(bloq: Any, qubits: _Qubits, _: cirq.QubitManager) -> _Operatio
     yield import_module("qualtran").Adjoint(bloq.qroam_clean).on(*qubits)
 
 
+def _controlled_swap(bloq: Any, qubits: _Qubits, _: cirq.QubitManager) -> _Operations:
+    yield cirq.CSWAP(*qubits)
+
+
 def _known_bit(bloq: Any, qubits: _Qubits, _: cirq.QubitManager) -> _Operations:
     """Modular arithmetic gives up its constants by such effects. As with `Free`, the bit is taken on trust."""
     yield cirq.X.on_each(qubits if bloq.bit else ())
@@ -114,5 +118,6 @@ _CIRCUITS = {
     "OneEffect": _known_bit,
     "PlusEqualProduct": _add_product,
     "QROAMCleanAdjointWrapper": _erase_lookup,
+    "TwoBitCSwap": _controlled_swap,
     "ZeroEffect": _known_bit,
 }
