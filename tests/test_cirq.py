@@ -288,6 +288,16 @@ def test_our_keys_do_not_repeat_in_a_loop_that_stays(options):
     assert results["m"].all()
 
 
+def test_our_conditions_keep_their_meaning_inside_a_circuit_operation():
+    inverse_root = cirq.Circuit(cirq.H(a), cirq.Z(a) ** -0.125)  # its correction follows the outcome 0
+    compiled = clifford_t(inverse_root, epsilon=1e-3, catalyze=True, **ROOTS)
+    wrapped = cirq.CircuitOperation(compiled.freeze(), use_repetition_ids=True, repetition_ids=["first"])
+    undone = cirq.Circuit(wrapped, cirq.inverse(inverse_root))
+    for seed in range(4):
+        state = cirq.Simulator(seed=seed).simulate(undone, qubit_order=[a, *sorted(undone.all_qubits() - {a})])
+        assert np.linalg.norm(state.final_state_vector.reshape(2, -1)[1]) < 1e-2
+
+
 def test_repeat_until():
     def until_one(gate):
         body = cirq.FrozenCircuit(gate(a), cirq.measure(a, key="m"))

@@ -131,6 +131,7 @@ CLASSICAL = {
     "controlled adder": (ADDER.controlled(), {"ctrl": 2, "a": 8, "b": 8}),
     "crossed wires": (crossed(), {"a": 2, "b": 2, "c": 2}),
     "doubling": (mod_arithmetic.ModDbl(QUInt(3), 7), {"x": 7}),
+    "controlled doubling": (mod_arithmetic.ModDbl(QUInt(3), 7).controlled(), {"ctrl": 2, "x": 7}),
     "effects": (mod_arithmetic.CModAddK(k=3, mod=7, bitsize=3), {"ctrl": 2, "x": 7}),
     "modular constant": (mod_arithmetic.ModAddK(3, 6, 4), {"x": 8}),
     "phase gradient": (AddIntoPhaseGrad(3, 4, 2, -1, 0), {"ctrl": 2, "x": 8, "phase_grad": 16}),

@@ -83,12 +83,20 @@ def decomposition(operation: cirq.Operation, manager: cirq.QubitManager) -> list
         return supplied.circuit(bloq, operation.qubits, manager)
     composite = (gate if isinstance(gate, _Part) else _as_part(bloq)).composite
     if composite is not None:
-        return _Wiring(composite, operation.qubits, manager).operations()
+        wired = _Wiring(composite, operation.qubits, manager).operations()
+        has_controls = is_controlled(bloq.subbloq if is_adjoint(bloq) else bloq)
+        return None if has_controls and any(map(_escapes_control, wired)) else wired
     if not isinstance(bloq, cirq.Gate):
         return None
     parts: list[cirq.Operation] | None
     parts = cirq.decompose_once(bloq.on(*operation.qubits), None, context=cirq.DecompositionContext(manager))
     return parts
+
+
+def _escapes_control(operation: cirq.Operation) -> bool:
+    """Qualtran controls a bloq part by part. That misses wires that cross, and data that moves to a new register."""
+    part = bloq_of(operation.gate)
+    return operation.gate == cirq.SWAP or (is_controlled(part) and not part.signature.thru_registers_only)
 
 
 def _as_part(bloq: Any) -> _Part:

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from importlib import import_module
 from typing import Any
 
 import cirq
@@ -89,7 +90,11 @@ class _Writer:
         if not isinstance(guard, Outcome):
             return guard
         key = self._key(guard.readout)
-        return cirq.KeyCondition(key) if guard.value else cirq.BitMaskKeyCondition(key, equal_target=True)
+        if guard.value:
+            return cirq.KeyCondition(key)
+        # In a `CircuitOperation`, Cirq 1.7 would make a `BitMaskKeyCondition` forget that it tests for 0.
+        sympy = import_module("sympy")
+        return cirq.SympyCondition(sympy.Eq(sympy.Symbol(key.name), 0))
 
 
 def _key_names(circuit: cirq.AbstractCircuit) -> Iterator[str]:
