@@ -38,7 +38,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         share: As for `zetasynth.compile_circuit`.
         ancillas: As for `zetasynth.compile_circuit`.
         two_qubit_cost: As for `zetasynth.compile_circuit`.
-        **options: ``gate_set``, ``sqrt_t_cost``, ``effort``, ``workers``, ``executor`` and ``progress``, as there.
+        **options: ``gate_set``, ``sqrt_t_cost``, ``effort`` and ``workers``, as there.
     """
 
     def __init__(
