@@ -2,44 +2,49 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Generic, TypeVar
 
+from ..boundary import guarded
 from ..compiler.pipeline import compile_program
 from ..compiler.plan import Sample
 from ..compiler.report import Report
 from ..compiler.settings import Settings, check_settings
-from ..errors import require
+from ..errors import InputError, ZetasynthError, quote, require
 from ..mixing.mixture import random_bytes
 from ..program.form import Program
-from ..program.limits import too_deep
-from .reading import Reader
+from .reading import Reader, reading_circuit
 
 Circuit = TypeVar("Circuit")
+AnyReader = TypeVar("AnyReader", bound=Reader)
 
 
 @dataclass(frozen=True)
 class Compiled(Generic[Circuit]):
-    """A circuit in the SDK's own type, and its numbers."""
+    """What each SDK's `compile_circuit` returns: a circuit in that SDK's own type, and its numbers."""
 
     report: Report
-    """The counts, the cost and the error bound, under the names that `CompiledCircuit` gives them."""
+    """The counts, the cost and the error bound, under the names of `~zetasynth.circuits.CompiledCircuit`."""
     _sample: Sample = field(repr=False)
     _write: Callable[[Program], Circuit] = field(repr=False, compare=False)
 
     @cached_property
     def circuit(self) -> Circuit:
         """For a mixed circuit, one sample, as for `CompiledCircuit`."""
-        return self._write(self._sample.written())
+        return self._in_own_type(self._sample.written())
 
     def sample(self, rng: Any = None) -> Circuit:
         """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
         written, _ = self._sample.plan.realise(random_bytes(rng))
-        return self._write(written)
+        return self._in_own_type(written)
 
     def logical_counts(self) -> dict[str, int]:
         """As for `CompiledCircuit`."""
         return self.report.logical_counts()
+
+    def _in_own_type(self, program: Program) -> Circuit:
+        with guarded("cannot write the compiled circuit", ZetasynthError):
+            return self._write(program)
 
 
 class Job:
@@ -55,13 +60,19 @@ class Job:
     def settings(self) -> Settings:
         return check_settings(self.epsilon, **self.options)
 
-    def run(self, reader: Reader, write: Callable[[Program], Circuit]) -> Compiled[Circuit]:
-        try:
+    def run(
+        self, make_reader: Callable[[], AnyReader], to_circuit: Callable[[AnyReader, Program], Circuit]
+    ) -> Compiled[Circuit]:
+        with reading_circuit():
+            reader = make_reader()
             program = reader.program()
-        except RecursionError:
-            raise too_deep() from None
         sample, report = compile_program(program, self.settings).counted(random_bytes(self.seed))
-        compiled = Compiled(report, sample, write)
+        compiled = Compiled(report, sample, partial(to_circuit, reader))
         if sample.drawn:
             _ = compiled.circuit  # what the SDK cannot hold is refused at once
         return compiled
+
+
+def check_callback(on_report: object) -> None:
+    if on_report is not None and not callable(on_report):
+        raise InputError(f"on_report must be a function, not {quote(on_report)}")

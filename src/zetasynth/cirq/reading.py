@@ -4,13 +4,15 @@ from collections.abc import Collection, Hashable, Iterable
 
 import cirq
 
-from ..adapters.gates import NotUnitaryError, state_preparation
+from ..adapters.gates import NotUnitaryError
 from ..adapters.reading import Condition, Conditions, Reader
+from ..adapters.states import state_preparation
 from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program.classical import Type, Variable
 from ..program.form import Block, Flow, ForLoop, WhileLoop
 from ..program.limits import MAX_GATES
+from . import bloqs
 from .meanings import Meanings, is_controlled, repetitions, unrolled
 from .work import WorkQubits
 
@@ -27,12 +29,14 @@ class CirqReader(Reader):
         keeps_nesting: bool,
     ) -> None:
         qubits = sorted(circuit.all_qubits())
-        for qubit in qubits:
-            if qubit.dimension != 2:
-                raise InputError(f"{quote(qubit)} is not a qubit")
-        super().__init__(qubits, settings)
+        super().__init__(map(_checked, qubits), settings)
+        self.may_measure = True  # only Qualtran's gates have ANDs, and it erases them so too
         self.circuit, self.keeps_nesting = circuit, keeps_nesting
         self.meanings = Meanings(self.indices, self.chooser, WorkQubits(qubits), ignored_tags)
+
+    def indices(self, qubits: Iterable[Hashable]) -> tuple[int, ...]:
+        """A decomposition may bring qudits of its own."""
+        return super().indices(map(_checked, qubits))
 
     def read(self) -> None:
         self._add_all(self.circuit.all_operations(), ())
@@ -47,8 +51,8 @@ class CirqReader(Reader):
             self.keep(operation, qubits, conditions)
         elif isinstance(bare, cirq.ClassicallyControlledOperation):
             own = (Condition(test, test.keys, test) for test in sorted(bare.classical_controls, key=repr))
-            # `without_classical_controls` would strip the tags too.
-            self._add(bare._sub_operation, (*conditions, *own))
+            # Cirq keeps its JSON form stable, and `without_classical_controls` would strip the tags too.
+            self._add(bare._json_dict_()["sub_operation"], (*conditions, *own))
         elif isinstance(bare, cirq.CircuitOperation):
             if bare.repeat_until or (not conditions and (self.keeps_nesting or _is_too_long(bare))):
                 self.block.operations.append(self._loop(operation))
@@ -60,7 +64,10 @@ class CirqReader(Reader):
             self.keep(operation, qubits, conditions, resets=True)
         elif type(gate) is cirq.StatePreparationChannel:
             self._add_all(cirq.reset_each(*qubits), conditions)
-            self.add_gates(state_preparation(gate.state, self.indices(qubits)), conditions)
+            self.add_gates(state_preparation(gate.state, self.indices(qubits), self.chooser), conditions)
+        elif bloqs.bloq_of(gate) is not None and bloqs.is_and(gate) and not gate.uncompute:
+            # By its own gates, which also say what it does to a target at 1.
+            self._add_all(cirq.decompose_once(bare), conditions)
         else:
             self._add_gate(operation, conditions)
 
@@ -103,6 +110,12 @@ def _length(operation: cirq.Operation) -> int:
     if not isinstance(nested := operation.untagged, cirq.CircuitOperation):
         return 1
     return abs(repetitions(nested)) * sum(map(_length, nested.circuit.all_operations()))
+
+
+def _checked(qubit: cirq.Qid) -> cirq.Qid:
+    if qubit.dimension != 2:
+        raise InputError(f"{quote(qubit)} is not a qubit")
+    return qubit
 
 
 def _must_stay(operation: cirq.Operation) -> bool:

@@ -2,13 +2,16 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from qiskit import circuit as qc
-from qiskit.exceptions import QiskitError
+from qiskit.circuit.library import Initialize
 
+from ..adapters.gates import expanding
 from ..adapters.offers import Chooser
+from ..adapters.reading import reading_circuit
+from ..adapters.states import state_preparation
 from ..compiler.settings import Settings
 from ..errors import InputError, quote
 from ..program import form
@@ -42,10 +45,11 @@ def to_program(circuit: qc.QuantumCircuit, settings: Settings | None = None) -> 
         raise too_many_qubits(circuit.num_qubits)
     if circuit.parameters:
         raise InputError(f"the parameter {quote(circuit.parameters[0].name)} is not bound to a number")
-    reader = _Reader(Shell(circuit.copy_empty_like()), Chooser(settings, range(circuit.num_qubits)))
-    outside = (*circuit.iter_input_vars(), *circuit.iter_captures())
-    inputs = tuple(map(reader.variable, outside))
-    body = reader.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+    with reading_circuit():
+        reader = _Reader(Shell(circuit.copy_empty_like()), Chooser(settings, range(circuit.num_qubits)))
+        outside = (*circuit.iter_input_vars(), *circuit.iter_captures())
+        inputs = tuple(map(reader.variable, outside))
+        body = reader.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
     if names := reader.meanings.product_formulas:
         warnings.warn(
             f"the gate {quote(min(names))} is taken to mean its product formula: the error bound is to that formula,"
@@ -136,9 +140,18 @@ class _Reader:
             block.operations.append(self.instruction(operation, qubits, bits, slots))
         elif isinstance(operation, qc.Gate) or not isinstance(operation, qc.Instruction):
             block.extend(self.placed(operation, qubits))
+        elif type(operation) is Initialize and len(operation.params) == 1 << len(qubits):
+            block.extend(self.initialized(operation, qubits))
         else:
             block.extend(self.block(_definition(operation), qubits, bits))
         return None
+
+    def initialized(self, operation: Any, qubits: tuple[int, ...]) -> Block:
+        """For an `Initialize` that is given amplitudes. Its definition is resets, and then one gate."""
+        block = Block([self.instruction(qc.Reset(), (qubit,), [], {}) for qubit in qubits])
+        theirs = partial(self.placed, _definition(operation).data[-1].operation, qubits)
+        block.extend(state_preparation(operation.params, qubits[::-1], self.meanings.chooser, theirs))
+        return block
 
     def placed(self, gate: Any, qubits: tuple[int, ...]) -> Block:
         """A gate that recurs on the same qubits shares its operations."""
@@ -204,10 +217,10 @@ class _Reader:
 
 
 def _definition(operation: qc.Instruction) -> qc.QuantumCircuit:
-    try:
+    with expanding(operation.name):
         definition = operation.definition
-    except (QiskitError, ArithmeticError, ValueError) as error:
-        raise InputError(f"cannot expand {quote(operation.name)}: {error}") from None
     if definition is None:
         raise InputError(f"the instruction {quote(operation.name)} is opaque: it has no definition")
+    if (definition.num_qubits, definition.num_clbits) != (operation.num_qubits, operation.num_clbits):
+        raise InputError(f"the instruction {quote(operation.name)} has a definition of another width")
     return definition
