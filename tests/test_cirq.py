@@ -344,3 +344,11 @@ def test_one_target():
     for target, message in ((cirq.CZ, "2 qubits"), (cirq.X ** sympy.Symbol("t"), "no unitary")):
         with pytest.raises(zs.InputError, match=message):
             zs.synthesize(target, 1e-4)
+
+
+@pytest.mark.parametrize("width", [1, 2])
+def test_a_pauli_measurement_counts_once_and_no_rotation_passes_it(width):
+    qubits = cirq.LineQubit.range(width)
+    measurement = cirq.measure_single_paulistring(cirq.PauliString(dict.fromkeys(qubits, cirq.X)), key="m")
+    report = compile_circuit(cirq.Circuit(cirq.T(qubits[0]), measurement, cirq.T(qubits[0]) ** -1), 1e-3).report
+    assert (report.measurement_count, report.t_count) == (1, 2)

@@ -196,3 +196,13 @@ def test_one_target():
     for target, message in ((qml.CZ([0, 1]), "2 qubits"), (qml.BitFlip(0.1, 0), "no unitary")):
         with pytest.raises(zs.InputError, match=message):
             zs.synthesize(target, 1e-4)
+
+
+@pytest.mark.parametrize("word", ["X", "XY"])
+def test_a_pauli_measurement_counts_once_and_no_rotation_passes_it(word):
+    with qml.queuing.AnnotatedQueue() as queue:
+        qml.T(0)
+        qml.pauli_measure(word, range(len(word)))
+        qml.adjoint(qml.T(0))
+    report = compile_circuit(qml.tape.QuantumScript.from_queue(queue), 1e-3).report
+    assert (report.measurement_count, report.t_count) == (1, 2)

@@ -99,12 +99,16 @@ class Reader(ABC):
         *,
         measured_into: Sequence[Hashable] = (),
         resets: bool = False,
+        any_basis: bool = False,
     ) -> None:
-        """It may do anything to its qubits, unless it is said to measure each into a bit, to reset each, or both."""
+        """It may do anything to its qubits, unless it is said to measure each into a bit, to reset each, or both.
+
+        With `any_basis` it may still do anything, and the bits only count its measurements.
+        """
         own, origin = self.indices(qubits), self.origin(original)
         bits = self._bit_indices(measured_into)
         instruction: Instruction
-        if len(own) == 1 and bits and not resets:
+        if len(own) == 1 and bits and not resets and not any_basis:
             instruction = Measure(own, bits[0], origin=origin)
         elif len(own) == 1 and resets and not bits:
             instruction = Reset(own, origin=origin)

@@ -16,8 +16,6 @@ from . import bloqs
 from .meanings import Meanings, is_controlled, repetitions, unrolled
 from .work import WorkQubits
 
-_KEPT_GATES = (cirq.PauliMeasurementGate, cirq.WaitGate)
-
 
 class CirqReader(Reader):
     def __init__(
@@ -47,7 +45,7 @@ class CirqReader(Reader):
 
     def _add(self, operation: cirq.Operation, conditions: Conditions) -> None:
         bare, gate, qubits = operation.untagged, operation.gate, operation.qubits
-        if self.meanings.ignored_tags.intersection(operation.tags) or type(gate) in _KEPT_GATES:
+        if self.meanings.ignored_tags.intersection(operation.tags) or type(gate) is cirq.WaitGate:
             self.keep(operation, qubits, conditions)
         elif isinstance(bare, cirq.ClassicallyControlledOperation):
             own = (Condition(test, test.keys, test) for test in sorted(bare.classical_controls, key=repr))
@@ -60,6 +58,8 @@ class CirqReader(Reader):
                 self._add_all(unrolled(bare), conditions)
         elif type(gate) is cirq.MeasurementGate:
             self.keep(operation, qubits, conditions, measured_into=[gate.mkey] * len(qubits))
+        elif type(gate) is cirq.PauliMeasurementGate:
+            self.keep(operation, qubits, conditions, measured_into=[gate.mkey], any_basis=True)
         elif type(gate) is cirq.ResetChannel:
             self.keep(operation, qubits, conditions, resets=True)
         elif type(gate) is cirq.StatePreparationChannel:

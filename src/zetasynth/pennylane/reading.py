@@ -12,14 +12,15 @@ from ..compiler.settings import Settings
 from .meanings import Meanings
 from .wires import DynamicWires
 
-_KEPT = (qml.Barrier, qml.WireCut, qml.ops.PauliMeasure)
+_MARKERS = (qml.Barrier, qml.WireCut)
+_MEASUREMENTS = (qml.ops.MidMeasure, qml.ops.PauliMeasure)
 
 
 class TapeReader(Reader):
     def __init__(self, tape: QuantumScript, settings: Settings | None = None) -> None:
         super().__init__([wire for wire in tape.wires if not isinstance(wire, DynamicWire)], settings)
         bare = (gate.base if isinstance(gate, qml.ops.Conditional) else gate for gate in tape.operations)
-        named = {wire for gate in bare if isinstance(gate, (*_KEPT, qml.ops.MidMeasure)) for wire in gate.wires}
+        named = {wire for gate in bare if isinstance(gate, _MARKERS + _MEASUREMENTS) for wire in gate.wires}
         self.tape, self.dynamic = tape, DynamicWires(named)
         # A measurement of all the wires would include a work wire that only the result acts on.
         may_add = all(measurement.wires or measurement.mv is not None for measurement in tape.measurements)
@@ -46,7 +47,9 @@ class TapeReader(Reader):
             self.keep(operator, operator.wires, conditions, measured_into=[operator.meas_uid], resets=operator.reset)
         elif isinstance(operator, qml.Snapshot):
             self.keep(operator, self._present_wires(), conditions)
-        elif isinstance(operator, (*_KEPT, qml.ops.MidMeasure)):  # a subclass may measure in another basis
+        elif isinstance(operator, _MEASUREMENTS):  # a subclass of MidMeasure may have another basis too
+            self.keep(operator, operator.wires, conditions, measured_into=[operator.meas_uid], any_basis=True)
+        elif isinstance(operator, _MARKERS):
             self.keep(operator, operator.wires or self._present_wires(), conditions)
         else:
             self.add_gates(self.meanings.of(operator), conditions)
