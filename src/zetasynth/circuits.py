@@ -66,7 +66,7 @@ class CompiledCircuit(Displayed):
     clifford_count: int
     """The number of H, S and S† gates. Paulis and two-qubit gates are not counted here."""
     measurement_count: int
-    """The number of measurements: the circuit's own, and those that were added. Resets are not counted."""
+    """The number of measurements, both the circuit's own and those that were added. Resets are not counted."""
     _sample: Sample = field(repr=False)
     _report: Report = field(repr=False, compare=False)
     _shell: Shell | None = field(repr=False, compare=False)
