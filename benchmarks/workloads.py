@@ -18,6 +18,7 @@ import zetasynth as zs
 
 MODES = {"default": {}, "`ancillas=8`": {"ancillas": 8}, "`ancillas=8, mix=True`": {"ancillas": 8, "mix": True}}
 ESTIMATORS = "the estimators' price"
+TOFFOLIS, TOFFOLI_COST = ("ccx", "ccz", "cswap"), 4
 COLOURS = {
     "Qiskit": "#777777",
     ESTIMATORS: "#bbbbbb",
@@ -48,8 +49,11 @@ def by_qiskit(circuit):
 
 
 def by_estimators(circuit):
-    """Each of Qiskit's rotations at the published fit for mixed fallback, and its exact T gates."""
-    rotations, t_gates = rotations_and_t_gates(circuit)
+    """Toffolis at their price. Of the rest, Qiskit's rotations at the fit for mixed fallback, and its T gates."""
+    rest = circuit.copy()
+    rest.data = [gate for gate in circuit.data if gate.name not in TOFFOLIS]
+    rotations, t_gates = rotations_and_t_gates(rest)
+    t_gates += TOFFOLI_COST * (len(circuit) - len(rest))
     return t_gates + (rotations and rotations * (0.53 * math.log2(rotations / (2 * EPSILON)) + 4.86))
 
 
@@ -145,7 +149,8 @@ def section(table, folder, other, charts):
         pairs = ((by_zetasynth(load(path), own), by_other_version(other, path, own)) for own in MODES.values())
         return path.stem, *(ratio for pair in pairs for ratio in ratios(*pair))
 
-    header = ["file", "cost / Qiskit's", "Qiskit's time / ours", "share of the check", *MODES]
+    header = ["file", "cost / Qiskit's", "Qiskit's time / ours", "share of the check"]
+    header += [f"{mode} / price" for mode in MODES]
     table("Workloads, with each mode's cost over the estimators' price", header, with_means(map(beside_peers, paths)))
     if charts:
         draw({name: own for name, own in costs.items() if own["Qiskit"]}, charts / "workloads.png")

@@ -34,7 +34,7 @@ def add_search_options(parser: argparse.ArgumentParser, epsilon_help: str, *, ep
         "--sqrt-t-cost", type=float, metavar="C", help="with --sqrt-t: the price of sqrt(T) in T gates (default: 3)"
     )
     parser.add_argument(
-        "--effort", choices=EFFORTS, default="default", help="how much work to spend; 'proof' runs until optimal"
+        "--effort", choices=EFFORTS, default="default", help="how long to search; 'proof' proves a single gate optimal"
     )
     parser.add_argument(
         "--mix", action="store_true", help="mix several circuits: about half the cost, but accurate only on average"
@@ -62,8 +62,18 @@ def add_target_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fallback", action="store_true", help="use an ancilla and measurements: about a third of a rotation's cost"
     )
-    parser.add_argument("--deadline", type=float, metavar="SECONDS", help="per target; then give the best so far")
-    parser.add_argument("--window", type=int, metavar="W", help="run the paper's Algorithm 2 (needs --sqrt-t)")
+    parser.add_argument(
+        "--deadline",
+        type=float,
+        metavar="SECONDS",
+        help="per target; then give the best so far. Not with --mix or --fallback",
+    )
+    parser.add_argument(
+        "--window",
+        type=int,
+        metavar="W",
+        help="run the paper's Algorithm 2 (needs --sqrt-t). Not with --mix or --fallback",
+    )
 
 
 def target_options(args: argparse.Namespace, epsilon: float) -> Options:
