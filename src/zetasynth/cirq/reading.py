@@ -81,7 +81,7 @@ class CirqReader(Reader):
                     raise
                 if conditions and any(map(cirq.is_measurement, parts)):
                     raise InputError(f"{quote(operation)} measures, and so cannot be classically controlled") from error
-                self._add_all(parts, conditions)
+                self._add_all([*parts, *self.meanings.work.clearing(parts)], conditions)
 
     def _loop(self, operation: cirq.Operation) -> Flow:
         """The body gets its qubits and values. Its keys stay as they are, for the same operation will hold it again."""

@@ -36,6 +36,11 @@ class WorkQubits(cirq.QubitManager):  # type: ignore[misc]
             if freed:
                 self._free = sorted({*self._free, *freed}, reverse=True)
 
+    def clearing(self, parts: list[cirq.Operation]) -> list[cirq.Operation]:
+        """Resets for what the decomposition just opened has freed. If it measures, it may have left a result there."""
+        last = {qubit: part for part in parts for qubit in part.qubits if qubit in self._freed}
+        return [cirq.reset(qubit) for qubit, part in last.items() if part != cirq.reset(qubit)]
+
     def qalloc(self, n: int, dim: int = 2) -> list[cirq.Qid]:
         if dim != 2:
             raise InputError("a gate's decomposition allocates a qudit")
