@@ -57,6 +57,7 @@ COUNTED = {
     "comparator with no decomposition": arithmetic.GreaterThanConstant(6, 41),
     "comparator that extends a sign": arithmetic.CLinearDepthGreaterThan(QInt(5)),
     "controlled modular adder": mod_arithmetic.CModAdd(QUInt(8), 251),
+    "modular constant": mod_arithmetic.ModAddK(8, 251, 77),
     "erased product": mcmt.MultiAnd((1, 0, 1, 1)).adjoint(),
     "lookup": QROM.build_from_data(TABLE),
     "alias sampling": StatePreparationAliasSampling.from_probabilities([0.1, 0.2, 0.3, 0.15, 0.25], precision=0.05),
@@ -162,6 +163,24 @@ def test_comparators(bloq, flipped):
     states = [frozenset(qubit for k, qubit in enumerate(reversed(register)) if x >> k & 1) for x in range(8)]
     made = run(compiled(operation).circuit, dict.fromkeys(states, 8**-0.5), random.Random(1))
     assert_same_state(made, [ones | {flag} if flipped(x) else ones for x, ones in enumerate(states)])
+
+
+@pytest.mark.parametrize("cvs", [(), (0, 1)])
+@pytest.mark.parametrize(("modulus", "constant"), [(8, 3), (7, -1), (6, 4), (5, 7), (2, 1)])
+def test_a_modular_constant_on_every_value(modulus, constant, cvs):
+    operation = operation_of(mod_arithmetic.ModAddK(3, modulus, constant, cvs))
+    qubits, start = operation.qubits[::-1], 8 * cirq.big_endian_bits_to_int(cvs)
+    states = [frozenset(qubit for k, qubit in enumerate(qubits) if x >> k & 1) for x in range(2 ** len(qubits))]
+    amplitudes = np.exp(1j * np.arange(len(states))) / len(states) ** 0.5  # which tell the values apart
+    made = run(compiled(operation).circuit, dict(zip(states, amplitudes, strict=True)), random.Random(1))
+    states[start : start + modulus] = [states[start + (x + constant) % modulus] for x in range(modulus)]
+    assert abs(np.vdot(amplitudes, [made.get(ones, 0) for ones in states])) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("options", [{"sign": 2}, {"sign": 0}, {"right_shift": -1}])
+def test_a_phase_gradient_addition_outside_its_definition_is_refused(options):
+    with pytest.raises(InputError, match="a sign of 1 or -1, and a shift that is not negative"):
+        compiled(operation_of(AddIntoPhaseGrad(3, 4, **options)))
 
 
 def test_a_lookup_with_junk_is_erased():

@@ -9,6 +9,8 @@ from typing import Any
 
 import cirq
 
+from ..errors import InputError
+
 _Qubits = Sequence[cirq.Qid]
 _Operations = Iterator[cirq.OP_TREE]
 
@@ -23,6 +25,8 @@ def circuit(bloq: Any, qubits: _Qubits, manager: cirq.QubitManager) -> list[cirq
 
 def _add_into_phase_gradient(bloq: Any, qubits: _Qubits, manager: cirq.QubitManager) -> _Operations:
     """Both registers are fractions. The bits of x that are shifted past the gradient's last are dropped."""
+    if bloq.sign not in (1, -1) or bloq.right_shift < 0:
+        raise InputError("the bloq 'AddIntoPhaseGrad' needs a sign of 1 or -1, and a shift that is not negative")
     control_count = 0 if bloq.controlled_by is None else 1
     x, gradient = qubits[control_count : -bloq.phase_bitsize], qubits[-bloq.phase_bitsize :]
     addend = x[: max(len(gradient) - bloq.right_shift, 0)]
@@ -57,21 +61,25 @@ def _add_constant_modulo(bloq: Any, qubits: _Qubits, manager: cirq.QubitManager)
     modulus, constant = int(bloq.mod), int(bloq.add_val) % int(bloq.mod)
     if not constant:
         return
-    changes, wraps, *addend = work = manager.qalloc(2 + len(x))
+    changes, wraps, *spare = work = manager.qalloc(2 + max(len(x), len(qubits) - 1))
+    addend = spare[: len(x)]
     # With these, the controls are leading bits of x that are all 0 just where the gate acts.
     flips = [cirq.X(control) for control, state in zip(controls, bloq.cvs, strict=True) if state]
     # The addend gets the constant, or that less the modulus.
     wrapped = (constant - modulus) % (1 << len(x))
     loads = [_load(constant, changes, addend), _load(constant ^ wrapped, wraps, addend)]
-    yield flips, _below(qubits, modulus, changes), _below(qubits, modulus - constant, wraps), cirq.CNOT(changes, wraps)
+    mark = _below(qubits, modulus, changes, spare)
+    yield flips, mark, _below(qubits, modulus - constant, wraps, spare), cirq.CNOT(changes, wraps)
     yield loads, _addition(addend, x), loads
-    yield _below(qubits, constant, wraps), _below(qubits, modulus, changes), flips
+    yield _below(qubits, constant, wraps, spare), mark, flips
     manager.qfree(work)
 
 
-def _greater_than_constant(bloq: Any, qubits: _Qubits, _: cirq.QubitManager) -> _Operations:
+def _greater_than_constant(bloq: Any, qubits: _Qubits, manager: cirq.QubitManager) -> _Operations:
     *x, flag = qubits
-    yield _below(x, max(bloq.val + 1, 0), flag), cirq.X(flag)
+    work = manager.qalloc(len(x) - 1)
+    yield _below(x, int(bloq.val) + 1, flag, work), cirq.X(flag)
+    manager.qfree(work)
 
 
 def _erase_lookup(bloq: Any, qubits: _Qubits, _: cirq.QubitManager) -> _Operations:
@@ -107,8 +115,18 @@ def _load(value: int, control: cirq.Qid, register: _Qubits) -> list[cirq.Operati
     return [cirq.CNOT(control, qubit) for place, qubit in enumerate(reversed(register)) if value >> place & 1]
 
 
-def _below(register: _Qubits, value: int, flag: cirq.Qid) -> cirq.Operation:
-    return import_module("qualtran.bloqs.arithmetic").LessThanConstant(len(register), value).on(*register, flag)
+def _below(register: _Qubits, value: int, flag: cirq.Qid, work: _Qubits) -> list[cirq.OP_TREE]:
+    """Flips the flag if the register is below the value. Each bit above the value's lowest 1 takes an AND."""
+    if not 0 < value < 1 << len(register):
+        return [cirq.X(flag)] if value > 0 else []
+    bits, lowest = register[::-1], (value & -value).bit_length() - 1
+    # The bits so far are below those of the value just where this qubit has this state.
+    latest, state, ands = bits[lowest], 0, []
+    for place, target in zip(range(lowest + 1, len(bits)), work, strict=False):
+        bit = value >> place & 1
+        ands.append(import_module("qualtran.bloqs.mcmt").And(bit, state ^ bit).on(bits[place], latest, target))
+        latest, state = target, 1 - bit
+    return [ands, cirq.CNOT(latest, flag), [] if state else cirq.X(flag), cirq.inverse(ands)]
 
 
 _CIRCUITS = {
