@@ -1,4 +1,5 @@
 import collections
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -352,3 +353,40 @@ def test_a_pauli_measurement_counts_once_and_no_rotation_passes_it(width):
     measurement = cirq.measure_single_paulistring(cirq.PauliString(dict.fromkeys(qubits, cirq.X)), key="m")
     report = compile_circuit(cirq.Circuit(cirq.T(qubits[0]), measurement, cirq.T(qubits[0]) ** -1), 1e-3).report
     assert (report.measurement_count, report.t_count) == (1, 2)
+
+
+class Peek(cirq.Gate):
+    """Measures a copy of its qubit, and frees the copy as it is."""
+
+    def __init__(self, key):
+        self.key = key
+
+    def _num_qubits_(self):
+        return 1
+
+    def _decompose_with_context_(self, qubits, context):
+        (copy,) = context.qubit_manager.qalloc(1)
+        yield cirq.CNOT(*qubits, copy), cirq.measure(copy, key=self.key)
+        context.qubit_manager.qfree([copy])
+
+
+def test_a_work_qubit_that_was_measured_is_clean_for_the_next_gate():
+    compiled = clifford_t(cirq.Circuit(cirq.X(a), Peek("first")(a), Peek("second")(a)), epsilon=1e-3)
+    results = cirq.Simulator().run(compiled).measurements
+    assert (results["first"].item(), results["second"].item(), len(compiled.all_qubits())) == (1, 1, 2)
+
+
+def test_results_are_equal_only_if_their_circuits_are():
+    first, same, other = (compile_circuit(cirq.Circuit(cirq.T(qubit)), 1e-3) for qubit in (a, a, b))
+    assert first == same != other
+    assert replace(first, circuit=other.circuit) == other
+
+
+def test_a_long_mixed_loop_is_counted_and_pickled_but_not_drawn():
+    step = cirq.FrozenCircuit(cirq.rz(0.3)(a), cirq.rx(0.2)(a))
+    compiled = compile_circuit(cirq.Circuit(cirq.CircuitOperation(step, 10**9).with_tags("step")), 1e-3, mix=True)
+    copy = pickle.loads(pickle.dumps(compiled))
+    assert copy.report == compiled.report
+    assert compiled in [copy, compiled]
+    with pytest.raises(zs.InputError, match="needs a draw of its own"):
+        _ = copy.circuit

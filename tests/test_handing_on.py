@@ -341,6 +341,8 @@ def test_a_long_mixed_loop_is_drawn_only_when_it_is_written(monkeypatch):
     monkeypatch.setattr(plan, "MAX_GATES", 1000)
     first, again, other = (compiled(steps(200), mix=True, seed=seed) for seed in (1, 1, 2))
     assert first.t_count == other.t_count == round(first.expected_cost)
+    assert first.to_qasm()
+    assert first == again  # though only one has been drawn
     assert first.to_qasm() == again.to_qasm() != other.to_qasm()
     assert sum(map(first.circuit.count_ops().get, ("t", "tdg"), (0, 0))) == pytest.approx(first.t_count, rel=0.05)
 

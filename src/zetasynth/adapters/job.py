@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from ..boundary import guarded
 from ..compiler.pipeline import compile_program
-from ..compiler.plan import Sample
+from ..compiler.plan import Plan, Sample
 from ..compiler.report import Report
 from ..compiler.settings import Settings, check_settings
 from ..errors import InputError, ZetasynthError, quote, require
@@ -23,28 +23,35 @@ AnyReader = TypeVar("AnyReader", bound=Reader)
 class Compiled(Generic[Circuit]):
     """What each SDK's `compile_circuit` returns: a circuit in that SDK's own type, and its numbers."""
 
+    circuit: Circuit = field(repr=False)
+    """For a mixed circuit, one sample, as for `CompiledCircuit`."""
     report: Report
     """The counts, the cost and the error bound, under the names of `~zetasynth.circuits.CompiledCircuit`."""
-    _sample: Sample = field(repr=False)
+    _plan: Plan = field(repr=False, compare=False)
     _write: Callable[[Program], Circuit] = field(repr=False, compare=False)
-
-    @cached_property
-    def circuit(self) -> Circuit:
-        """For a mixed circuit, one sample, as for `CompiledCircuit`."""
-        return self._in_own_type(self._sample.written())
 
     def sample(self, rng: Any = None) -> Circuit:
         """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
-        written, _ = self._sample.plan.realise(random_bytes(rng))
-        return self._in_own_type(written)
+        written, _ = self._plan.realise(random_bytes(rng))
+        return self._write(written)
 
     def logical_counts(self) -> dict[str, int]:
         """As for `CompiledCircuit`."""
         return self.report.logical_counts()
 
-    def _in_own_type(self, program: Program) -> Circuit:
-        with guarded("cannot write the compiled circuit", ZetasynthError):
-            return self._write(program)
+
+class _Counted(Compiled[Circuit]):
+    """Its loops are long, so its circuit is drawn only if it is asked for, and not for a comparison."""
+
+    _sample: Sample
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __init__(self, sample: Sample, report: Report, write: Callable[[Program], Circuit]) -> None:
+        vars(self).update(_sample=sample, report=report, _plan=sample.plan, _write=write)
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        return self._write(self._sample.written())
 
 
 class Job:
@@ -67,10 +74,15 @@ class Job:
             reader = make_reader()
             program = reader.program()
         sample, report = compile_program(program, self.settings).counted(random_bytes(self.seed))
-        compiled = Compiled(report, sample, partial(to_circuit, reader))
-        if sample.drawn:
-            _ = compiled.circuit  # what the SDK cannot hold is refused at once
-        return compiled
+        write = partial(_in_own_type, to_circuit, reader)
+        if sample.drawn is None:
+            return _Counted(sample, report, write)
+        return Compiled(write(sample.drawn), report, sample.plan, write)
+
+
+def _in_own_type(to_circuit: Callable[[AnyReader, Program], Circuit], reader: AnyReader, program: Program) -> Circuit:
+    with guarded("cannot write the compiled circuit", ZetasynthError):
+        return to_circuit(reader, program)
 
 
 def check_callback(on_report: object) -> None:

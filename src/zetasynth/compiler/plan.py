@@ -1,6 +1,7 @@
 """A compiled program, and the circuits that are drawn from it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ..algebra.words import cost_of
 from ..mixing.mixture import RandomBytes, random_bytes
@@ -79,9 +80,9 @@ class Plan:
         return written, report
 
 
-@dataclass
+@dataclass(frozen=True)
 class Sample:
-    """One draw from a plan. If it has not been made yet, the seed fixes it."""
+    """One draw from a plan. If it was not made at once, the seed fixes it."""
 
     plan: Plan = field(compare=False)
     drawn: Program | None
@@ -89,9 +90,12 @@ class Sample:
 
     def written(self) -> Program:
         """Raises InputError if it cannot be written."""
-        if self.drawn is None:
-            self.drawn, _ = self.plan.realise(random_bytes(self.seed))
-        return self.drawn
+        return self.drawn or self._drawn_later
+
+    @cached_property
+    def _drawn_later(self) -> Program:
+        written, _ = self.plan.realise(random_bytes(self.seed))
+        return written
 
 
 def _catalyzed(counts: Means) -> Means:
