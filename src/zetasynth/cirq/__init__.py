@@ -14,8 +14,10 @@ from ``ancilla_0`` on, and each added measurement has its own key, from ``outcom
 
 **Gates that allocate or measure.** A decomposition may allocate qubits, measure and reset, as those of Qualtran's bloqs
 do. The qubits are named from ``work_0`` on, whatever ``ancillas`` is. They must start at 0, and one that has been freed
-is used again. The measurements keep the keys that the gate gives them, which may repeat. A gate that measures cannot
-be classically controlled. Under a quantum control it means its matrix, if it has one on up to 9 qubits.
+is used again. A gate that measures or resets has those reset first; any other is trusted to leave them at 0.
+
+The measurements keep the keys that the gate gives them, which may repeat. A gate that measures cannot be classically
+controlled. Under a quantum control it means its matrix, if it has one on up to 9 qubits.
 
 **Qualtran's bloqs** mean their decompositions, as of Qualtran 0.7, also where one disagrees with the bloq's classical
 action, as that of ``SynthesizeLRCircuit`` does. A register that a bloq only puts out must start at 0, and one that it
@@ -25,7 +27,8 @@ only takes in is trusted to end there.
 - The adjoint of ``And`` is a measurement of ours, so it can be controlled. Under a classical control it costs 4 T.
 - ``QROM(...).controlled()`` costs four times as much as a ``QROM`` with ``num_controls=1``.
 - A bloq that has only a count is refused. We supply circuits for ``GreaterThanConstant``, ``AddIntoPhaseGrad``,
-  ``ModAddK``, ``PlusEqualProduct`` and the adjoint of ``QROAMClean``. All but the first cost more than that count.
+  ``ModAddK``, ``PlusEqualProduct`` and the adjoint of ``QROAMClean``. All but ``GreaterThanConstant`` and an
+  uncontrolled ``ModAddK`` cost more than that count.
 
 **Refused** are unresolved symbols, noise channels and qudits. To keep a symbol or a channel, give it a tag to ignore.
 So is a ``PauliStringPhasor`` with an identity on one of its qubits: Cirq 1.7 documents an identity, but simulates a Z.
