@@ -197,6 +197,7 @@ def test_erased_ands_leave_the_users_results_readable():
 
 
 def test_a_basic_bloq_is_its_cirq_gate():
+    pytest.importorskip("quimb")  # for Qualtran's own matrices
     for bloq in (mcmt.And(0, 1), basic_gates.CHadamard(), basic_gates.TwoBitSwap()):
         operation = operation_of(bloq)
         made = compiled(operation).circuit.unitary(operation.qubits)
