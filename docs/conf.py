@@ -18,6 +18,7 @@ autodoc_typehints = "none"
 
 html_theme = "furo"
 html_title = f"{project} {release}"
+toc_object_entries_show_parents = "hide"
 html_show_copyright = False
 html_show_sourcelink = False
 

@@ -230,7 +230,7 @@ def compile_circuit(
         progress: Whether to show a progress bar on standard error.
 
     Returns:
-        The circuit, with its counts and its error bound.
+        A `~zetasynth.circuits.CompiledCircuit`, which has the circuit, its counts and its error bound.
 
     Raises:
         InputError: An argument is not valid, or the circuit cannot be compiled. The message names the cause, such as
