@@ -62,7 +62,7 @@ def costs_of(circuit):
         mode: zs.compile_circuit(circuit, EPSILON, workers=1, **options).expected_cost
         for mode, options in MODES.items()
     }
-    return {"Qiskit": by_qiskit(circuit)[0], ESTIMATORS: by_estimators(circuit), **ours}
+    return {ESTIMATORS: by_estimators(circuit), **ours}
 
 
 def draw(costs, path):
@@ -141,9 +141,10 @@ def section(table, folder, other, charts):
 
     def beside_peers(path):
         circuit, own = load(path), costs[path.stem]
-        to_qiskit = ratios(by_zetasynth(circuit, {}), by_qiskit(circuit))
+        ours, qiskits = by_zetasynth(circuit, {}), by_qiskit(circuit)
+        own["Qiskit"], _ = qiskits  # for the chart
         to_estimators = [max(own[mode], 1) / max(own[ESTIMATORS], 1) for mode in MODES]
-        return path.stem, *to_qiskit, share_of_check(circuit), *to_estimators
+        return path.stem, *ratios(ours, qiskits), share_of_check(circuit), *to_estimators
 
     def beside_other(path):
         pairs = ((by_zetasynth(load(path), own), by_other_version(other, path, own)) for own in MODES.values())

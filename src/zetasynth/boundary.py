@@ -32,6 +32,13 @@ def guarded(failure: str, blame: type[ZetasynthError] = InputError) -> Iterator[
         raise ZetasynthError(f"{message}. This may be a bug in zetasynth; please report it") from error
 
 
+@contextlib.contextmanager
+def writing_circuit() -> Iterator[None]:
+    """Around the writing of a result in an SDK's own type, where the input is not to blame."""
+    with guarded("cannot write the compiled circuit", ZetasynthError):
+        yield
+
+
 def _is_foreign(error: BaseException) -> bool:
     """Compiled code leaves no frame, but it raises a class of its own, or a plain `RuntimeError`, as we never do."""
     if type(error) is RuntimeError or _package(type(error).__module__) not in _TOOLS:

@@ -154,8 +154,7 @@ class CompiledCircuit(Displayed):
         return self._report.to_dict()
 
     def _drawn(self, rng: Any) -> Program:
-        written, _ = self._sample.plan.realise(random_bytes(rng))
-        return written
+        return self._sample.plan.draw(random_bytes(rng))
 
     def _for_qiskit(self, program: Program) -> QuantumCircuit:
         from .qiskit.writing import to_circuit

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, Generic, TypeVar
 
-from ..boundary import guarded
+from ..boundary import writing_circuit
 from ..compiler.pipeline import compile_program
 from ..compiler.plan import Plan, Sample
 from ..compiler.report import Report
 from ..compiler.settings import Settings, check_settings
-from ..errors import InputError, ZetasynthError, quote, require
+from ..errors import InputError, quote, require
 from ..mixing.mixture import random_bytes
 from ..program.form import Program
 from .reading import Reader, reading_circuit
@@ -32,8 +32,7 @@ class Compiled(Generic[Circuit]):
 
     def sample(self, rng: Any = None) -> Circuit:
         """A circuit with a fresh draw for each occurrence of a mixed gate. `rng` is as for `Mixture.sample`."""
-        written, _ = self._plan.realise(random_bytes(rng))
-        return self._write(written)
+        return self._write(self._plan.draw(random_bytes(rng)))
 
     def logical_counts(self) -> dict[str, int]:
         """As for `CompiledCircuit`."""
@@ -81,7 +80,7 @@ class Job:
 
 
 def _in_own_type(to_circuit: Callable[[AnyReader, Program], Circuit], reader: AnyReader, program: Program) -> Circuit:
-    with guarded("cannot write the compiled circuit", ZetasynthError):
+    with writing_circuit():
         return to_circuit(reader, program)
 
 

@@ -92,17 +92,17 @@ def _run(args: argparse.Namespace) -> int:
             refuse_overwriting(path, (args.input, *source.files))
         plan = compile_program(source.program, settings)
         first_draws = random_bytes(rng.getrandbits(64))
-        written: Program | None
         if paths:
             written, first = plan.realise(first_draws)
+            is_drawn = True
         else:
             counted, first = plan.counted(first_draws)
-            written = counted.drawn
+            is_drawn = counted.drawn is not None
         report = first.to_dict() | {"logical_counts": first.logical_counts()}
         if args.sqrt_t:
             report |= _catalyst_report(args, first.expected_cost, _clifford_t_cost(source.program, settings))
         for number, draft in enumerate(drafts):
-            sample = plan.realise(random_bytes(rng))[0] if number or not written else written
+            sample = plan.draw(random_bytes(rng)) if number else written
             lines = qasm_lines(sample, args.qasm_version, source.version)
             with draft.open("w", encoding="utf-8") if draft else contextlib.nullcontext(sys.stdout) as file:
                 file.writelines(lines)
@@ -110,7 +110,7 @@ def _run(args: argparse.Namespace) -> int:
         if args.json:
             print(json.dumps(report))
         else:
-            _describe(args, report, catalysis_qubits=first.ancillas - plan.ancillas, is_drawn=bool(written))
+            _describe(args, report, catalysis_qubits=first.ancillas - plan.ancillas, is_drawn=is_drawn)
     return 0
 
 

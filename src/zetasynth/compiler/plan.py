@@ -40,12 +40,14 @@ class Plan:
 
     def realise(self, source: RandomBytes) -> tuple[Program, Report]:
         """A program that can be written. It is checked against the plan."""
-        written = drawn(copied(self.program), source, self._outcome)
-        check.check_sample(self.program.body, written.body, self._outcome)
-        return self._finished(written)
+        return self._finished(self._checked_sample(source))
+
+    def draw(self, source: RandomBytes) -> Program:
+        """That program alone, where its counts are not wanted."""
+        return self.realise(source)[0] if self.catalyst else self._checked_sample(source)
 
     def counted(self, source: RandomBytes) -> tuple["Sample", Report]:
-        """The same, unless its loops take too many draws. Those then wait, and the counts are the means over them."""
+        """As `realise`, unless its loops take too many draws. Those then wait, and the counts are their means."""
         if self._gates_to_draw() <= MAX_GATES and not obstacle_to_writing(self.program):
             written, report = self.realise(source)
             return Sample(self, written), report
@@ -53,6 +55,11 @@ class Plan:
         planned, own = (means(program.body, every_branch=True) for program in (self.program, sample))
         _, report = self._finished(sample, planned.plus(own, -1))
         return Sample(self, None, int.from_bytes(source(_SEED_BYTES))), report
+
+    def _checked_sample(self, source: RandomBytes) -> Program:
+        sample = drawn(copied(self.program), source, self._outcome)
+        check.check_sample(self.program.body, sample.body, self._outcome)
+        return sample
 
     def _gates_to_draw(self) -> float:
         counts = means(Block([*mixed_loops(self.program.body)]), every_branch=True)
@@ -94,8 +101,7 @@ class Sample:
 
     @cached_property
     def _drawn_later(self) -> Program:
-        written, _ = self.plan.realise(random_bytes(self.seed))
-        return written
+        return self.plan.draw(random_bytes(self.seed))
 
 
 def _catalyzed(counts: Means) -> Means:

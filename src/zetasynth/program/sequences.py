@@ -12,7 +12,7 @@ from ..algebra import balls
 from ..algebra.products import multiply_gates
 from ..algebra.words import Word
 
-SIGN_BITS = 64  # enough to tell a quaternion from its negative
+_SIGN_BITS = 64  # enough to tell a quaternion from its negative
 ONE_QUBIT_GATES = ("h", "s", "sdg", "x", "y", "z", "t", "tdg", "sqrt_t", "sqrt_tdg")
 TWO_QUBIT_GATES = ("cx", "cz")
 T_GATES = ("t", "tdg")
@@ -89,6 +89,6 @@ def gate_sequence(word: Word, target: Sequence[float]) -> GateSequence:
     """With the phase that brings it nearest to the target's quaternion."""
     gates = word.gates()
     product = multiply_gates(gates)
-    with balls.Precision(SIGN_BITS):
+    with balls.Precision(_SIGN_BITS):
         is_negated = sum([float(own) * c for own, c in zip(product.quaternion(), target, strict=True)]) < 0
     return GateSequence(tuple([step(name, 0) for name in gates]), 16 * is_negated - product.determinant)

@@ -8,8 +8,8 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
-from ..boundary import guarded
-from ..errors import InputError, ZetasynthError, quote
+from ..boundary import guarded, writing_circuit
+from ..errors import InputError, quote
 from ..program.sequences import ROOT_GATES
 
 if TYPE_CHECKING:
@@ -121,7 +121,7 @@ class ZetasynthPass(TransformationPass):  # type: ignore[misc]
         circuit = to_circuit(self._ready_for_routing(written), shell)
         if report.ancillas and (indices := self.property_set["original_qubit_indices"]) is not None:
             self.property_set["original_qubit_indices"] = indices | {q: k for k, q in enumerate(circuit.qubits)}
-        with guarded("cannot write the compiled circuit", ZetasynthError):
+        with writing_circuit():
             if self.basis:
                 basis = Basis(sorted(self.basis), self.target if is_placed else None)
                 circuit = basis.translate(circuit, range(circuit.num_qubits))

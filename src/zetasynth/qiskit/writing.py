@@ -10,8 +10,8 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Pauli
 
 from ..algebra.cliffords import X, Z
-from ..boundary import guarded
-from ..errors import InputError, ZetasynthError
+from ..boundary import writing_circuit
+from ..errors import InputError
 from ..program import form
 from ..program.classical import Bit, Constant, Expression, Register, Variable, as_equality, leaves
 from ..program.form import Block, Flow, Instruction, Operation, Program, Rotation, Subcircuit, TwoQubitGate
@@ -27,7 +27,7 @@ _OFTEN_RECURRING = (form.Measure, form.Reset, form.Branch)
 _Resource = Bit | Register | Variable
 
 
-@guarded("cannot write the compiled circuit", ZetasynthError)
+@writing_circuit()
 def to_circuit(program: Program, shell: Shell | None = None) -> qc.QuantumCircuit:
     """With the shell of the circuit that the program came from, the result has that circuit's own bits and names."""
     shell = shell or Shell()

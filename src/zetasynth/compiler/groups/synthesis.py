@@ -59,4 +59,6 @@ def _form(request: Request, blocks: tuple[Classified, ...], bits: int, mix: bool
     """What else the members of a class must share. Fewer symmetries carry fallback over, and none a mixture of it."""
     if not request.by_fallback:
         return len(blocks) == 1
-    return blocks[0] if mix and len(blocks) == 1 else tuple(sorted([image.aim for image in request.images(bits)]))
+    from ...fallback.multiplexor import aims_of
+
+    return blocks[0] if mix and len(blocks) == 1 else aims_of(request.images(bits))
